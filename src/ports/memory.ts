@@ -1,0 +1,21 @@
+import type { Port } from '../kernel/port.js';
+import type { Message } from './message.js';
+
+/** Main memory, as the LLC sees it. */
+export interface Memory {
+  /**
+   * Takes `MemoryRead` and `MemoryWrite`. A write gets no answer. A read comes back as the same message,
+   * now a `MemoryData`, at the port of the client named in its `source`. Requests that find a queue full
+   * wait in arrival order, and so push back on the sender's MSHRs.
+   */
+  readonly port: Port<Message>;
+
+  /** Adds a client, and returns the id to put in `source`. */
+  attach(replies: Port<Message>): number;
+
+  /** Physical memory, in bytes. */
+  readonly capacity: number;
+
+  /** Core cycles for one line at peak bandwidth. */
+  readonly cyclesPerLine: number;
+}

@@ -1,0 +1,155 @@
+import type { z } from 'zod';
+import type { Random } from '../kernel/random.js';
+import type { Counters } from '../kernel/statistics.js';
+import type { BranchKind } from '../ports/instruction-ring.js';
+import type { Origin, Supplier } from '../ports/message.js';
+import type { Capability } from '../ports/workload.js';
+
+export const CACHE_LEVELS = ['l1i', 'l1d', 'l2', 'llc'] as const;
+export type CacheLevel = (typeof CACHE_LEVELS)[number];
+
+/*
+ * A `line` is a byte address divided by the line size: virtual at the L1I, physical elsewhere. Virtual
+ * lines and PCs may exceed 32 bits. Event objects are reused, so copy what you keep.
+ */
+
+/** A tag check by a demand, or by a prefetch or page walk from above: see `origin`. */
+export interface AccessEvent {
+  readonly line: number;
+  readonly address: number;
+  readonly pc: number;
+  readonly core: number;
+  readonly origin: Origin;
+  /** A fetch, load, store or atomic. */
+  readonly demand: boolean;
+  readonly hit: boolean;
+  /** A miss that joined a request already in flight. */
+  readonly merged: boolean;
+  /** The first demand for a prefetched line: timely if `hit`, late if `merged`. */
+  readonly firstUse: boolean;
+  /** With `firstUse`, what was passed to `prefetch`. */
+  readonly metadata: number;
+}
+
+export interface FillEvent {
+  readonly line: number;
+  /** The request began as a prefetch of this cache, even if a demand has joined it since. */
+  readonly prefetched: boolean;
+  readonly metadata: number;
+  readonly core: number;
+  readonly supplier: Supplier;
+  /** Cycles since the miss. */
+  readonly latency: number;
+  /** The line that made room, or -1. */
+  readonly victim: number;
+}
+
+export const enum EvictionCause {
+  Replacement,
+  /** Another core's write. */
+  Invalidation,
+  /** An inclusive LLC dropped the line. */
+  Inclusion,
+}
+
+export interface EvictionEvent {
+  readonly line: number;
+  readonly cause: EvictionCause;
+  /** Prefetched and never used. */
+  readonly unused: boolean;
+  readonly metadata: number;
+}
+
+export interface InstructionEvent {
+  readonly pc: number;
+  /** In bytes; 0 on a trace. */
+  readonly length: number;
+  readonly branch: BranchKind;
+  readonly taken: boolean;
+  /** Meaningful if `taken`. */
+  readonly target: number;
+}
+
+export const enum FillLevel {
+  /** The prefetcher's own cache. */
+  Here,
+  LlcOnly,
+}
+
+/** The fixed facts about the cache that a prefetcher serves. */
+export interface CacheFacts {
+  readonly level: CacheLevel;
+  readonly lineSize: number;
+  readonly linesPerPage: number;
+  readonly lines: number;
+  readonly mshrs: number;
+  readonly queueSize: number;
+}
+
+/** All that a prefetcher can see and do. */
+export interface PrefetchHost extends CacheFacts {
+  readonly cycle: number;
+  readonly mshrsInUse: number;
+  readonly queued: number;
+  /** Core cycles for one line at peak memory bandwidth. */
+  readonly memoryCyclesPerLine: number;
+  readonly random: Random;
+
+  /**
+   * Proposes a line; false if the queue is full. The queue issues one a cycle, after demands, and skips
+   * lines that are present or in flight. `metadata` (an int32) stays with the line.
+   */
+  prefetch(line: number, fill?: FillLevel, metadata?: number): boolean;
+  contains(line: number): boolean;
+  inFlight(line: number): boolean;
+  /** Asks for a call of `onTick` after `delay` cycles. */
+  wake(delay: number): void;
+}
+
+/**
+ * Every hook is optional, and one that is absent costs nothing. Keep all state in ordinary fields, not in
+ * closures or `#private` fields: that is what snapshots capture.
+ */
+export interface Prefetcher {
+  /** Reported as `<cache>.prefetcher.<name>.*`, and zeroed after warm-up. */
+  readonly counters?: Counters;
+
+  onAccess?(access: AccessEvent): void;
+  onFill?(fill: FillEvent): void;
+  onEviction?(eviction: EvictionEvent): void;
+  /** Returns the cycles until the next call, or 0 to sleep until `wake`. */
+  onTick?(): number;
+
+  // From the core, to the prefetchers of its private caches.
+  onFetch?(instruction: InstructionEvent): void;
+  /** As `onFetch`, for branches alone. */
+  onBranch?(instruction: InstructionEvent): void;
+  onCommit?(instruction: InstructionEvent): void;
+}
+
+export interface PrefetcherDefinition<Parameters = Record<string, unknown>> {
+  readonly name: string;
+  readonly summary: string;
+  /** Author, title and year. */
+  readonly source?: string;
+  readonly levels: readonly CacheLevel[];
+  /** What the workload must give; a run that cannot is refused before it starts. */
+  readonly needs?: readonly Capability[];
+  /** A strict object whose every key has a default. */
+  readonly parameters: z.ZodType<Parameters>;
+  storageBits(parameters: Parameters, cache: CacheFacts): number;
+  create(parameters: Parameters, host: PrefetchHost): Prefetcher;
+}
+
+/** Infers the parameter type from the schema. */
+export function definePrefetcher<Parameters>(
+  definition: PrefetcherDefinition<Parameters>,
+): PrefetcherDefinition<Parameters> {
+  return definition;
+}
+
+/** A prefetcher in a resolved machine, with every parameter filled in. */
+export interface PrefetcherChoice {
+  name: string;
+  parameters: Record<string, unknown>;
+}

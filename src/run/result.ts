@@ -1,0 +1,35 @@
+import type { MachineConfig } from '../machine/schema.js';
+
+export const RESULT_FORMAT = 1;
+
+export type RunStatus = 'completed' | 'limit' | 'failed' | 'deadlock' | 'cancelled';
+
+/** The result file. Figures cover the measured region. Later releases may add fields. */
+export interface RunResult {
+  format: typeof RESULT_FORMAT;
+  status: RunStatus;
+  /** The guest's own status; 0 at a limit or when cancelled; 1 for a fault or a deadlock. */
+  exitCode: number;
+  /** Why the run failed or deadlocked. */
+  message?: string;
+  workloads: string[];
+  functional: boolean;
+  cycles: number;
+  instructions: number;
+  /** A hash of the simulated outcome; host figures are left out. */
+  digest: string;
+  machine: MachineConfig;
+  warnings: string[];
+  stats: Record<string, number>;
+  /** `simulatedInstructions` includes warm-up. */
+  host: { cpuSeconds: number; peakRssBytes: number; simulatedInstructions: number };
+}
+
+export interface Progress {
+  /** Since the very start, warm-up included. */
+  cycle: number;
+  instructions: number;
+  phase: 'warm-up' | 'measuring' | 'finishing';
+  /** The share of the run that is done, or null where its length is unknown. */
+  fraction: number | null;
+}
