@@ -1,0 +1,49 @@
+/** Recent outcomes. Kept apart from the predictor's tables, so that a look-ahead can bring its own. */
+export class History {
+  /** The newest outcome is bit 0 of word 0. */
+  readonly global: Int32Array;
+  /** The outcomes of each branch, by key. */
+  readonly local: Uint16Array;
+
+  /** `localHistories` is zero or a power of two. */
+  constructor(globalBits: number, localHistories = 0) {
+    this.global = new Int32Array(Math.ceil(globalBits / 32));
+    this.local = new Uint16Array(localHistories);
+  }
+
+  record(key: number, taken: boolean): void {
+    const { global, local } = this;
+    let carry = taken ? 1 : 0;
+    if (local.length > 0) {
+      const index = key & (local.length - 1);
+      local[index] = (local[index] << 1) | carry;
+    }
+    for (let i = 0; i < global.length; i++) {
+      const word = global[i];
+      global[i] = (word << 1) | carry;
+      carry = word >>> 31;
+    }
+  }
+}
+
+/** What one prediction read: all that its training needs. */
+export class Lookup {
+  /** The entry read in each table. */
+  readonly indices = new Int32Array(16);
+  /** A perceptron's output. */
+  sum = 0;
+}
+
+export interface DirectionPredictor {
+  /** An empty history of the shape that `predict` reads. */
+  createHistory(): History;
+  /** Changes nothing but `lookup`. `key` is the low 32 bits of the address less its ignored bits, as an int32. */
+  predict(key: number, history: History, lookup: Lookup): boolean;
+  train(lookup: Lookup, taken: boolean): void;
+}
+
+/** Moves a two-bit saturating counter. Values of 2 and 3 mean "taken". */
+export function stepCounter(counters: Uint8Array, index: number, up: boolean): void {
+  const value = counters[index];
+  if (up ? value < 3 : value > 0) counters[index] = up ? value + 1 : value - 1;
+}
