@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { InputError } from '../kernel/errors.js';
 import { packagePath } from '../kernel/package-path.js';
+import { parseBytes, parseCount } from '../kernel/quantities.js';
 
 interface NumberParameter {
   default: string;
@@ -8,6 +9,7 @@ interface NumberParameter {
   min: number;
   max: number;
   multipleOf?: number;
+  unit?: 'bytes';
 }
 
 interface ChoiceParameter {
@@ -28,16 +30,6 @@ export interface BundledWorkload {
 }
 
 type Manifest = Record<string, Pick<BundledWorkload, 'summary' | 'parameters'>>;
-
-const SUFFIXES: ReadonlyMap<string, number> = new Map([
-  ['', 1],
-  ['k', 1e3],
-  ['M', 1e6],
-  ['B', 1e9],
-  ['KiB', 2 ** 10],
-  ['MiB', 2 ** 20],
-  ['GiB', 2 ** 30],
-]);
 
 export function listBundledWorkloads(): BundledWorkload[] {
   const inPrograms = (...parts: string[]): string => packagePath('scenarios', 'programs', ...parts);
@@ -72,9 +64,8 @@ export function bundledArguments(workload: BundledWorkload, parameters: Record<s
 
 function canonicalValue(parameter: BundledParameter, text: string): string | undefined {
   if ('choices' in parameter) return parameter.choices.find((choice) => choice === text);
-  const match = /^(\d+)(\D*)$/.exec(text);
-  if (match === null) return undefined;
-  const value = Number(match[1]) * (SUFFIXES.get(match[2]) ?? NaN);
+  const value = parameter.unit === 'bytes' ? parseBytes(text) : parseCount(text);
+  if (value === null) return undefined;
   const allowed =
     value >= parameter.min && value <= parameter.max && value % (parameter.multipleOf ?? 1) === 0;
   return allowed ? String(value) : undefined;

@@ -1,0 +1,223 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { InputError } from '../../src/kernel/errors.js';
+import { packagePath } from '../../src/kernel/package-path.js';
+import { bundledArguments, listBundledWorkloads } from '../../src/workload/bundled.js';
+import { describeWith } from '../support/requirements.js';
+
+const programs = packagePath('scenarios/programs');
+const workloads = listBundledWorkloads();
+const names = workloads.map(({ name }) => name);
+const named = (name) => workloads.find((workload) => workload.name === name);
+
+/** Quick problems whose sizes divide by none of the thread counts tried. */
+const small = {
+  matmul: ['size=37', 'block=5'],
+  jacobi: ['size=37', 'sweeps=5'],
+  histogram: ['samples=20011', 'bins=7'],
+  'merge-sort': ['keys=5003'],
+  counters: ['increments=1k'],
+  'ping-pong': ['rounds=3'],
+  'load-chain': ['bytes=64KiB', 'loads=2501'],
+};
+
+function runElf(path, args) {
+  const options = { encoding: 'utf8', timeout: 100_000 } as const;
+  const { status, stdout, stderr } = spawnSync('qemu-riscv64', [path, ...args], options);
+  return { status, stdout, stderr };
+}
+
+/** Runs a committed program, which must pass, and returns the line that gives its result. */
+function resultOf(name, args) {
+  const { status, stdout } = runElf(named(name).path, args);
+  const [, result, verdict] = stdout.split('\n');
+  expect({ args, status, verdict }).toEqual({ args, status: 0, verdict: 'self-check passed' });
+  return result;
+}
+
+function refusalOf(workload, parameters) {
+  try {
+    bundledArguments(workload, parameters);
+  } catch (error) {
+    if (error instanceof InputError) return error.message;
+    throw error;
+  }
+  throw new Error(`${workload.name} accepted ${JSON.stringify(parameters)}`);
+}
+
+describe('bundled workloads', () => {
+  it('lists every kernel source and every ELF', () => {
+    const stems = (folder, extension) =>
+      readdirSync(join(programs, folder)).map((file) => basename(file, extension));
+    expect(stems('kernels', '.c').sort()).toEqual(names.toSorted());
+    expect(stems('bin', '.elf').sort()).toEqual(names.toSorted());
+  });
+
+  it.each(workloads)('$name is small, keeps its symbols and announces its region', ({ path }) => {
+    const image = readFileSync(path, 'latin1');
+    expect(image.length).toBeLessThan(16 * 1024);
+    expect(image).toContain('kernel_main');
+    expect(image).toContain('.note.fetchline');
+    expect(image).not.toMatch(/\.debug_|\/[a-z]{3,}\/[a-z]{3,}/);
+  });
+
+  it('writes equal requests as equal arguments', () => {
+    const chain = named('load-chain');
+    const expected = ['bytes=2097152', 'loads=3000'];
+    expect(bundledArguments(chain, { loads: '3k', bytes: '2MiB' })).toEqual(expected);
+    expect(bundledArguments(chain, { bytes: '2048KiB', order: 'random', loads: '3000' })).toEqual(expected);
+    expect(bundledArguments(chain, { order: 'sequential' })).toEqual(['order=sequential']);
+  });
+
+  it('says what it would accept', () => {
+    const chain = named('load-chain');
+    expect(refusalOf(chain, { constructor: '1' })).toContain('Use one of: bytes, loads, order.');
+    expect(refusalOf(chain, { bytes: '100' })).toContain('a multiple of 64 from 64 to 1073741824');
+    expect(refusalOf(chain, { order: 'reverse' })).toContain('one of random, sequential');
+  });
+
+  it('has every parameter in the manual, with its default', () => {
+    const rows = readFileSync(packagePath('docs/workloads.md'), 'utf8').split('\n');
+    for (const { name, parameters } of workloads) {
+      const row = rows.find((line) => line.startsWith(`| \`${name}\``));
+      for (const [key, parameter] of Object.entries(parameters)) {
+        expect(row).toContain(`\`${key}=${parameter.default}\``);
+      }
+    }
+  });
+});
+
+describeWith(['qemu'], 'bundled workloads under QEMU', () => {
+  it.each(workloads)('$name passes with the defaults of the manifest', ({ name, path, parameters }) => {
+    // A lap of the ring needs a time slice for each thread, which takes long on a busy host.
+    const shortened = name === 'ping-pong' ? ['rounds=3'] : [];
+    const spelledOut = Object.entries(parameters).map(([key, parameter]) => `${key}=${parameter.default}`);
+    const run = runElf(path, shortened);
+    expect(run.status).toBe(0);
+    expect(runElf(path, [...spelledOut, ...shortened])).toEqual(run);
+  });
+
+  it.each(['matmul', 'jacobi', 'histogram', 'merge-sort'])('%s has one result for any threads', (name) => {
+    const results = [1, 2, 3, 4, 64, 130].map((n) => resultOf(name, [...small[name], `threads=${n}`]));
+    expect(new Set(results).size).toBe(1);
+  });
+
+  it.each([1, 2, 3, 4, 64, 130])('loses no increment, hand-off or sample among %i threads', (count) => {
+    const threads = `threads=${count}`;
+    for (const variant of [[], ['padded=1'], ['atomic=1']]) {
+      expect(resultOf('counters', [threads, 'increments=1k', ...variant])).toBe(`total ${1000 * count}`);
+    }
+    expect(resultOf('ping-pong', [threads, 'rounds=3'])).toBe(`hand-offs ${3 * count}`);
+    for (const lock of ['lock=mutex', 'lock=spin']) {
+      expect(resultOf('histogram', [threads, 'bins=1', lock])).toBe('fullest bin 0 holds 150000');
+    }
+  });
+
+  it('starts as many threads as it allows', () => {
+    expect(resultOf('counters', ['threads=1024', 'increments=1'])).toBe('total 1024');
+  });
+
+  it('relaxes the grid as the closed form says', () => {
+    const step = Math.PI / 38;
+    const mean = Math.cos(step) ** 5 / (37 * Math.tan(step / 2)) ** 2;
+    expect(resultOf('jacobi', small.jacobi)).toBe(`mean ${mean.toFixed(9)}`);
+  });
+
+  it('follows the chain in the order asked for', () => {
+    const inSequence = `ended at line ${2501 % 1024}`;
+    expect(resultOf('load-chain', [...small['load-chain'], 'order=sequential'])).toBe(inSequence);
+    expect(resultOf('load-chain', small['load-chain'])).not.toBe(inSequence);
+  });
+
+  it.each(['matmul', 'histogram', 'merge-sort'])('%s draws its input from the seed', (name) => {
+    expect(resultOf(name, [...small[name], 'seed=2'])).not.toBe(resultOf(name, small[name]));
+  });
+
+  it.each(workloads)('$name takes the least value of every parameter', ({ name, parameters }) => {
+    const least = Object.entries(parameters).map(([key, { min, choices }]) => `${key}=${min ?? choices[0]}`);
+    expect(resultOf(name, least)).toMatch(/\d$/);
+  });
+
+  function expectSameRefusal(workload, key, value) {
+    const stderr = `${refusalOf(workload, { [key]: value })}\n`;
+    expect(runElf(workload.path, [`${key}=${value}`])).toEqual({ status: 2, stdout: '', stderr });
+  }
+
+  it.each(workloads)('$name has the names and limits of the manifest', (workload) => {
+    expectSameRefusal(workload, 'unheard-of', '1');
+    for (const [key, { max }] of Object.entries(workload.parameters)) {
+      expectSameRefusal(workload, key, max === undefined ? 'neither' : String(max + 1));
+    }
+  });
+
+  it.each(['', '0', '-64', '96', '6.4k', '64ks', 'KiB', '2GiB', '18446744073709551680', '17179869185GiB'])(
+    'refuses bytes=%s',
+    (value) => expectSameRefusal(named('load-chain'), 'bytes', value),
+  );
+
+  it.each([
+    { bytes: '32k', loads: '2k' },
+    { bytes: '1M', loads: '1M' },
+    { bytes: '3KiB' },
+    { bytes: '1MiB' },
+  ])('reads the suffixes in %j as the command line does', (values) => {
+    const chain = named('load-chain');
+    const run = runElf(
+      chain.path,
+      Object.entries(values).map(([key, value]) => `${key}=${value}`),
+    );
+    expect(run.status).toBe(0);
+    expect(run).toEqual(runElf(chain.path, bundledArguments(chain, values)));
+  });
+
+  it('refuses an argument that has no value', () => {
+    const { status, stderr } = runElf(named('matmul').path, ['size']);
+    expect(status).toBe(2);
+    expect(stderr).toContain('name=value');
+  });
+});
+
+describeWith(['cross-compiler', 'qemu'], 'rebuilding the bundled workloads', () => {
+  let scratch;
+  beforeAll(() => {
+    scratch = mkdtempSync(join(tmpdir(), 'fetchline-programs-'));
+  });
+  afterAll(() => rmSync(scratch, { recursive: true }));
+
+  function buildCopy(folder, edits = {}) {
+    const copy = join(scratch, folder);
+    cpSync(programs, copy, { recursive: true, filter: (path) => !path.endsWith('.elf') });
+    for (const [name, [before, after]] of Object.entries(edits)) {
+      const source = join(copy, 'kernels', `${name}.c`);
+      writeFileSync(source, readFileSync(source, 'utf8').replace(before, after));
+    }
+    execFileSync('sh', [join(copy, 'build.sh')]);
+    return (name) => join(copy, 'bin', `${name}.elf`);
+  }
+
+  it('gives programs that behave as the committed ones do', () => {
+    const rebuilt = buildCopy('unchanged');
+    for (const { name, path } of workloads) {
+      expect(runElf(rebuilt(name), small[name])).toEqual(runElf(path, small[name]));
+    }
+  });
+
+  it('gives programs that fail their self-check when the kernel is wrong', () => {
+    const broken = buildCopy('broken', {
+      matmul: ['b[k * size + column]', 'b[column * size + k]'],
+      jacobi: ['from[at - 1]', 'to[at - 1]'],
+      histogram: ['i < end; i++', 'i + 1 < end; i++'],
+      'merge-sort': ['while (left < spare + middle) *out++ = *left++;', ''],
+      counters: ['left > 0; left--) ++*counter', 'left > 1; left--) ++*counter'],
+      'ping-pong': ['token + 1', 'token + 2'],
+      'load-chain': ['follow(start, loads)', 'follow(start, loads - 1)'],
+    });
+    for (const name of names) {
+      const { status, stdout } = runElf(broken(name), small[name]);
+      expect([name, status, stdout.split('\n')[2]]).toEqual([name, 1, 'self-check FAILED']);
+    }
+  });
+});
