@@ -26,6 +26,7 @@ export class Context {
   readonly clockMHz: number;
   readonly lineSize: number;
   readonly #factories = new Map<string, () => object>([[Message.name, () => new Message()]]);
+  readonly #hostServices = new Map<object, object>();
 
   constructor({ seed = 1, check = false, clockMHz = 4000, lineSize = 64 }: Partial<ContextOptions> = {}) {
     this.seed = seed;
@@ -46,6 +47,12 @@ export class Context {
   /** Tells snapshots how to make a blank instance of a class that is instantiated during the run. */
   declareClass(type: { name: string }, makeBlank: () => object): void {
     this.#factories.set(type.name, makeBlank);
+  }
+
+  /** The run's one instance of a class that holds host resources, such as open files. It is not state. */
+  hostService<Service extends object>(type: new () => Service): Service {
+    if (!this.#hostServices.has(type)) this.#hostServices.set(type, new type());
+    return this.#hostServices.get(type) as Service;
   }
 
   get factories(): ReadonlyMap<string, () => object> {

@@ -1,0 +1,38 @@
+import { createHash } from 'node:crypto';
+import type { BigIntStats } from 'node:fs';
+import { ReadBuffer, type BlockCache } from './block-cache.js';
+import { readAt } from './container.js';
+
+/** Up to this size, hashing is cheaper than trusting timestamps is worth. */
+const ALWAYS_HASHED = 2 ** 20;
+/** Above this size, even one full read may take longer than the run. */
+const NEVER_HASHED = 2 ** 30;
+const CHUNK = 2 ** 20;
+
+export function sha256(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
+}
+
+/** Names one version of one file: any write changes it. */
+export function fileIdentity(realPath: string, { ino, size, mtimeNs, ctimeNs }: BigIntStats): string {
+  return sha256([realPath, ino, size, mtimeNs, ctimeNs].join('\0'));
+}
+
+/**
+ * A name for a file's bytes. Samples would not do, as a copy that is damaged in the middle must not be taken
+ * for the good one. So the whole file is hashed, once, and the hash is remembered under the file's identity.
+ */
+export function contentKey(fd: number, size: number, identity: string, cache: BlockCache): string {
+  if (size > NEVER_HASHED) return identity;
+  if (size <= ALWAYS_HASHED) return hashFile(fd, size).toString('hex');
+  cache.use(identity);
+  let hash = cache.read(identity, 0, new ReadBuffer());
+  if (hash === null) cache.write(identity, 0, (hash = hashFile(fd, size)));
+  return Buffer.from(hash).toString('hex');
+}
+
+function hashFile(fd: number, size: number): Buffer {
+  const hash = createHash('sha256');
+  for (let at = 0; at < size; at += CHUNK) hash.update(readAt(fd, at, Math.min(CHUNK, size - at)));
+  return hash.digest();
+}

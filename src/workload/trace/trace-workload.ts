@@ -1,0 +1,57 @@
+import type { Context } from '../../ports/context.js';
+import type { InstructionSource, Outcome, Workload } from '../../ports/workload.js';
+import { realAddress } from './regions.js';
+import { TraceReader } from './trace-reader.js';
+import { TraceSource } from './trace-source.js';
+
+export interface TraceOptions {
+  /** What messages call the file. */
+  name: string;
+  path: string;
+  /** The file has 96-byte cloudsuite records. */
+  cloudsuite: boolean;
+  /** Start again at the end, instead of finishing. */
+  wrap: boolean;
+}
+
+/** A ChampSim trace on one core. */
+export class TraceWorkload implements Workload {
+  readonly sources: readonly InstructionSource[];
+  readonly outcome: Outcome | null = null;
+  private readonly source: TraceSource;
+  readonly #reader: TraceReader;
+
+  constructor(context: Context, { name, path, cloudsuite, wrap }: TraceOptions) {
+    this.#reader = new TraceReader(context, name, path, cloudsuite);
+    this.source = new TraceSource(this.#reader, wrap);
+    this.sources = [this.source];
+  }
+
+  /** Restarts so far. */
+  get wraps(): number {
+    return this.source.wraps;
+  }
+
+  /** The share of the file consumed since the last restart. An estimate, for progress bars only. */
+  fraction(): number {
+    const { totalRecords, fileFraction } = this.#reader;
+    return totalRecords === null ? fileFraction : this.source.position / totalRecords;
+  }
+
+  /** The trace's own 64-bit address for one from the ring; null outside the regions that it has used. */
+  realAddress(address: number): bigint | null {
+    return realAddress(this.source.regions, address);
+  }
+
+  runFunctionally(_source: number, limit: number): number {
+    return this.source.skip(limit);
+  }
+
+  outputHash(): string {
+    return '';
+  }
+
+  close(): void {
+    this.#reader.close();
+  }
+}
