@@ -1,0 +1,60 @@
+import { z } from 'zod';
+import { bytes, choice, flag, integer, section } from '../kernel/settings.js';
+import { REPLACEMENT_NAMES } from './replacement/registry.js';
+
+const KiB = 1024;
+const MiB = 1024 * KiB;
+
+const prefetcherChoice = z.strictObject({ name: z.string(), parameters: z.record(z.string(), z.unknown()) });
+
+/* eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type */
+function cacheKeys(
+  defaults: { size: number; ways: number; latency: number; mshrs: number },
+  latency: string,
+) {
+  return {
+    size: bytes(defaults.size, 16, 1024 * MiB, 'Capacity: ways x line size x a power of two'),
+    ways: integer(defaults.ways, 1, 1024, 'Associativity'),
+    latency: integer(defaults.latency, 1, 1000, latency),
+    mshrs: integer(defaults.mshrs, 1, 1024, 'Misses in flight'),
+    replacement: choice(REPLACEMENT_NAMES, 'lru', 'Replacement policy'),
+    writesPromote: flag(true, 'Whether a store or write-back that hits counts as a use for replacement'),
+    prefetcher: z.array(prefetcherChoice).max(8).default([]).describe('Prefetchers, by name'),
+    prefetchQueue: integer(32, 1, 4096, 'Prefetches waiting for a tag check'),
+    throttle: choice(['none'], 'none', 'Prefetch throttler'),
+  };
+}
+
+export const l1iSettings = section(
+  cacheKeys({ size: 32 * KiB, ways: 8, latency: 3, mshrs: 8 }, 'Cycles from fetch to decode on a hit'),
+);
+
+export const l1dSettings = section(
+  cacheKeys({ size: 32 * KiB, ways: 8, latency: 4, mshrs: 16 }, 'Cycles from load to use on a hit'),
+);
+
+export const l2Settings = section({
+  enabled: flag(true, 'Whether each core has a private L2'),
+  ...cacheKeys({ size: 512 * KiB, ways: 8, latency: 10, mshrs: 32 }, 'Cycles that it adds to an L1 miss'),
+});
+
+export const llcSettings = section({
+  ...cacheKeys(
+    { size: 8 * MiB, ways: 16, latency: 20, mshrs: 32 },
+    'Cycles that a bank adds to a private miss, besides the interconnect',
+  ),
+  banks: z
+    .union([z.literal('auto'), z.int().min(1).max(64)])
+    .default('auto')
+    .describe('A power of two; `auto` is the largest up to the core count. MSHRs and queues are per bank'),
+  interleave: integer(1, 1, 4096, 'Consecutive lines in one bank, a power of two'),
+  inclusive: flag(false, 'Whether evicting a line also removes its private copies'),
+  requestQueue: integer(32, 1, 1024, 'Requests that a bank holds before it pushes back'),
+});
+
+export type CacheSettings = z.infer<typeof l1dSettings>;
+export type LlcSettings = z.infer<typeof llcSettings>;
+
+export function bankCount(llc: LlcSettings, cores: number): number {
+  return llc.banks === 'auto' ? 2 ** Math.floor(Math.log2(cores)) : llc.banks;
+}

@@ -1,0 +1,64 @@
+import { bankCount } from '../cache/settings.js';
+import { isPowerOfTwo } from '../kernel/bits.js';
+import { InputError } from '../kernel/errors.js';
+import { formatBytes } from '../kernel/quantities.js';
+import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
+import type { MachineConfig } from './schema.js';
+
+const MAX_CACHE_LINES = 2 ** 25;
+
+/** Refuses machines whose keys are each in range but cannot hold together. */
+export function checkConsistency(machine: MachineConfig): void {
+  const { decodedCache } = machine.core;
+  requirePowerOfTwo('lineSize', machine.lineSize);
+  requirePowerOfTwo('llc.banks', bankCount(machine.llc, machine.cores));
+  requirePowerOfTwo('llc.interleave', machine.llc.interleave);
+  requirePowerOfTwo('core.decodedCache.window', decodedCache.window);
+  if (decodedCache.entries > 0) checkTable('core.decodedCache', decodedCache);
+  for (const tlb of ['itlb', 'dtlb', 'stlb'] as const)
+    checkTable(`translation.${tlb}`, machine.translation[tlb]);
+
+  const levels = CACHE_LEVELS.filter((level) => level !== 'l2' || machine.l2.enabled);
+  for (const level of levels) checkCacheShape(machine, level);
+  const size = levels.reduce(
+    (sum, level) => sum + machine[level].size * (level === 'llc' ? 1 : machine.cores),
+    0,
+  );
+  if (size / machine.lineSize > MAX_CACHE_LINES) {
+    const limit = formatBytes(MAX_CACHE_LINES * machine.lineSize);
+    throw new InputError(`the caches add up to ${formatBytes(size)}; shrink them to at most ${limit} in all`);
+  }
+}
+
+function requirePowerOfTwo(key: string, value: number): void {
+  if (isPowerOfTwo(value)) return;
+  throw new InputError(`${key} must be a power of two, not ${value}; try ${neighbours(value).join(' or ')}`);
+}
+
+function checkTable(key: string, { entries, ways }: { entries: number; ways: number }): void {
+  if (isPowerOfTwo(entries / ways)) return;
+  const fixes = neighbours(entries / ways).map((sets) => sets * ways);
+  throw new InputError(
+    `${key}: ${entries} entries in ${ways} ways do not make a power-of-two number of sets; ` +
+      `set ${key}.entries to ${fixes.join(' or ')}, or change ${key}.ways`,
+  );
+}
+
+function checkCacheShape(machine: MachineConfig, level: CacheLevel): void {
+  const { size, ways } = machine[level];
+  const banks = level === 'llc' ? bankCount(machine.llc, machine.cores) : 1;
+  const bytesPerSet = ways * machine.lineSize * banks;
+  if (isPowerOfTwo(size / bytesPerSet)) return;
+  const shape = `${banks > 1 ? `${banks} banks of ` : ''}${ways} ways of ${machine.lineSize}-byte lines`;
+  const fixes = neighbours(size / bytesPerSet).map((sets) => formatBytes(sets * bytesPerSet));
+  throw new InputError(
+    `${level}: ${formatBytes(size)} in ${shape} does not make a power-of-two number of sets; ` +
+      `set ${level}.size to ${fixes.join(' or ')}, or change ${level}.ways`,
+  );
+}
+
+/** The powers of two on either side. */
+function neighbours(value: number): number[] {
+  const below = 2 ** Math.floor(Math.log2(value));
+  return value < 1 ? [1] : [below, below * 2];
+}

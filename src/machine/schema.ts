@@ -1,0 +1,28 @@
+import { z } from 'zod';
+import { l1dSettings, l1iSettings, l2Settings, llcSettings } from '../cache/settings.js';
+import { coherenceSettings } from '../coherence/settings.js';
+import { coreSettings } from '../core/settings.js';
+import { translationSettings } from '../core/translation/settings.js';
+import { interconnectSettings } from '../interconnect/settings.js';
+import { bytes, integer } from '../kernel/settings.js';
+import { memorySettings } from '../memory/settings.js';
+import { osSettings } from '../workload/linux/settings.js';
+
+export const machineSchema = z.strictObject({
+  cores: integer(4, 1, 64, 'Cores, one to a tile of the interconnect'),
+  clockMHz: integer(4000, 1, 20_000, 'Clock of the cores, caches and interconnect'),
+  lineSize: bytes(64, 16, 256, 'Cache line, a power of two'),
+  core: coreSettings,
+  translation: translationSettings,
+  l1i: l1iSettings,
+  l1d: l1dSettings,
+  l2: l2Settings,
+  llc: llcSettings,
+  coherence: coherenceSettings,
+  interconnect: interconnectSettings,
+  memory: memorySettings,
+  os: osSettings,
+});
+
+/** A resolved machine: every key has its value. */
+export type MachineConfig = z.infer<typeof machineSchema>;
