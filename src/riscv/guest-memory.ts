@@ -21,7 +21,7 @@ export const enum Page {
   ChunkMask = 63,
 }
 
-/** The layout of `GuestMemory.translations`: a direct-mapped cache from page numbers to frames. */
+/** The layout of a direct-mapped cache from page numbers to frames. */
 export const enum Translation {
   IndexMask = 4095,
   Stride = 4,
@@ -180,16 +180,14 @@ export class GuestMemory implements Restorable {
 
   // The rest serves the harts.
 
-  get translations(): Int32Array {
-    return this.#translations;
-  }
-
   get code(): DecodedCode {
     return this.#code;
   }
 
   /** The 16 bits of code at an even address. */
   fetchParcel(address: number): number {
+    if (address % 2 !== 0)
+      throw new GuestFault('fetch', address, `instruction fetch from odd address ${hex(address)}`);
     const frame = this.frameFor(address, Protection.Execute);
     const page = pageOf(address);
     this.#codePages.add(page);
@@ -214,6 +212,20 @@ export class GuestMemory implements Restorable {
     if (region === undefined) return -1;
     if (this.#codePages.has(pageOf(address))) this.#code.invalidate(address, size);
     return this.translate(pageOf(address), region);
+  }
+
+  /** As `frameFor`, from the cache alone: -1 if it does not know that the access is allowed. */
+  cachedFrame(
+    low: number,
+    high: number,
+    access: Translation.ReadablePage | Translation.WritablePage,
+  ): number {
+    const page = (high << 20) | (low >>> Page.Shift);
+    const slot = (page & Translation.IndexMask) * Translation.Stride;
+    const translations = this.#translations;
+    return high >>> 6 === 0 && translations[slot + access] === page
+      ? translations[slot + Translation.Frame]
+      : -1;
   }
 
   chunkOf(frame: number): DataView {

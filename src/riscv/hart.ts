@@ -3,12 +3,13 @@ import type { InstructionRing } from '../ports/instruction-ring.js';
 import { AtomicUnit } from './atomic-unit.js';
 import { DataPath } from './data-path.js';
 import { Entry } from './decoded-code.js';
+import { FloatArithmetic } from './float-arithmetic.js';
 import { FloatUnit } from './float-unit.js';
 import { GuestFault } from './guest-fault.js';
 import type { GuestMemory } from './guest-memory.js';
 import { Csr, Major, Op } from './instruction.js';
 import { IntegerUnit } from './integer-unit.js';
-import { interpret, Stop } from './interpreter.js';
+import { interpret, record, Stop } from './interpreter.js';
 import { Word, writeRegister, type RegisterState } from './registers.js';
 
 export * from './registers.js';
@@ -45,6 +46,7 @@ export class Hart implements RegisterState {
   readonly data: DataPath;
   readonly integers = new IntegerUnit(this.words);
   readonly floats = new FloatUnit(this.words);
+  readonly arithmetic = new FloatArithmetic(this.words);
   private readonly atomics: AtomicUnit;
   /** Kept because another hart may overwrite the code before `perform`. */
   private pendingEncoding = 0;
@@ -57,7 +59,7 @@ export class Hart implements RegisterState {
   ) {
     this.#counters = counters;
     this.data = new DataPath(memory);
-    this.atomics = new AtomicUnit(this.words, memory);
+    this.atomics = new AtomicUnit(this.words, this.data);
   }
 
   get hasBufferedStores(): boolean {
@@ -151,7 +153,7 @@ export class Hart implements RegisterState {
     try {
       const stop = interpret(this, ring, limit);
       if (stop === Stop.Undecoded) this.decodeNext();
-      else if (stop === Stop.Serialising) this.holdNext();
+      else if (stop === Stop.Serialising) this.holdNext(ring);
       return stop;
     } catch (error) {
       throw this.located(error);
@@ -166,12 +168,17 @@ export class Hart implements RegisterState {
     memory.code.define(pc, (parcel & 3) === 3 ? parcel | (memory.fetchParcel(pc + 2) << 16) : parcel);
   }
 
-  private holdNext(): void {
+  private holdNext(ring: InstructionRing | null): void {
     const code = this.memory.code;
     const entry = code.entryAt(this.pc);
+    const encoding = code.entries[entry + Entry.Detail];
+    if (ring !== null) {
+      if ((encoding & Major.Mask) === Major.Atomic) this.atomics.recordAddress(encoding, ring);
+      record(ring, code, entry, 0);
+    }
     const isSystemCall = (code.entries[entry + Entry.Operands] & 255) === Op.SystemCall;
     this.pending = isSystemCall ? Pending.SystemCall : Pending.Instruction;
-    this.pendingEncoding = code.entries[entry + Entry.Immediate];
+    this.pendingEncoding = encoding;
   }
 
   private readCounter(encoding: number): void {
