@@ -77,11 +77,9 @@ export class BranchUnit {
     if (taken) {
       if (entry === Btb.Miss) entry = this.btb.allocate(key, top);
       this.btb.target[entry] = ring.target[slot];
-    }
-    if (entry !== Btb.Miss) {
       this.btb.kind[entry] = kind;
-      this.btb.touch(entry);
     }
+    if (entry !== Btb.Miss) this.btb.touch(entry);
     return prediction;
   }
 
