@@ -11,6 +11,8 @@ const requirements = {
   'cross-compiler': () => onPath('riscv64-linux-gnu-gcc') && onPath('riscv64-linux-gnu-g++'),
   qemu: () => onPath('qemu-riscv64'),
   xz: () => onPath('xz'),
+  bzip2: () => onPath('bzip2'),
+  zstd: () => onPath('zstd'),
   'reference traces': () => existsSync(sharedTraces),
 };
 

@@ -6,7 +6,7 @@ import { RegionMap } from './regions.js';
 
 const enum Forms {
   TableBits = 17,
-  TableMask = (1 << 17) - 1,
+  TableMask = 0x1ffff,
   KeyWords = 5,
 }
 

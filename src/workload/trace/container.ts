@@ -1,6 +1,6 @@
 import { readSync } from 'node:fs';
 import { Damage, Ending } from './ending.js';
-import { Layout, readsAsRecords } from './record.js';
+import { Layout, readsAsRecords, recordBytes } from './record.js';
 
 export type Compression = 'raw' | 'gzip' | 'xz' | 'bzip2' | 'zstd';
 
@@ -22,14 +22,18 @@ const MAGIC: [Compression, RegExp][] = [
 ];
 
 const enum Xz {
-  HeaderBytes = 12,
-  FooterBytes = 12,
+  /** A stream's header, and its footer. */
+  EdgeBytes = 12,
   MaxIndexBytes = 1 << 26,
 }
 
 /** Up to `length` bytes; fewer only at the end of the file. */
-export function readAt(fd: number, position: number, length: number): Buffer {
-  const bytes = Buffer.allocUnsafeSlow(length);
+export function readAt(
+  fd: number,
+  position: number,
+  length: number,
+  bytes = Buffer.allocUnsafeSlow(length),
+): Buffer {
   let filled = 0;
   for (let count = -1; count !== 0 && filled < length; filled += count) {
     count = readSync(fd, bytes, filled, length - filled, position + filled);
@@ -46,7 +50,9 @@ export function inspectContainer(fd: number, size: number): Container {
 
 function compressionOf(head: Buffer): Compression {
   // A raw trace starts with an address, which may spell a magic number by chance.
-  if (readsAsRecords(head, false) || readsAsRecords(head, true)) return 'raw';
+  const fits = (cloudsuite: boolean): boolean =>
+    head.length % recordBytes(cloudsuite) === 0 && readsAsRecords(head, cloudsuite);
+  if (fits(false) || fits(true)) return 'raw';
   return MAGIC.find(([, magic]) => magic.test(head.toString('hex', 0, 6)))?.[0] ?? 'raw';
 }
 
@@ -56,14 +62,14 @@ function inspectXz(fd: number, size: number): Container {
   let contentBytes = 0;
   for (let end = size; end > 0;) {
     end = skipPadding(fd, end);
-    const footer = readAt(fd, Math.max(0, end - Xz.FooterBytes), Xz.FooterBytes);
+    const footer = readAt(fd, Math.max(0, end - Xz.EdgeBytes), Xz.EdgeBytes);
     if (end % 4 !== 0 || footer.toString('latin1', 10) !== 'YZ') throw new Damage(Ending.CutOff);
 
     const indexBytes = (footer.readUInt32LE(4) + 1) * 4;
-    const indexStart = end - Xz.FooterBytes - indexBytes;
-    if (indexStart < Xz.HeaderBytes || indexBytes > Xz.MaxIndexBytes) throw new Damage(Ending.Corrupt);
+    const indexStart = end - Xz.EdgeBytes - indexBytes;
+    if (indexStart < Xz.EdgeBytes || indexBytes > Xz.MaxIndexBytes) throw new Damage(Ending.Corrupt);
     const index = sumIndex(readAt(fd, indexStart, indexBytes));
-    const start = indexStart - index.blockBytes - Xz.HeaderBytes;
+    const start = indexStart - index.blockBytes - Xz.EdgeBytes;
     if (start < 0 || compressionOf(readAt(fd, start, 6)) !== 'xz') throw new Damage(Ending.Corrupt);
     extents.push({ start, end });
     contentBytes += index.contentBytes;

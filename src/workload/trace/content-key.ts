@@ -33,6 +33,7 @@ export function contentKey(fd: number, size: number, identity: string, cache: Bl
 
 function hashFile(fd: number, size: number): Buffer {
   const hash = createHash('sha256');
-  for (let at = 0; at < size; at += CHUNK) hash.update(readAt(fd, at, Math.min(CHUNK, size - at)));
+  const buffer = Buffer.allocUnsafeSlow(CHUNK);
+  for (let at = 0; at < size; at += CHUNK) hash.update(readAt(fd, at, Math.min(CHUNK, size - at), buffer));
   return hash.digest();
 }

@@ -5,7 +5,7 @@ export const enum Layout {
   StandardBytes = 64,
   CloudsuiteBytes = 96,
   /** How much of a trace's start is judged before the run: 256 records of either layout, or more. */
-  HeadBytes = 256 * 96,
+  HeadBytes = 24576,
 }
 
 const enum Register {
@@ -111,12 +111,9 @@ export function judgeHead(head: Buffer, cloudsuite: boolean): Ending {
   if (head.toString('latin1', 0, 4) === '\x7fELF') return Ending.Elf;
   if (head.toString('latin1', 257, 262) === 'ustar') return Ending.Tar;
   if (head.every((byte) => byte >= 32 || (byte >= 9 && byte <= 13))) return Ending.Text;
+  if (readsAsRecords(head, !cloudsuite)) return cloudsuite ? Ending.StandardLayout : Ending.CloudsuiteLayout;
 
+  // A few odd records do not make it something else; an invalid one is reported where it stands.
   const { records, invalid, withoutIp } = survey(head, recordBytes(cloudsuite));
-  if (readsAsRecords(head, !cloudsuite)) {
-    if (records > 0 || head.length === Layout.StandardBytes) {
-      return cloudsuite ? Ending.StandardLayout : Ending.CloudsuiteLayout;
-    }
-  }
   return (invalid + withoutIp) * 8 > records ? Ending.NotRecords : Ending.More;
 }

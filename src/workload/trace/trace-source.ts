@@ -6,9 +6,43 @@ import {
   type InstructionSource,
   type SourceListener,
 } from '../../ports/workload.js';
-import { BlockFormat } from './block.js';
+import { BlockFormat, type Block } from './block.js';
 import { Ending } from './ending.js';
 import type { TraceReader } from './trace-reader.js';
+
+// These loops are apart so that each keeps its arrays in registers. Record `r` goes to slot `r + shift`.
+
+/** Backwards, each PC is the next target: writing all is cheaper than asking which branches are taken. */
+function copyPcs(block: Block, first: number, end: number, ring: InstructionRing, shift: number): void {
+  const { order, formPc } = block;
+  const { pc, target } = ring;
+  let follower = end < order.length ? formPc[order[end]] : +block.nextPc;
+  for (let record = (end - 1) | 0; record >= first; record = (record - 1) | 0) {
+    const slot = (record + shift) & Ring.Mask;
+    target[slot] = follower;
+    pc[slot] = follower = formPc[order[record]];
+  }
+}
+
+/** Returns the number of loads, plus that of stores in the high half. */
+function copyFields(block: Block, first: number, end: number, ring: InstructionRing, shift: number): number {
+  const { order, formFields } = block;
+  const { info, sources, destinations } = ring;
+  let counts = 0;
+  for (let record = first | 0; record < end; record = (record + 1) | 0) {
+    const slot = (record + shift) & Ring.Mask;
+    const at = order[record] * BlockFormat.FieldsPerForm;
+    const bits = formFields[at];
+    const read = formFields[at + 1];
+    const written = formFields[at + 2];
+    info[slot] = bits;
+    sources[slot] = read;
+    destinations[slot] = written;
+    const stores = (bits >> Info.StoresShift) & Info.CountMask;
+    counts = (counts + (((bits >> Info.LoadsShift) & Info.CountMask) | (stores << 16))) | 0;
+  }
+  return counts;
+}
 
 function copyAddresses(
   from: Float64Array,
@@ -53,32 +87,17 @@ export class TraceSource implements InstructionSource, Restorable {
   /** Never goes past the end of a block, so a restart or an error waits until the core needs that record. */
   supply(): Supply {
     if (this.record === this.#reader.block.order.length && !this.nextBlock()) return Supply.Finished;
-    const { order, formPc, formFields, loads, stores, nextPc } = this.#reader.block;
+    const { block } = this.#reader;
     const { ring } = this;
-    const { pc, target, info, sources, destinations } = ring;
     const first = this.record;
-    const end = Math.min(order.length, first + ring.room);
-
-    let slot = (ring.tail + end - first) & Ring.Mask;
-    let loadCount = 0;
-    let storeCount = 0;
-    // Backwards, each PC is the next target; writing all is cheaper than asking which branches are taken.
-    let follower = end < order.length ? formPc[order[end]] : nextPc;
-    for (let record = end - 1; record >= first; record--) {
-      const form = order[record];
-      const at = form * BlockFormat.FieldsPerForm;
-      const bits = formFields[at];
-      slot = (slot - 1) & Ring.Mask;
-      target[slot] = follower;
-      pc[slot] = follower = formPc[form];
-      info[slot] = bits;
-      sources[slot] = formFields[at + 1];
-      destinations[slot] = formFields[at + 2];
-      loadCount = (loadCount + ((bits >> Info.LoadsShift) & Info.CountMask)) | 0;
-      storeCount = (storeCount + ((bits >> Info.StoresShift) & Info.CountMask)) | 0;
-    }
-    copyAddresses(loads, this.load, loadCount, ring.loadAddress, ring.loadTail);
-    copyAddresses(stores, this.store, storeCount, ring.storeAddress, ring.storeTail);
+    const end = Math.min(block.order.length, first + ring.room);
+    const shift = (ring.tail - first) & Ring.Mask;
+    copyPcs(block, first, end, ring, shift);
+    const counts = copyFields(block, first, end, ring, shift);
+    const loadCount = counts & 0xffff;
+    const storeCount = counts >> 16;
+    copyAddresses(block.loads, this.load, loadCount, ring.loadAddress, ring.loadTail);
+    copyAddresses(block.stores, this.store, storeCount, ring.storeAddress, ring.storeTail);
 
     ring.tail = (ring.tail + end - first) | 0;
     ring.loadTail = (ring.loadTail + loadCount) | 0;

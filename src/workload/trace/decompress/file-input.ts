@@ -14,9 +14,11 @@ export class FileInput {
   constructor(readonly container: Container) {}
 
   *chunks({ start, end } = this.container.extents[0]): Generator<Buffer, undefined> {
-    const size = this.container.compression === 'raw' ? RAW_CHUNK : COMPRESSED_CHUNK;
+    // A decompressor may hold on to its input; raw chunks are used at once, and can share their memory.
+    const shared = this.container.compression === 'raw' ? Buffer.allocUnsafeSlow(RAW_CHUNK) : undefined;
+    const size = shared?.length ?? COMPRESSED_CHUNK;
     for (this.offset = start; this.offset < end;) {
-      const chunk = readAt(this.container.fd, this.offset, Math.min(size, end - this.offset));
+      const chunk = readAt(this.container.fd, this.offset, Math.min(size, end - this.offset), shared);
       if (chunk.length === 0) throw new Error('the file has shrunk');
       this.offset += chunk.length;
       yield chunk;
