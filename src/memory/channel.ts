@@ -1,0 +1,264 @@
+import { Tick, type Ticker } from '../kernel/event-bus.js';
+import type { Probe } from '../kernel/probe.js';
+import type { Bus, Context } from '../ports/context.js';
+import { MessageKind, MessageQueue, type Message, type MessagePool } from '../ports/message.js';
+import type { AddressMap } from './address-map.js';
+import { Banks } from './banks.js';
+import type { Clients } from './clients.js';
+import { Command, type IssuedCommand } from './command.js';
+import type { Device } from './device.js';
+import type { DramClock } from './dram-clock.js';
+import { RequestQueue } from './request-queue.js';
+import { RowOutcome, type Request } from './request.js';
+import { createScheduler } from './schedulers/create-scheduler.js';
+import type { Scheduler } from './schedulers/scheduler.js';
+import type { MemorySettings } from './settings.js';
+import { WriteDrain } from './write-drain.js';
+
+/** What the channels of one memory share. */
+export interface ChannelParts {
+  device: Device;
+  clock: DramClock;
+  addresses: AddressMap;
+  clients: Clients;
+  log: Probe<IssuedCommand>;
+}
+
+/**
+ * The controller of one channel. After every arrival and every command it plans the next command, then
+ * sleeps until that is due. Cycles are DRAM cycles unless a name says otherwise.
+ */
+export class Channel implements Ticker {
+  private readonly bus: Bus;
+  private readonly messages: MessagePool;
+  private readonly ticker: number;
+  private readonly device: Device;
+  private readonly clock: DramClock;
+  private readonly addresses: AddressMap;
+  private readonly clients: Clients;
+  private readonly controllerLatency: number;
+  private readonly turnaround: number;
+  private readonly counters;
+
+  private readonly banks: Banks;
+  private readonly scheduler: Scheduler;
+  private readonly drain: WriteDrain;
+  private readonly reads: RequestQueue;
+  private readonly writes: RequestQueue;
+  /** One line for reads and writes alike: writes get no answer, so only the reads behind them push back. */
+  private readonly overflow = new MessageQueue();
+  private serving: RequestQueue;
+  private sequence = 0;
+  /** The latest arrival or step. Nothing can be planned for an earlier cycle. */
+  private cycle = 0;
+  private dataEndsAt = 0;
+  /** A request that has been kept off the data bus for too long by other ranks. */
+  private starved: Request | null = null;
+
+  /** Null if the next step is a refresh or a change of direction. */
+  private planned: Request | null = null;
+  private plannedAt = Infinity;
+
+  constructor(context: Context, settings: MemorySettings, parts: ChannelParts, channel: number) {
+    this.bus = context.bus;
+    this.messages = context.messages;
+    this.ticker = this.bus.addTicker(this);
+    this.device = parts.device;
+    this.clock = parts.clock;
+    this.addresses = parts.addresses;
+    this.clients = parts.clients;
+    this.controllerLatency = settings.controllerLatency;
+    this.turnaround = settings.turnaround;
+    this.counters = context.statistics.add('dram', {
+      rowHits: 0,
+      rowMisses: 0,
+      rowConflicts: 0,
+      forwardedReads: 0,
+      mergedWrites: 0,
+      writeDrains: 0,
+      queueFull: 0,
+      busBusyCycles: 0,
+    });
+
+    const { holdBank } = settings;
+    this.banks = new Banks(this.device, { channel, holdBank, check: context.check, log: parts.log });
+    this.scheduler = createScheduler(settings);
+    this.drain = new WriteDrain(settings);
+    this.reads = new RequestQueue(Command.Read, settings.readQueue, this.banks.openRows, this.scheduler);
+    this.writes = new RequestQueue(Command.Write, settings.writeQueue, this.banks.openRows, this.scheduler);
+    this.serving = this.reads;
+  }
+
+  receive(message: Message, bank: number, row: number): void {
+    if (this.overflow.head !== null || !this.hasRoomFor(message)) {
+      this.counters.queueFull++;
+      return this.overflow.push(message);
+    }
+    const { now } = this.bus;
+    const plannedBefore = this.plannedAt;
+    this.cycle = Math.max(this.cycle, this.clock.dramCycleFrom(now));
+    this.admit(message, bank, row);
+    this.plan();
+    if (this.plannedAt < plannedBefore) this.bus.wake(this.ticker, this.coreCyclesToPlan());
+  }
+
+  tick(): number {
+    while (this.plannedAt !== Infinity) {
+      const delay = this.coreCyclesToPlan();
+      if (delay > 0) return delay;
+      this.step();
+    }
+    return Tick.Sleep;
+  }
+
+  private coreCyclesToPlan(): number {
+    return (this.clock.coreCycleOf(this.plannedAt) - this.bus.now) | 0;
+  }
+
+  private hasRoomFor(message: Message): boolean {
+    const queue = message.kind === MessageKind.MemoryWrite ? this.writes : this.reads;
+    return queue.length < queue.capacity;
+  }
+
+  private admit(message: Message, bank: number, row: number): void {
+    const isWrite = message.kind === MessageKind.MemoryWrite;
+    if (!this.writes.holds(message.line, bank)) {
+      (isWrite ? this.writes : this.reads).add(
+        message,
+        bank,
+        row,
+        this.sequence++,
+        this.device.burstsPerLine,
+      );
+    } else if (isWrite) {
+      this.counters.mergedWrites++;
+      this.messages.release(message);
+    } else {
+      this.counters.forwardedReads++;
+      this.clients.reply(message, Math.max(this.controllerLatency, 1));
+    }
+  }
+
+  private admitOverflow(): void {
+    const { overflow, addresses } = this;
+    for (let message = overflow.head; message !== null && this.hasRoomFor(message); message = overflow.head) {
+      overflow.shift();
+      addresses.locate(message.line);
+      this.admit(message, addresses.bank, addresses.row);
+    }
+  }
+
+  private plan(): void {
+    this.chooseDirection();
+    const { banks, starved } = this;
+    const { timing } = banks;
+    const { choices, busyBanks } = this.serving;
+    const soonest = Math.max(this.cycle, timing.commandBusFreeAt);
+    let best: Request | null = null;
+    let bestAt = Infinity;
+    for (let place = 0; place < busyBanks; place++) {
+      const request = choices[place];
+      const cycle = Math.max(timing.earliest(request.command, request.bank), soonest);
+      if (cycle > bestAt) continue;
+      if (starved !== null && request.hitsRow && !this.shareRank(request, starved)) continue;
+      if (best === null || cycle < bestAt || this.scheduler.precedes(request, best)) {
+        best = request;
+        bestAt = cycle;
+      }
+    }
+    // Writes that are left with no reads start once the last read's data is off the bus.
+    if (best === null && this.writes.length > 0) bestAt = this.dataEndsAt;
+    const refreshFirst = bestAt >= banks.refreshDue && bestAt !== Infinity;
+    this.planned = refreshFirst ? null : best;
+    this.plannedAt = refreshFirst ? Math.max(banks.refreshDue, this.cycle) : bestAt;
+  }
+
+  private chooseDirection(): void {
+    const { reads, writes, cycle, dataEndsAt } = this;
+    const isDraining = this.serving === writes;
+    if (this.drain.wantsWrites(isDraining, reads.length, writes.length, cycle >= dataEndsAt) === isDraining)
+      return;
+    this.serving = isDraining ? reads : writes;
+    this.starved = null;
+    if (!isDraining) this.counters.writeDrains++;
+    if (this.turnaround === 0) return;
+    const { access } = this.serving;
+    const dataFrom = Math.max(cycle, dataEndsAt) + this.turnaround;
+    this.banks.timing.forbidEverywhere(access, dataFrom - this.dataLatency(access));
+  }
+
+  private step(): void {
+    const request = this.planned;
+    this.cycle = this.plannedAt;
+    if (request !== null) this.issue(request);
+    else if (this.cycle >= this.banks.refreshDue) this.refresh();
+    this.plan();
+  }
+
+  private refresh(): void {
+    this.banks.refresh(this.cycle);
+    for (let bank = 0; bank < this.banks.openRows.length; bank++) this.rowChanged(bank);
+  }
+
+  private issue(request: Request): void {
+    const { command, bank } = request;
+    this.banks.issue(command, bank, request.row, this.cycle);
+    if (request.hitsRow) return this.transfer(request);
+    if (command === Command.Precharge) {
+      request.outcome = RowOutcome.Conflict;
+    } else {
+      if (request.outcome === RowOutcome.Hit) request.outcome = RowOutcome.Miss;
+      request.overtaken = 0;
+    }
+    this.rowChanged(bank);
+  }
+
+  private rowChanged(bank: number): void {
+    this.reads.choose(bank);
+    this.writes.choose(bank);
+  }
+
+  private transfer(request: Request): void {
+    const { counters, device } = this;
+    this.dataEndsAt = this.cycle + this.dataLatency(request.command) + device.tBL;
+    counters.busBusyCycles += device.tBL;
+    if (--request.burstsLeft > 0) return;
+
+    if (request.outcome === RowOutcome.Hit) counters.rowHits++;
+    else if (request.outcome === RowOutcome.Miss) counters.rowMisses++;
+    else counters.rowConflicts++;
+    if (request === this.starved) this.starved = null;
+    else if (device.ranks > 1 && this.starved === null) this.noteRanksOvertaken(request);
+
+    if (request.command === Command.Read) {
+      const delay = (this.clock.coreCycleFrom(this.dataEndsAt) - this.bus.now) | 0;
+      this.clients.reply(request.message, Math.max(delay + this.controllerLatency, 1));
+      this.drain.noteRead();
+    } else {
+      this.messages.release(request.message);
+      this.drain.noteWrite(this.reads.length);
+    }
+    this.serving.remove(request);
+    if (this.overflow.head !== null) this.admitOverflow();
+  }
+
+  /** A change of rank costs a gap on the bus, so the rank that has the bus is always ready first. */
+  private noteRanksOvertaken(served: Request): void {
+    const { choices, busyBanks } = this.serving;
+    let oldest = served;
+    for (let place = 0; place < busyBanks; place++) {
+      const request = choices[place];
+      if (!request.hitsRow || request.sequence > oldest.sequence || this.shareRank(request, served)) continue;
+      if (this.banks.timing.bankReadyAt(request.command, request.bank) <= this.cycle) oldest = request;
+    }
+    if (oldest !== served && ++oldest.overtaken >= this.scheduler.patience) this.starved = oldest;
+  }
+
+  private shareRank(a: Request, b: Request): boolean {
+    return this.banks.rankOf(a.bank) === this.banks.rankOf(b.bank);
+  }
+
+  private dataLatency(access: Command): number {
+    return access === Command.Read ? this.device.tCL : this.device.tCWL;
+  }
+}
