@@ -97,8 +97,9 @@ export class EventBus<E extends Queued<E>> {
     this.interrupted = false;
     while (this.now < limit && !this.interrupted) {
       const slot = this.now & Wheel.Mask;
-      if (this.far.nextCycle === this.now) this.admitFarEvents();
-      if ((this.busySlots[slot >> 5] & (1 << slot)) !== 0) {
+      const farDue = this.far.nextCycle === this.now;
+      if (farDue) this.admitFarEvents();
+      if (farDue || (this.busySlots[slot >> 5] & (1 << slot)) !== 0) {
         this.runCycle(slot);
         this.now++;
         continue;

@@ -1,10 +1,9 @@
-import { Observable, Subject, type Subscription } from 'rxjs';
+import { Subject, type Observable } from 'rxjs';
 
-/** The mailbox of one component: one RxJS Subject, to which its owner and any observers subscribe. */
+/** The mailbox of one component: an RxJS Subject that delivers to any observers and then to its owner. */
 export class Port<E> {
   readonly #subject = new Subject<E>();
-  readonly #owner: (event: E) => void;
-  #subscription: Subscription;
+  #observers: Subject<E> | null = null;
   #failure: { error: unknown } | null = null;
 
   constructor(
@@ -12,15 +11,16 @@ export class Port<E> {
     readonly name: string,
     receive: (event: E) => void,
   ) {
-    // RxJS would rethrow from a timer, long after the event; keep the error for `deliver` instead.
-    this.#owner = (event) => {
+    this.#subject.subscribe((event) => {
+      // RxJS would rethrow from a timer, long after the event; keep the error for `deliver` instead.
       try {
+        // The owner rewrites or recycles the event, so it has to come last.
+        if (this.#observers !== null) this.#observers.next(event);
         receive(event);
       } catch (error) {
         this.#failure = { error };
       }
-    };
-    this.#subscription = this.#subject.subscribe(this.#owner);
+    });
   }
 
   /** Hands over an event within the current cycle. The owner's exception surfaces here. */
@@ -35,12 +35,6 @@ export class Port<E> {
 
   /** Events as they arrive. They are pooled and reused: copy what you keep, and change nothing. */
   get events(): Observable<Readonly<E>> {
-    return new Observable((observer) => {
-      const subscription = this.#subject.subscribe(observer);
-      // The owner rewrites or recycles the event, so it has to stay the last subscriber.
-      this.#subscription.unsubscribe();
-      this.#subscription = this.#subject.subscribe(this.#owner);
-      return subscription;
-    });
+    return (this.#observers ??= new Subject<E>()).asObservable();
   }
 }
