@@ -1,0 +1,51 @@
+import { deserialize, serialize } from 'node:v8';
+import { describe, expect, it } from 'vitest';
+import { Random } from '../../src/kernel/random.js';
+import { captureState } from '../../src/kernel/state-capture.js';
+import { restoreState } from '../../src/kernel/state-restore.js';
+import { findPrefetcher, listPrefetchers, prefetcherDefinitions } from '../../src/prefetch/registry.js';
+import { FakeHost } from '../support/prefetch-host.js';
+
+it('lists every prefetcher as plain data, with each parameter described', () => {
+  const listing = listPrefetchers();
+  expect(JSON.parse(JSON.stringify(listing))).toEqual(listing);
+  expect(listing.flatMap(({ parameters }) => parameters).filter(({ description }) => !description)).toEqual(
+    [],
+  );
+  expect(listing.find(({ name }) => name === 'next-line').parameters[0]).toMatchObject({
+    key: 'degree',
+    default: 1,
+    allowed: '1 to 64',
+  });
+  expect(findPrefetcher('constructor')).toBeUndefined();
+});
+
+describe.each(prefetcherDefinitions)('$name', (definition) => {
+  it('is found by its name, and refuses an unknown parameter', () => {
+    expect(findPrefetcher(definition.name)).toBe(definition);
+    expect(definition.parameters.safeParse({ unknown: 1 }).success).toBe(false);
+  });
+
+  it('goes on from a snapshot as if never stopped', () => {
+    const build = () => ({
+      host: new FakeHost(definition, {}, { latency: 150, level: definition.levels[0] }),
+      random: new Random(1),
+      lines: [0, 2 ** 20, 2 ** 34],
+    });
+    const run = ({ host, random, lines }, accesses) => {
+      for (let i = 0; i < accesses; i++) {
+        const stream = random.below(3);
+        host.advance(random.below(50));
+        host.access((lines[stream] += stream + 1), { pc: 4 * stream });
+      }
+    };
+    const [straight, resumed] = [build(), build()];
+    run(straight, 3000);
+    restoreState(resumed, deserialize(serialize(captureState(straight))));
+    const before = straight.host.issued.length;
+    for (const copy of [straight, resumed]) run(copy, 4000);
+    expect(straight.host.issued.length).toBeGreaterThan(before + 1000);
+    expect(resumed.host.issued).toEqual(straight.host.issued);
+    expect(resumed.host.prefetcher.counters).toEqual(straight.host.prefetcher.counters);
+  });
+});
