@@ -22,6 +22,8 @@ export interface ElfProgram {
   segments: Segment[];
   /** Where the program headers lie in memory (0 if they are not loaded), for the C library. */
   headers: { address: number; size: number; count: number };
+  /** Nested functions put code on the stack. */
+  executableStack: boolean;
   symbols: SymbolTable;
   notes: ElfNote[];
 }
@@ -42,6 +44,7 @@ const enum FileType {
 const enum SegmentType {
   Load = 1,
   Interpreter = 3,
+  Stack = 0x6474e551,
 }
 
 const enum SectionType {
@@ -76,7 +79,7 @@ export function isElf(firstBytes: Uint8Array): boolean {
 export function readElf(name: string, image: Uint8Array): ElfProgram {
   const file = new ElfFile(name, image);
   checkKind(file);
-  const { segments, headers } = readSegments(file);
+  const { segments, headers, executableStack } = readSegments(file);
   const entry = file.u64(24);
   if (!segments.some((s) => s.executable && entry >= s.address && entry < s.address + s.size) || entry % 2) {
     throw file.corrupt('its entry point is outside its code');
@@ -86,7 +89,7 @@ export function readElf(name: string, image: Uint8Array): ElfProgram {
   if (symbols.addressOf('tohost') !== undefined || isFirmware(segments, entry)) {
     throw file.refuse(`is a bare-metal program, and Fetchline runs Linux programs in user mode. ${REBUILD}`);
   }
-  return { entry, segments, headers, symbols, notes: readNotes(file, sections) };
+  return { entry, segments, headers, executableStack, symbols, notes: readNotes(file, sections) };
 }
 
 /** Bounds-checked little-endian reads. */
@@ -157,7 +160,7 @@ function checkKind(file: ElfFile): void {
   }
 }
 
-function readSegments(file: ElfFile): Pick<ElfProgram, 'segments' | 'headers'> {
+function readSegments(file: ElfFile): Pick<ElfProgram, 'segments' | 'headers' | 'executableStack'> {
   const table = file.u64(32);
   const headers = { address: 0, size: file.u16(54), count: file.u16(56) };
   if (headers.size !== Size.ProgramHeader) throw file.corrupt('its program headers have the wrong size');
@@ -189,7 +192,8 @@ function readSegments(file: ElfFile): Pick<ElfProgram, 'segments' | 'headers'> {
   if (segments.some((s, i) => i > 0 && s.address < segments[i - 1].address + segments[i - 1].size)) {
     throw file.corrupt('its segments overlap');
   }
-  return { segments, headers };
+  const executableStack = entries.some((at) => file.u32(at) === SegmentType.Stack && file.u32(at + 4) & 1);
+  return { segments, headers, executableStack };
 }
 
 /** Firmware starts at the first byte of RAM, or 2 MiB in; a Linux program has its ELF header there. */

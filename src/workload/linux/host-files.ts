@@ -1,0 +1,119 @@
+import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
+import { join, sep } from 'node:path';
+import { InputError } from '../../kernel/errors.js';
+
+/** A host file or folder that the guest may read under `name`. */
+export interface HandedFile {
+  name: string;
+  path: string;
+}
+
+/** A place on the host, without its path: which handed-over file, and where below it. */
+export interface Origin {
+  handed: number;
+  below: string;
+}
+
+export interface HostEntry {
+  origin: Origin;
+  isFolder: boolean;
+  size: number;
+}
+
+/** The only door to the host's files: read-only, and never out of what was handed over. Holds no state. */
+export class HostFiles {
+  readonly #handed: readonly HandedFile[];
+  readonly #roots: string[];
+  #open: { path: string; descriptor: number } | null = null;
+
+  constructor(handed: readonly HandedFile[]) {
+    this.#handed = handed;
+    this.#roots = handed.map(({ path }) => {
+      try {
+        return realpathSync(path);
+      } catch (error) {
+        throw new InputError(`cannot hand over ${path}: ${reason(error)}. Check the path given to --file.`);
+      }
+    });
+  }
+
+  root(handed: number): HostEntry {
+    const entry = this.inspect({ handed, below: '' });
+    if (entry !== null) return entry;
+    const { path } = this.#handed[handed];
+    throw new InputError(
+      `cannot hand over ${path}: it is no regular file or folder. Copy it to a file first.`,
+    );
+  }
+
+  /** A folder's entries by name, in an order that does not depend on the host. */
+  list({ handed, below }: Origin): [string, HostEntry][] {
+    try {
+      return readdirSync(join(this.#roots[handed], below))
+        .sort()
+        .flatMap((name): [string, HostEntry][] => {
+          const entry = this.inspect({ handed, below: `${below}/${name}` });
+          return entry === null ? [] : [[name, entry]];
+        });
+    } catch (error) {
+      throw this.unreadable({ handed, below }, reason(error));
+    }
+  }
+
+  read(origin: Origin, position: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    let filled = 0;
+    try {
+      for (let count = 1; filled < length && count > 0; filled += count) {
+        count = readSync(this.descriptorOf(origin), bytes, filled, length - filled, position + filled);
+      }
+    } catch (error) {
+      throw this.unreadable(origin, reason(error));
+    }
+    if (filled < length) throw this.unreadable(origin, 'it has shrunk since the run began');
+    return bytes;
+  }
+
+  close(): void {
+    if (this.#open !== null) closeSync(this.#open.descriptor);
+    this.#open = null;
+  }
+
+  private descriptorOf(origin: Origin): number {
+    const path = join(this.#roots[origin.handed], origin.below);
+    if (this.#open?.path !== path) {
+      this.close();
+      if (!this.staysInside(origin)) throw new Error('it now links out of its folder');
+      this.#open = { path, descriptor: openSync(path, 'r') };
+    }
+    return this.#open.descriptor;
+  }
+
+  /** Null for what the guest must not see: devices, sockets, broken links and links that lead out. */
+  private inspect(origin: Origin): HostEntry | null {
+    try {
+      if (!this.staysInside(origin)) return null;
+      const status = statSync(join(this.#roots[origin.handed], origin.below));
+      if (status.isDirectory()) return { origin, isFolder: true, size: 0 };
+      return status.isFile() ? { origin, isFolder: false, size: status.size } : null;
+    } catch {
+      return null;
+    }
+  }
+
+  private staysInside({ handed, below }: Origin): boolean {
+    const root = this.#roots[handed];
+    const real = realpathSync(join(root, below));
+    return real === root || real.startsWith(root.endsWith(sep) ? root : root + sep);
+  }
+
+  private unreadable({ handed, below }: Origin, why: string): InputError {
+    return new InputError(`cannot read ${join(this.#handed[handed].path, below)} for the program: ${why}.`);
+  }
+}
+
+function reason(error: unknown): string {
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (code === 'ENOENT') return 'there is no such file';
+  return code === 'EACCES' ? 'permission is denied' : message;
+}
