@@ -46,6 +46,14 @@ export const enum Origin {
   WriteBack,
 }
 
+export function isDemand(origin: Origin): boolean {
+  return origin <= Origin.Atomic;
+}
+
+export function isWrite(origin: Origin): boolean {
+  return origin === Origin.Store || origin === Origin.Atomic;
+}
+
 /** Who supplied a line. */
 export const enum Supplier {
   L1,

@@ -1,0 +1,118 @@
+import type { CacheController } from '../coherence/cache-controller.js';
+import type { CoherenceChecker } from '../coherence/checker.js';
+import { LineState, Lookup, type CacheClient, type FirstLevelCache } from '../ports/cache.js';
+import type { Context } from '../ports/context.js';
+import { isWrite, MessageKind, type Message } from '../ports/message.js';
+import type { EvictionCause } from '../prefetch/prefetcher.js';
+import type { CacheOptions } from './cache-array.js';
+import type { L2Cache } from './l2-cache.js';
+import { PrivateCache } from './private-cache.js';
+
+export class L1Cache extends PrivateCache implements FirstLevelCache {
+  private readonly clients: CacheClient[] = [];
+  private readonly checker: CoherenceChecker | null;
+  /** Instruction fetches need not see the core's own latest stores before a `fence.i`. */
+  private readonly checksVersions: boolean;
+  private reservedLine = -1;
+
+  constructor(
+    context: Context,
+    controller: CacheController,
+    private readonly l2: L2Cache | null,
+    options: CacheOptions,
+  ) {
+    super(context, controller, l2 ?? controller, options);
+    this.checker = controller.fabric.checker;
+    this.checksVersions = options.level === 'l1d';
+  }
+
+  get mshrCount(): number {
+    return this.array.mshrs.capacity;
+  }
+
+  addClient(client: CacheClient): void {
+    this.clients.push(client);
+  }
+
+  access(access: Message): number {
+    const { array } = this;
+    const slot = array.tags.find(access.line);
+    const writes = isWrite(access.origin);
+    if (slot < 0 || (writes && array.tags.states[slot] === LineState.Shared)) return this.miss(access, slot);
+    if (this.checker !== null) this.checkHit(this.checker, slot, writes);
+    if (writes) array.tags.states[slot] = LineState.Modified;
+    array.hit(slot, access);
+    return Lookup.Hit;
+  }
+
+  write(line: number): boolean {
+    const { tags } = this.array;
+    const slot = tags.find(line);
+    if (slot < 0 || tags.states[slot] === LineState.Shared) return false;
+    tags.states[slot] = LineState.Modified;
+    if (this.checker !== null) {
+      this.controller.checkHit(line, true);
+      tags.versions[slot] = this.checker.write(this.controller.core, line, tags.versions[slot]);
+    }
+    return true;
+  }
+
+  reserve(line: number): void {
+    this.reservedLine = line;
+    this.controller.hold(line);
+  }
+
+  endHold(): void {
+    this.controller.endHold();
+  }
+
+  isReserved(line: number): boolean {
+    return line === this.reservedLine;
+  }
+
+  override invalidate(line: number, cause: EvictionCause): void {
+    if (line === this.reservedLine) this.reservedLine = -1;
+    super.invalidate(line, cause);
+  }
+
+  protected receive(fill: Message): void {
+    const { array, clients } = this;
+    const { tag: mshr, supplier } = fill;
+    const dirties = array.mshrs.written[mshr] === 1 && fill.state !== LineState.Shared;
+    if (this.checksVersions) this.checker?.checkRead(this.controller.core, fill.line, fill.version);
+    array.fill(fill, dirties ? LineState.Modified : fill.state);
+    if (array.victimLine >= 0) this.retireVictim(fill);
+    this.context.messages.release(fill);
+    for (let i = 0; i < clients.length; i++) clients[i].filled(mshr, supplier);
+    for (let i = 0; i < clients.length; i++) clients[i].mshrFreed(supplier);
+  }
+
+  private miss(access: Message, slot: number): number {
+    const { array } = this;
+    // Two cores that each wait for a miss while holding a line could wait for each other.
+    if (this.reservedLine >= 0) this.controller.endHold();
+    const mshr = array.miss(access, slot);
+    if (mshr < 0) return Lookup.Blocked;
+    const writes = isWrite(access.origin);
+    if (writes) array.mshrs.written[mshr] = 1;
+    if (array.isNew)
+      this.sendMiss(writes ? MessageKind.ReadForWrite : MessageKind.Read, access, mshr, this.latency);
+    return mshr;
+  }
+
+  private retireVictim(fill: Message): void {
+    const { victimLine, victimState, victimVersion } = this.array;
+    if (victimLine === this.reservedLine) {
+      this.reservedLine = -1;
+      this.controller.endHold();
+    }
+    if (this.l2 === null) this.controller.copyLeft(victimLine, victimState, victimVersion);
+    else this.l2.takeVictim(victimLine, victimState, victimVersion, fill.core);
+  }
+
+  private checkHit(checker: CoherenceChecker, slot: number, writes: boolean): void {
+    const { lines, versions } = this.array.tags;
+    this.controller.checkHit(lines[slot], writes);
+    if (this.checksVersions) checker.checkRead(this.controller.core, lines[slot], versions[slot]);
+  }
+}

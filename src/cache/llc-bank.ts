@@ -1,0 +1,191 @@
+import { Directory, type HomeStorage } from '../coherence/directory.js';
+import type { Fabric } from '../coherence/fabric.js';
+import { Tick, type Ticker } from '../kernel/event-bus.js';
+import type { Port } from '../kernel/port.js';
+import { LineState } from '../ports/cache.js';
+import type { Context } from '../ports/context.js';
+import type { Memory } from '../ports/memory.js';
+import { MessageKind, MessageQueue, Origin, Supplier, type Message } from '../ports/message.js';
+import type { PrefetchTarget } from '../prefetch/prefetch-unit.js';
+import type { FillLevel } from '../prefetch/prefetcher.js';
+import { CacheArray, type CacheOptions } from './cache-array.js';
+import type { LlcSettings } from './settings.js';
+
+export interface LlcBankOptions {
+  index: number;
+  tile: number;
+  settings: LlcSettings;
+  /** Whether any private cache has a prefetcher, which might aim at the LLC alone. */
+  takesHints: boolean;
+}
+
+/** One bank of the shared cache, with its directory slice. It starts one request a cycle. */
+export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
+  readonly latency: number;
+  readonly array: CacheArray;
+  readonly directory: Directory;
+  private readonly context: Context;
+  private readonly port: Port<Message>;
+  private readonly endpoint: number;
+  private readonly memoryClient: number;
+  private readonly ticker: number;
+  private readonly inclusive: boolean;
+  private readonly inbox = new MessageQueue();
+  private lastStart = -1;
+
+  constructor(
+    private readonly fabric: Fabric,
+    private readonly memory: Memory,
+    { index, tile, settings, takesHints }: LlcBankOptions,
+  ) {
+    const context = (this.context = fabric.context);
+    const bankBits = { low: fabric.interleaveBits, count: fabric.bankBits };
+    const options: CacheOptions = { name: 'llc', level: 'llc', index, settings, memory, bankBits };
+    this.latency = settings.latency;
+    this.inclusive = settings.inclusive;
+    this.port = context.bus.addPort(`llc.bank${index}`, (message) => this.receive(message));
+    this.endpoint = fabric.network.attach(this.port, tile, settings.requestQueue);
+    this.memoryClient = memory.attach(this.port);
+    this.ticker = context.bus.addTicker(this);
+    this.array = new CacheArray(context, options);
+    this.directory = new Directory(fabric, this.endpoint, this);
+    if (takesHints || settings.prefetcher.length > 0) this.array.addPrefetchUnit(this, options);
+  }
+
+  get mshrsInUse(): number {
+    return this.array.mshrs.inUse;
+  }
+
+  isHomeOf(line: number): boolean {
+    return this.fabric.homeOf(line) === this.endpoint;
+  }
+
+  contains(line: number): boolean {
+    return this.array.tags.find(line) >= 0;
+  }
+
+  inFlight(line: number): boolean {
+    return this.array.mshrs.find(line) >= 0;
+  }
+
+  canSupply(line: number): boolean {
+    return !this.array.mshrs.full || this.contains(line) || this.inFlight(line);
+  }
+
+  supply(reply: Message): void {
+    const { array } = this;
+    const slot = array.tags.find(reply.line);
+    if (slot >= 0) {
+      array.hit(slot, reply);
+      reply.version = array.tags.versions[slot];
+      return this.fabric.send(reply, this.endpoint, reply.destination, this.latency);
+    }
+    const mshr = array.miss(reply, -1);
+    reply.readyAt = this.context.bus.now + this.latency;
+    array.mshrs.waiting[mshr].push(reply);
+    if (array.isNew) this.readMemory(reply, mshr);
+  }
+
+  bypassed(request: Message): void {
+    this.array.countAccess(request);
+  }
+
+  writeToLlc(message: Message): void {
+    message.origin = Origin.WriteBack;
+    this.array.insert(message, LineState.Modified, message.version);
+    this.retireVictim(message);
+  }
+
+  writeToMemory(line: number, version: number, core: number): void {
+    const write = this.context.messages.take(MessageKind.MemoryWrite, line);
+    write.origin = Origin.WriteBack;
+    write.core = core;
+    write.pc = 0;
+    write.source = this.memoryClient;
+    this.fabric.checker?.writeMemory(line, version);
+    this.context.bus.post(this.memory.port, write, 1);
+    // A copy that came back while the line was being recalled is stale now.
+    const slot = this.array.tags.find(line);
+    if (slot >= 0) this.array.raise(slot, LineState.Shared, version);
+  }
+
+  startPrefetch(prefetch: Message, _fill: FillLevel, metadata: number): boolean {
+    const { line } = prefetch;
+    const home = this.fabric.homeOf(line);
+    if (home !== this.endpoint) {
+      this.fabric.send(
+        this.context.messages.derive(MessageKind.PrefetchHint, prefetch),
+        this.endpoint,
+        home,
+        0,
+      );
+      return true;
+    }
+    if (this.contains(line) || this.inFlight(line) || this.directory.tracks(line)) return true;
+    if (this.array.mshrs.full) return false;
+    this.readMemory(prefetch, this.array.allocatePrefetch(line, metadata));
+    return true;
+  }
+
+  tick(): number {
+    const request = this.lastStart === this.context.bus.now ? null : this.inbox.shift();
+    if (request !== null) this.start(request);
+    return this.inbox.length > 0 ? Tick.NextCycle : Tick.Sleep;
+  }
+
+  private receive(message: Message): void {
+    if (message.kind === MessageKind.MemoryData) return this.fill(message);
+    if (message.kind > MessageKind.PrefetchHint) return this.directory.receive(message);
+    if (this.inbox.length === 0 && this.lastStart !== this.context.bus.now) return this.start(message);
+    this.inbox.push(message);
+    this.context.bus.wake(this.ticker, 0);
+  }
+
+  private start(request: Message): void {
+    this.lastStart = this.context.bus.now;
+    if (request.kind !== MessageKind.PrefetchHint) return this.directory.receive(request);
+    this.array.prefetchUnit?.acceptHint(request);
+    this.context.messages.release(request);
+    this.fabric.network.releaseRequest(this.endpoint);
+  }
+
+  private readMemory(cause: Message, mshr: number): void {
+    const read = this.context.messages.derive(MessageKind.MemoryRead, cause);
+    read.source = this.memoryClient;
+    read.tag = mshr;
+    this.context.bus.post(this.memory.port, read, this.latency);
+  }
+
+  private fill(data: Message): void {
+    const { array } = this;
+    const waiting = array.mshrs.waiting[data.tag];
+    data.supplier = Supplier.Memory;
+    data.version = this.fabric.checker?.readMemory(data.line) ?? 0;
+    array.fill(data, LineState.Shared);
+    const version = array.tags.versions[array.tags.find(data.line)];
+    this.retireVictim(data);
+    this.context.messages.release(data);
+    for (let reply = waiting.shift(); reply !== null; reply = waiting.shift()) {
+      reply.version = version;
+      reply.supplier = Supplier.Memory;
+      this.fabric.send(
+        reply,
+        this.endpoint,
+        reply.destination,
+        Math.max(0, reply.readyAt - this.context.bus.now),
+      );
+    }
+    this.directory.mshrFreed();
+  }
+
+  private retireVictim(cause: Message): void {
+    const { victimLine, victimState, victimVersion } = this.array;
+    if (victimLine < 0) return;
+    if (victimState === LineState.Modified) this.writeToMemory(victimLine, victimVersion, cause.core);
+    if (!this.inclusive || !this.directory.tracks(victimLine)) return;
+    const recall = this.context.messages.derive(MessageKind.Recall, cause);
+    recall.line = victimLine;
+    recall.source = this.endpoint;
+    this.context.bus.post(this.port, recall, 1);
+  }
+}

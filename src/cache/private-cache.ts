@@ -1,0 +1,105 @@
+import type { CacheController, PrivateCopies } from '../coherence/cache-controller.js';
+import type { Port } from '../kernel/port.js';
+import { LineState } from '../ports/cache.js';
+import type { Context } from '../ports/context.js';
+import { MessageKind, type Message } from '../ports/message.js';
+import type { PrefetchTarget } from '../prefetch/prefetch-unit.js';
+import { FillLevel, type EvictionCause } from '../prefetch/prefetcher.js';
+import { CacheArray, type CacheOptions } from './cache-array.js';
+
+/** Where a private cache sends its misses. */
+export interface NextLevel {
+  request(message: Message, delay: number): void;
+}
+
+/**
+ * What the L1s and the L2 share. A request pays every level's latency on its way down, and its fill
+ * reaches all private levels in one cycle; so no data is ever in flight inside a core for an
+ * invalidation to race with.
+ */
+export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
+  readonly port: Port<Message>;
+  readonly array: CacheArray;
+  readonly latency: number;
+  /** This cache's number among its core's, the `source` of its requests. */
+  readonly id: number;
+
+  constructor(
+    protected readonly context: Context,
+    protected readonly controller: CacheController,
+    private readonly next: NextLevel,
+    options: CacheOptions,
+  ) {
+    this.port = context.bus.addPort(options.name, (message) => this.receive(message));
+    this.array = new CacheArray(context, options);
+    this.latency = options.settings.latency;
+    this.id = controller.addCache(this);
+    if (options.settings.prefetcher.length > 0) this.array.addPrefetchUnit(this, options);
+  }
+
+  protected abstract receive(message: Message): void;
+
+  get mshrsInUse(): number {
+    return this.array.mshrs.inUse;
+  }
+
+  contains(line: number): boolean {
+    return this.array.tags.find(line) >= 0;
+  }
+
+  inFlight(line: number): boolean {
+    return this.array.mshrs.find(line) >= 0;
+  }
+
+  startPrefetch(prefetch: Message, fill: FillLevel, metadata: number): boolean {
+    if (this.contains(prefetch.line) || this.inFlight(prefetch.line)) return true;
+    if (fill === FillLevel.LlcOnly) {
+      this.controller.sendHint(this.context.messages.derive(MessageKind.PrefetchHint, prefetch));
+      return true;
+    }
+    if (this.array.mshrs.full) return false;
+    this.sendMiss(
+      MessageKind.Read,
+      prefetch,
+      this.array.allocatePrefetch(prefetch.line, metadata),
+      this.latency,
+    );
+    return true;
+  }
+
+  stateOf(line: number): LineState {
+    const slot = this.array.tags.find(line);
+    return slot < 0 ? LineState.Invalid : this.array.tags.states[slot];
+  }
+
+  versionOf(line: number): number {
+    const slot = this.array.tags.find(line);
+    return slot < 0 ? 0 : this.array.tags.versions[slot];
+  }
+
+  invalidate(line: number, cause: EvictionCause): void {
+    const slot = this.array.tags.find(line);
+    if (slot >= 0) this.array.remove(slot, cause);
+  }
+
+  downgrade(line: number, version: number): void {
+    const { tags } = this.array;
+    const slot = tags.find(line);
+    if (slot < 0) return;
+    tags.states[slot] = LineState.Shared;
+    tags.versions[slot] = version;
+  }
+
+  inherit(line: number, state: LineState, version: number): boolean {
+    const slot = this.array.tags.find(line);
+    if (slot >= 0) this.array.raise(slot, state, version);
+    return slot >= 0;
+  }
+
+  protected sendMiss(kind: MessageKind, cause: Message, mshr: number, delay: number): void {
+    const request = this.context.messages.derive(kind, cause);
+    request.source = this.id;
+    request.tag = mshr;
+    this.next.request(request, delay);
+  }
+}

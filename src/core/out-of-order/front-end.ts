@@ -1,0 +1,239 @@
+import { bitsFor } from '../../kernel/bits.js';
+import type { InstructionObserver } from '../../ports/cache.js';
+import type { Bus } from '../../ports/context.js';
+import { Info, Operation, Ring, type InstructionRing } from '../../ports/instruction-ring.js';
+import { Origin } from '../../ports/message.js';
+import { Supply, type InstructionSource } from '../../ports/workload.js';
+import { AccessPath, type AccessOwner } from '../access-path.js';
+import { BranchUnit, Prediction } from '../branch/branch-unit.js';
+import type { CoreParts } from '../core.js';
+import { Stall } from '../cycle-stack.js';
+import { RecencyTable } from '../recency-table.js';
+import type { Wakeable } from '../store-queue.js';
+
+/** Times in the pipeline are the low 32 bits of the cycle, compared by their difference. */
+export const enum Time {
+  /** Further off than any real wait. */
+  Never = 1 << 30,
+}
+
+/** Why fetch has stopped. */
+export const enum Hold {
+  None,
+  /** Until the instruction in `holdSlot` is decoded. */
+  UntilDecode,
+  /** Until it has executed. */
+  UntilDone,
+  /** The source wants an empty pipeline. */
+  Drain,
+  Idle,
+  Finished,
+}
+
+/** The bits of `FrontEnd.notes`. */
+export const enum Note {
+  /** What to blame if the back end had to wait for this instruction. */
+  StallMask = 15,
+  /** It came from the decoded cache. */
+  Decoded = 16,
+  /** It still waits for its line. */
+  Missing = 32,
+  /** It is the first instruction of an L1I access. */
+  Leader = 64,
+}
+
+/** Fetch and decode. Instructions stay in the source's ring; the stages are cursors into it. */
+export class FrontEnd implements AccessOwner {
+  fetched = 0;
+  decoded = 0;
+  hold = Hold.None;
+  holdSlot = -1;
+  /** When each instruction can enter its next stage: decode, and then rename. */
+  readonly readyAt = new Int32Array(Ring.Slots);
+  readonly notes = new Uint8Array(Ring.Slots);
+  /** What the next instruction fetched will be blamed on. */
+  nextStall = Stall.FrontEnd;
+
+  private resumeAt = 0;
+  private readonly bus: Bus;
+  private readonly source: InstructionSource;
+  private readonly ring: InstructionRing;
+  private readonly observers: readonly InstructionObserver[];
+  private readonly branches: BranchUnit;
+  private readonly path: AccessPath;
+  private readonly decodedCache: RecencyTable | null;
+  private readonly counters = { branches: 0, mispredicts: 0 };
+  private readonly fetchWidth: number;
+  private readonly decodeWidth: number;
+  private readonly bufferSize: number;
+  private readonly hitLatency: number;
+  private readonly decodedLatency: number;
+  private readonly decodeLatency: number;
+  private readonly penalty: number;
+  private readonly lineBits: number;
+  private readonly windowBits: number;
+
+  constructor(
+    parts: CoreParts,
+    private readonly core: Wakeable,
+  ) {
+    const { context, settings, source } = parts;
+    const { entries, ways, window, latency } = settings.decodedCache;
+    this.bus = context.bus;
+    this.source = source;
+    this.ring = source.ring;
+    this.observers = parts.observers;
+    this.branches = new BranchUnit(settings.branch);
+    this.path = new AccessPath(parts, Origin.Fetch, this.ring.pc, Ring.Slots, this);
+    this.decodedCache = entries > 0 ? new RecencyTable(entries, ways) : null;
+    this.fetchWidth = settings.fetchWidth;
+    this.decodeWidth = settings.decodeWidth;
+    this.bufferSize = settings.fetchBuffer;
+    this.hitLatency = parts.l1i.latency;
+    this.decodedLatency = latency;
+    this.decodeLatency = settings.decodeLatency;
+    this.penalty = settings.mispredictPenalty;
+    this.lineBits = bitsFor(context.lineSize);
+    this.windowBits = bitsFor(window);
+    context.statistics.add(`core${parts.id}.branch`, this.counters);
+  }
+
+  /** Lets fetch go on after `delay` cycles. */
+  resume(delay: number): void {
+    this.hold = Hold.None;
+    this.holdSlot = -1;
+    this.resumeAt = this.bus.now + delay;
+  }
+
+  /** The instruction in `holdSlot` has its result after `delay` cycles. */
+  resolved(delay: number): void {
+    if (this.hold === Hold.UntilDone)
+      this.resume(this.nextStall === Stall.Branch ? delay + this.penalty : delay);
+  }
+
+  /** Puts an instruction's late arrival in the back end down to something else. */
+  blame(slot: number, stall: Stall): void {
+    this.notes[slot] = (this.notes[slot] & ~Note.StallMask) | stall;
+  }
+
+  /** Cycles until fetch or decode could move by itself, if it did not in this one. */
+  idleCycles(now: number): number {
+    const fetch = this.hold === Hold.None ? this.resumeAt - this.bus.now : 0;
+    const decode = this.decoded === this.fetched ? 0 : (this.readyAt[this.decoded & Ring.Mask] - now) | 0;
+    return Math.min(fetch > 0 ? fetch : Time.Never, decode > 0 ? decode : Time.Never);
+  }
+
+  /** Fetches one group, which ends at a taken branch. Returns whether anything moved. */
+  fetch(now: number): boolean {
+    if (this.hold !== Hold.None || this.resumeAt > this.bus.now) return false;
+    const { ring, readyAt, notes, decodedCache } = this;
+    const first = this.fetched;
+    let next = first;
+    let line = -1;
+    let window = -1;
+    let lineNote = 0;
+    let windowNote = 0;
+    for (
+      let room = Math.min(this.fetchWidth, this.bufferSize - ((first - this.decoded) | 0));
+      room > 0;
+      room--
+    ) {
+      if (next === ring.tail && !this.supply(room)) break;
+      const slot = next & Ring.Mask;
+      const address = ring.pc[slot] | 0;
+      let note: number = this.nextStall;
+      if (address >>> this.lineBits !== line) {
+        // With a decoded cache, the ring can lap an access that is still missing.
+        if (decodedCache !== null && this.path.isPending(slot)) break;
+        line = address >>> this.lineBits;
+        lineNote = this.path.start(slot, slot) ? 0 : Note.Missing;
+        note |= Note.Leader;
+      }
+      if (decodedCache !== null && address >>> this.windowBits !== window) {
+        window = address >>> this.windowBits;
+        windowNote = decodedCache.get(window) >= 0 ? Note.Decoded : 0;
+      }
+      const latency = windowNote !== 0 ? this.decodedLatency : lineNote === 0 ? this.hitLatency : Time.Never;
+      readyAt[slot] = now + latency;
+      notes[slot] = note | (windowNote !== 0 ? windowNote : lineNote);
+      this.nextStall = Stall.FrontEnd;
+      next = (next + 1) | 0;
+      if (this.observers.length > 0) this.showFetched(slot);
+      const info = ring.info[slot];
+      if ((info & (Info.BranchMask << Info.BranchShift)) !== 0) {
+        if (!this.predict(slot) || (info & Info.Taken) !== 0) break;
+      } else if ((info & Info.OperationMask) >= Operation.Fence) {
+        this.stop(Hold.UntilDone, slot, Stall.Synchronisation);
+        break;
+      }
+    }
+    this.fetched = next;
+    return next !== first;
+  }
+
+  /** Decodes up to `room` instructions. Returns whether any moved. */
+  decode(now: number, room: number): boolean {
+    const { readyAt, decodedCache } = this;
+    const first = this.decoded;
+    const count = Math.min(room, this.decodeWidth, (this.fetched - first) | 0);
+    let window = -1;
+    let done = 0;
+    for (; done < count; done++) {
+      const slot = (first + done) & Ring.Mask;
+      if (((readyAt[slot] - now) | 0) > 0) break;
+      readyAt[slot] = now + this.decodeLatency;
+      if (slot === this.holdSlot && this.hold === Hold.UntilDecode) this.resume(this.penalty);
+      if (decodedCache === null || (this.notes[slot] & Note.Decoded) !== 0) continue;
+      const own = this.ring.pc[slot] >>> this.windowBits;
+      if (own !== window) decodedCache.set((window = own), 0);
+    }
+    this.decoded = (first + done) | 0;
+    return done > 0;
+  }
+
+  accessDone(leader: number, _stall: Stall, delay: number): void {
+    const { notes, readyAt } = this;
+    const end = this.fetched & Ring.Mask;
+    const time = (this.bus.now | 0) + delay;
+    let slot = leader;
+    do {
+      if ((notes[slot] & Note.Missing) !== 0) {
+        notes[slot] &= ~Note.Missing;
+        readyAt[slot] = time;
+      }
+      slot = (slot + 1) & Ring.Mask;
+    } while (slot !== end && (notes[slot] & Note.Leader) === 0);
+    this.core.wake();
+  }
+
+  private supply(wanted: number): boolean {
+    const supply = this.source.supply(wanted);
+    if (supply === Supply.Supplied) return true;
+    if (supply === Supply.Drain) this.stop(Hold.Drain, -1, Stall.Synchronisation);
+    else this.stop(supply === Supply.Idle ? Hold.Idle : Hold.Finished, -1, Stall.Idle);
+    return false;
+  }
+
+  /** False on a misprediction. */
+  private predict(slot: number): boolean {
+    const prediction = this.branches.resolve(this.ring, slot);
+    this.counters.branches++;
+    if (prediction === Prediction.Correct) return true;
+    this.counters.mispredicts++;
+    const passesDecoder = (this.notes[slot] & Note.Decoded) === 0;
+    const hold =
+      prediction === Prediction.WrongUntilDecode && passesDecoder ? Hold.UntilDecode : Hold.UntilDone;
+    this.stop(hold, slot, Stall.Branch);
+    return false;
+  }
+
+  private stop(hold: Hold, slot: number, stall: Stall): void {
+    this.hold = hold;
+    this.holdSlot = slot;
+    this.nextStall = stall;
+  }
+
+  private showFetched(slot: number): void {
+    for (let i = 0; i < this.observers.length; i++) this.observers[i].fetched(this.ring, slot);
+  }
+}

@@ -1,0 +1,190 @@
+import { bitsFor } from '../../kernel/bits.js';
+import type { Bus } from '../../ports/context.js';
+import { Info, Ring } from '../../ports/instruction-ring.js';
+import { Origin } from '../../ports/message.js';
+import { AccessPath, type AccessOwner } from '../access-path.js';
+import type { CoreParts } from '../core.js';
+import { Stall } from '../cycle-stack.js';
+import { NoStore, StoreQueue } from '../store-queue.js';
+import { Rob, type Scheduler } from './scheduler.js';
+
+export interface MemoryOperandOwner {
+  wake(): void;
+  /** The last memory operand of an instruction has its time. */
+  finish(entry: number, time: number): void;
+}
+
+/** The words of a load queue entry. */
+const enum Load {
+  /** The instruction's ROB entry. */
+  Entry,
+  /** The token of the store that forwards to it, a `NoStore`, or `Forward.Captured`. */
+  Store,
+  NextWaiter,
+  Count = 4,
+}
+
+/** The words of a store's entry. */
+const enum Store {
+  Entry,
+  /** The first load that waits for its value, or a `Forward`. */
+  FirstWaiter,
+  Issued,
+  Count = 4,
+}
+
+const enum Forward {
+  NoWaiter = -1,
+  /** The value is there. */
+  Captured = -2,
+}
+
+/**
+ * The memory operands of instructions in flight. A load takes its value from the youngest older store to
+ * exactly its address, and waits for no other store: memory dependences are predicted perfectly.
+ */
+export class LoadStoreUnit implements AccessOwner {
+  readonly stores: StoreQueue;
+  /** Cursors into the ring's loads. */
+  loadHead = 0;
+  loadTail = 0;
+  private readonly counters = { loads: 0, forwardedLoads: 0 };
+  private readonly bus: Bus;
+  private readonly rob: Int32Array;
+  private readonly loadAddresses: Float64Array;
+  private readonly path: AccessPath;
+  private readonly loadWords: Int32Array;
+  private readonly storeWords: Int32Array;
+  private readonly loadMask: number;
+  private readonly loadCapacity: number;
+  private readonly hitLatency: number;
+  private readonly forwardLatency: number;
+  private readonly inOrder: boolean;
+  /** With `inOrder`, the oldest store that has not resolved. */
+  private unresolved = 0;
+
+  constructor(
+    parts: CoreParts,
+    private readonly scheduler: Scheduler,
+    private readonly core: MemoryOperandOwner,
+  ) {
+    const { context, settings } = parts;
+    this.bus = context.bus;
+    this.rob = scheduler.rob;
+    this.loadAddresses = parts.source.ring.loadAddress;
+    this.loadCapacity = settings.loadQueue;
+    this.loadMask = 2 ** bitsFor(settings.loadQueue) - 1;
+    this.path = new AccessPath(parts, Origin.Load, this.loadAddresses, settings.loadQueue, this);
+    this.stores = new StoreQueue(parts, core);
+    this.loadWords = new Int32Array((this.loadMask + 1) * Load.Count);
+    this.storeWords = new Int32Array((this.stores.mask + 1) * Store.Count);
+    this.hitLatency = parts.l1d.latency;
+    this.forwardLatency = settings.latency.forward;
+    this.inOrder = settings.storesResolveInOrder;
+    context.statistics.add(`core${parts.id}.lsq`, this.counters);
+  }
+
+  /** Queues an instruction's memory operands. False, with nothing done, if they do not fit. */
+  allocate(entry: number, slot: number, info: number): boolean {
+    const { stores, loadWords, storeWords } = this;
+    const loadCount = (info >> Info.LoadsShift) & Info.CountMask;
+    const storeCount = (info >> Info.StoresShift) & Info.CountMask;
+    if (((this.loadTail - this.loadHead) | 0) + loadCount > this.loadCapacity) return false;
+    if (storeCount > stores.room) return false;
+    this.rob[entry + Rob.FirstLoad] = this.loadTail;
+    this.rob[entry + Rob.FirstStore] = stores.tail;
+    for (let i = 0; i < loadCount; i++) {
+      const load = (this.loadTail & this.loadMask) * Load.Count;
+      const store = stores.findStore(this.loadAddresses, this.loadTail & Ring.AccessMask);
+      loadWords[load + Load.Entry] = entry;
+      loadWords[load + Load.Store] = store === NoStore.Token ? store : this.link(load, store);
+      this.loadTail = (this.loadTail + 1) | 0;
+    }
+    for (let i = 0; i < storeCount; i++) {
+      const store = (stores.tail & stores.mask) * Store.Count;
+      storeWords[store + Store.Entry] = entry;
+      storeWords[store + Store.FirstWaiter] = Forward.NoWaiter;
+      storeWords[store + Store.Issued] = 0;
+      stores.add(slot);
+    }
+    return true;
+  }
+
+  /** Starts the memory operands of a selected instruction. */
+  issue(entry: number, info: number, now: number): void {
+    const { rob, loadWords } = this;
+    const loadCount = (info >> Info.LoadsShift) & Info.CountMask;
+    const storeCount = (info >> Info.StoresShift) & Info.CountMask;
+    rob[entry + Rob.Waits] = loadCount + storeCount;
+    rob[entry + Rob.DoneAt] = now + 1;
+    rob[entry + Rob.Stall] = Stall.L1;
+    this.counters.loads += loadCount;
+    for (let i = 0; i < loadCount; i++) {
+      const cursor = rob[entry + Rob.FirstLoad] + i;
+      const load = (cursor & this.loadMask) * Load.Count;
+      const store = loadWords[load + Load.Store];
+      if (store === NoStore.Token) {
+        if (this.path.start(cursor & Ring.AccessMask, rob[entry + Rob.Slot])) {
+          this.operandDone(entry, (now + this.hitLatency) | 0);
+        }
+      } else {
+        this.counters.forwardedLoads++;
+        if (store === Forward.Captured) this.operandDone(entry, (now + this.forwardLatency) | 0);
+        // Marks the load as issued for the store that it waits for.
+        else loadWords[load + Load.Store] = NoStore.Token;
+      }
+    }
+    for (let i = 0; i < storeCount; i++) this.issueStore(rob[entry + Rob.FirstStore] + i, now);
+  }
+
+  accessDone(token: number, stall: Stall, delay: number): void {
+    const entry = this.loadWords[(token & this.loadMask) * Load.Count + Load.Entry];
+    const now = this.bus.now | 0;
+    this.rob[entry + Rob.Stall] = stall;
+    // This comes before the cycle's select, or else the core's next tick is a cycle away.
+    this.scheduler.horizon = now;
+    this.operandDone(entry, (now + delay) | 0);
+    this.core.wake();
+  }
+
+  /** Makes a load wait for a store's value. Returns the load's `Load.Store`. */
+  private link(load: number, token: number): number {
+    const waiters = (token & this.stores.mask) * Store.Count + Store.FirstWaiter;
+    if (this.storeWords[waiters] === Forward.Captured) return Forward.Captured;
+    this.loadWords[load + Load.NextWaiter] = this.storeWords[waiters];
+    this.storeWords[waiters] = load;
+    return token;
+  }
+
+  private issueStore(cursor: number, now: number): void {
+    const { storeWords, stores } = this;
+    if (!this.inOrder) return this.resolve((cursor & stores.mask) * Store.Count, now);
+    storeWords[(cursor & stores.mask) * Store.Count + Store.Issued] = 1;
+    for (; this.unresolved !== stores.tail; this.unresolved = (this.unresolved + 1) | 0) {
+      const store = (this.unresolved & stores.mask) * Store.Count;
+      if (storeWords[store + Store.Issued] === 0) return;
+      this.resolve(store, now);
+    }
+  }
+
+  private resolve(store: number, now: number): void {
+    const { storeWords, loadWords } = this;
+    for (
+      let load = storeWords[store + Store.FirstWaiter];
+      load >= 0;
+      load = loadWords[load + Load.NextWaiter]
+    ) {
+      if (loadWords[load + Load.Store] !== NoStore.Token) loadWords[load + Load.Store] = Forward.Captured;
+      else this.operandDone(loadWords[load + Load.Entry], (now + this.forwardLatency) | 0);
+    }
+    storeWords[store + Store.FirstWaiter] = Forward.Captured;
+    this.operandDone(storeWords[store + Store.Entry], (now + 1) | 0);
+  }
+
+  private operandDone(entry: number, time: number): void {
+    const { rob } = this;
+    const latest = ((time - rob[entry + Rob.DoneAt]) | 0) > 0 ? time : rob[entry + Rob.DoneAt];
+    if (--rob[entry + Rob.Waits] === 0) this.core.finish(entry, latest);
+    else rob[entry + Rob.DoneAt] = latest;
+  }
+}

@@ -1,0 +1,319 @@
+import { Tick, type Ticker } from '../../kernel/event-bus.js';
+import type { InstructionObserver } from '../../ports/cache.js';
+import type { Bus } from '../../ports/context.js';
+import { Info, Operation, Ring, type InstructionRing } from '../../ports/instruction-ring.js';
+import { operationLatencies, type Core, type CoreParts } from '../core.js';
+import { CycleStack, Stall, type StallSource } from '../cycle-stack.js';
+import { Serialiser, Serialising } from '../serialiser.js';
+import type { StoreQueue } from '../store-queue.js';
+import { FrontEnd, Hold, Note, Time } from './front-end.js';
+import { LoadStoreUnit, type MemoryOperandOwner } from './load-store-unit.js';
+import { Rob, Scheduler, Waiter } from './scheduler.js';
+
+const enum Mask {
+  MemoryOperands = (Info.CountMask << Info.LoadsShift) | (Info.CountMask << Info.StoresShift),
+}
+
+/**
+ * The out-of-order pipeline. Each tick runs the stages from last to first, so that an instruction moves
+ * one stage a cycle; a tick in which nothing moves puts the core to sleep until something could.
+ */
+export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSource {
+  finished = false;
+  private readonly bus: Bus;
+  private readonly ring: InstructionRing;
+  private readonly observers: readonly InstructionObserver[];
+  private readonly frontEnd: FrontEnd;
+  private readonly scheduler: Scheduler;
+  private readonly rob: Int32Array;
+  private readonly memory: LoadStoreUnit;
+  private readonly stores: StoreQueue;
+  private readonly serialiser: Serialiser;
+  private readonly stack: CycleStack;
+  private readonly latencies: Int32Array;
+  private readonly ticker: number;
+  private readonly renameWidth: number;
+  private readonly commitWidth: number;
+  private readonly robSize: number;
+  private readonly decodeQueue: number;
+  private readonly lateRename: boolean;
+
+  /** The ring cursor of each register's latest writer. */
+  private readonly producers = new Int32Array(256).fill(-1);
+  /** Which architectural registers have been seen, and so hold a physical one. */
+  private readonly mapped = new Uint8Array(256);
+  private freeRegisters: number;
+  private freeSchedulerEntries: number;
+  private renamed = 0;
+  private limit = 0;
+
+  constructor(parts: CoreParts) {
+    const { context, settings, source, l1d } = parts;
+    this.bus = context.bus;
+    this.ring = source.ring;
+    this.observers = parts.observers;
+    this.latencies = operationLatencies(settings);
+    this.scheduler = new Scheduler(
+      settings,
+      Math.max(...this.latencies, settings.latency.forward, l1d.latency),
+    );
+    this.rob = this.scheduler.rob;
+    this.frontEnd = new FrontEnd(parts, this);
+    this.memory = new LoadStoreUnit(parts, this.scheduler, this);
+    this.stores = this.memory.stores;
+    this.serialiser = new Serialiser(parts, this);
+    this.stack = new CycleStack(context, parts.id, this);
+    this.renameWidth = settings.renameWidth;
+    this.commitWidth = settings.commitWidth;
+    this.robSize = settings.rob;
+    this.decodeQueue = settings.decodeQueue;
+    this.lateRename = settings.lateRename;
+    this.freeRegisters = settings.registers;
+    this.freeSchedulerEntries = settings.scheduler;
+    this.ticker = context.bus.addTicker(this);
+    source.listener = this;
+  }
+
+  get retired(): number {
+    return this.stack.retired;
+  }
+
+  retireUpTo(count: number): void {
+    this.limit = count;
+    this.wake();
+  }
+
+  wake(): void {
+    this.bus.wake(this.ticker, 0);
+  }
+
+  sourceReady(): void {
+    if (this.frontEnd.hold === Hold.Idle) this.frontEnd.resume(0);
+    this.wake();
+  }
+
+  currentStall(): Stall {
+    const { head } = this.ring;
+    if (this.stack.retired >= this.limit) return Stall.Idle;
+    if (head !== this.renamed) return this.rob[this.entryOf(head) + Rob.Stall];
+    if (head === this.frontEnd.fetched) return this.frontEnd.nextStall;
+    return this.frontEnd.notes[head & Ring.Mask] & Note.StallMask;
+  }
+
+  finish(entry: number, time: number): void {
+    this.scheduler.complete(entry, time);
+    if (this.rob[entry + Rob.Slot] === this.frontEnd.holdSlot)
+      this.frontEnd.resolved((time - (this.bus.now | 0)) | 0);
+  }
+
+  tick(): number {
+    const { frontEnd, stores } = this;
+    const now = this.bus.now | 0;
+    let moved = this.retire(now);
+    if (!stores.drained && stores.drain()) moved = true;
+    if (this.issue(now)) moved = true;
+    if (frontEnd.hold >= Hold.UntilDone && this.serialise(now)) moved = true;
+    if (this.renamed !== frontEnd.decoded && this.rename(now)) moved = true;
+    if (frontEnd.decoded !== frontEnd.fetched && frontEnd.decode(now, this.decodeRoom())) moved = true;
+    const { hold } = frontEnd;
+    if (frontEnd.fetch(now) || frontEnd.hold !== hold) moved = true;
+    return moved ? Tick.NextCycle : this.idleCycles(now);
+  }
+
+  private entryOf(cursor: number): number {
+    return (cursor & this.scheduler.mask) << Rob.Shift;
+  }
+
+  private decodeRoom(): number {
+    const { decoded } = this.frontEnd;
+    if (this.lateRename) return this.decodeQueue + this.robSize - ((decoded - this.ring.head) | 0);
+    return this.decodeQueue - ((decoded - this.renamed) | 0);
+  }
+
+  private retire(now: number): boolean {
+    const { rob, ring, stack, memory, stores } = this;
+    const { head } = ring;
+    let most = Math.min(this.commitWidth, (this.renamed - head) | 0);
+    if (stack.retired + most > this.limit) most = (this.limit - stack.retired) | 0;
+    let count = 0;
+    let loads = 0;
+    let storeCount = 0;
+    let registers = 0;
+    for (; count < most; count++) {
+      const entry = this.entryOf(head + count);
+      if (rob[entry + Rob.FirstWaiter] !== Waiter.Timed || ((rob[entry + Rob.DoneAt] - now) | 0) >= 0) break;
+      const info = rob[entry + Rob.Info];
+      loads += (info >> Info.LoadsShift) & Info.CountMask;
+      storeCount += (info >> Info.StoresShift) & Info.CountMask;
+      registers += rob[entry + Rob.Destinations];
+    }
+    if (count === 0) return false;
+    if (stack.accountedUntil !== this.bus.now) this.chargeStall(now);
+    stack.retire(count);
+    if (this.observers.length > 0) this.showCommitted(count);
+    ring.head = (head + count) | 0;
+    memory.loadHead = (memory.loadHead + loads) | 0;
+    stores.retired = (stores.retired + storeCount) | 0;
+    this.freeRegisters += registers;
+    if (this.serialiser.holding) this.serialiser.checkHold(stack.retired);
+    if (stack.retired === this.limit) this.bus.interrupt();
+    return true;
+  }
+
+  /** The cycles since the last retirement go to the oldest instruction's own wait, or to its late arrival. */
+  private chargeStall(now: number): void {
+    const { stack, rob } = this;
+    const { head } = this.ring;
+    const entry = this.entryOf(head);
+    const cycles = this.bus.now - stack.accountedUntil;
+    // Even a simple instruction needs two cycles after rename; those are part of refilling the pipeline.
+    const own = Math.min(cycles, Math.max(0, ((now - rob[entry + Rob.RenamedAt]) | 0) - 3));
+    stack.charge(rob[entry + Rob.Stall], own);
+    stack.charge(this.frontEnd.notes[head & Ring.Mask] & Note.StallMask, cycles - own);
+  }
+
+  private showCommitted(count: number): void {
+    for (let i = 0; i < count; i++) {
+      for (const observer of this.observers) observer.committed(this.ring, (this.ring.head + i) & Ring.Mask);
+    }
+  }
+
+  private issue(now: number): boolean {
+    const { scheduler, rob } = this;
+    const count = scheduler.select(now, this.ring.head);
+    for (let i = 0; i < count; i++) {
+      const entry = scheduler.picked[i];
+      const info = rob[entry + Rob.Info];
+      if ((info & Mask.MemoryOperands) !== 0) this.memory.issue(entry, info, now);
+      else this.finish(entry, (now + this.latencies[info & Info.OperationMask]) | 0);
+    }
+    this.freeSchedulerEntries += count;
+    return count > 0;
+  }
+
+  /** Does what has to wait for an empty pipeline and store buffer. */
+  private serialise(now: number): boolean {
+    const { frontEnd, rob, serialiser } = this;
+    const { head } = this.ring;
+    if (frontEnd.hold === Hold.UntilDone) {
+      const slot = head & Ring.Mask;
+      if (slot !== frontEnd.holdSlot || head === this.renamed || !this.stores.drained) return false;
+      const entry = this.entryOf(head);
+      const operation: Operation = rob[entry + Rob.Info] & Info.OperationMask;
+      if (operation < Operation.Fence) return false;
+      const cycles = serialiser.step(
+        operation,
+        slot,
+        this.memory.loadHead & Ring.AccessMask,
+        this.stack.retired,
+      );
+      if (cycles === Serialising.Waiting) return false;
+      rob[entry + Rob.Stall] = serialiser.stall;
+      this.finish(entry, (now + cycles) | 0);
+      return true;
+    }
+    if (head !== frontEnd.fetched) return false;
+    if (frontEnd.hold === Hold.Drain && this.stores.drained) {
+      frontEnd.resume(serialiser.switchThread());
+      return true;
+    }
+    if (frontEnd.hold === Hold.Finished && !this.finished) {
+      this.finished = true;
+      this.bus.interrupt();
+    }
+    return false;
+  }
+
+  private rename(now: number): boolean {
+    const { ring, rob, frontEnd } = this;
+    const { head } = ring;
+    const first = this.renamed;
+    const inFlight = (first - head) | 0;
+    const available = Math.min((frontEnd.decoded - first) | 0, this.robSize - inFlight);
+    const most = Math.min(available, this.renameWidth, this.freeSchedulerEntries);
+    let count = 0;
+    for (; count < most; count++) {
+      const cursor = (first + count) | 0;
+      const slot = cursor & Ring.Mask;
+      if (((frontEnd.readyAt[slot] - now) | 0) > 0) break;
+      const destinations = ring.destinations[slot];
+      const registers = (39 - Math.clz32(destinations)) >> 3;
+      // An empty ROB takes anything, in case a trace names more registers than the core has.
+      if (registers > this.freeRegisters && cursor !== head) break;
+      const entry = this.entryOf(cursor);
+      const info = ring.info[slot];
+      if ((info & Mask.MemoryOperands) !== 0 && !this.memory.allocate(entry, slot, info)) {
+        if (cursor === head) frontEnd.blame(slot, this.stores.lastStall);
+        break;
+      }
+      rob[entry + Rob.Info] = info;
+      rob[entry + Rob.Slot] = slot;
+      rob[entry + Rob.FirstWaiter] = Waiter.None;
+      rob[entry + Rob.RenamedAt] = now;
+      rob[entry + Rob.Destinations] = registers;
+      rob[entry + Rob.Stall] = Stall.Execute;
+      if ((info & Info.OperationMask) < Operation.Fence)
+        this.linkSources(entry, cursor, ring.sources[slot], now);
+      else this.passScheduler(entry);
+      this.claimDestinations(cursor, destinations);
+      this.freeRegisters -= registers;
+    }
+    this.renamed = (first + count) | 0;
+    this.freeSchedulerEntries -= count;
+    return count > 0;
+  }
+
+  private linkSources(entry: number, cursor: number, sources: number, now: number): void {
+    const { rob, producers } = this;
+    const { head } = this.ring;
+    const older = (cursor - head) | 0;
+    let readyAt = now;
+    let waits = 0;
+    for (; sources !== 0; sources >>>= 8) {
+      const producer = producers[sources & 255];
+      if ((producer - head) >>> 0 >= older) continue;
+      const producerEntry = this.entryOf(producer);
+      const firstWaiter = rob[producerEntry + Rob.FirstWaiter];
+      if (firstWaiter !== Waiter.Timed) {
+        const link = entry + Rob.Links + waits++;
+        rob[link] = firstWaiter;
+        rob[producerEntry + Rob.FirstWaiter] = link;
+      } else if (((rob[producerEntry + Rob.DoneAt] - readyAt) | 0) > 0)
+        readyAt = rob[producerEntry + Rob.DoneAt];
+    }
+    rob[entry + Rob.Waits] = waits;
+    rob[entry + Rob.ReadyAt] = readyAt;
+    if (waits === 0) this.scheduler.schedule(entry, readyAt);
+  }
+
+  /** A serialising instruction runs from the head of the ROB, when its operands are long since there. */
+  private passScheduler(entry: number): void {
+    this.rob[entry + Rob.Stall] = Stall.Synchronisation;
+    this.freeSchedulerEntries++;
+  }
+
+  private claimDestinations(cursor: number, destinations: number): void {
+    for (; destinations !== 0; destinations >>>= 8) {
+      const register = destinations & 255;
+      this.producers[register] = cursor;
+      if (this.mapped[register] !== 0) continue;
+      this.mapped[register] = 1;
+      this.freeRegisters--;
+    }
+  }
+
+  private idleCycles(now: number): number {
+    const { rob, frontEnd, renamed } = this;
+    const { head } = this.ring;
+    let cycles = Math.min(this.scheduler.idleCycles(now), frontEnd.idleCycles(now));
+    if (head !== renamed && rob[this.entryOf(head) + Rob.FirstWaiter] === Waiter.Timed) {
+      const untilRetire = ((rob[this.entryOf(head) + Rob.DoneAt] - now) | 0) + 1;
+      if (untilRetire > 0) cycles = Math.min(cycles, untilRetire);
+    }
+    if (renamed !== frontEnd.decoded) {
+      const untilRename = (frontEnd.readyAt[renamed & Ring.Mask] - now) | 0;
+      if (untilRename > 0) cycles = Math.min(cycles, untilRename);
+    }
+    return cycles > Time.Never / 2 ? Tick.Sleep : cycles;
+  }
+}

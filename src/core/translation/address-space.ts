@@ -1,0 +1,65 @@
+import { bitsFor } from '../../kernel/bits.js';
+import { InputError } from '../../kernel/errors.js';
+import { formatBytes } from '../../kernel/quantities.js';
+import { Page } from '../../ports/cache.js';
+import type { Context } from '../../ports/context.js';
+import type { TranslationSettings } from './settings.js';
+
+/** Hands out the machine's physical pages. None is ever taken back. */
+export class FrameAllocator {
+  private readonly bits: number;
+  private readonly keys: number[];
+  private taken = 0;
+
+  constructor(context: Context, capacity: number, placement: TranslationSettings['placement']) {
+    // Physical line numbers have to fit in an int32.
+    this.bits = bitsFor(Math.min(capacity, 2 ** 30 * context.lineSize) / Page.Bytes);
+    const random = context.random('frames');
+    this.keys = placement === 'shuffled' ? [random.int32(), random.int32(), random.int32()] : [];
+  }
+
+  take(): number {
+    const frames = 2 ** this.bits;
+    if (this.taken === frames) {
+      throw new InputError(
+        `the workload touches more than the machine's ${formatBytes(frames * Page.Bytes)} of memory; ` +
+          'give the machine more memory, such as with memory.channels or memory.ranks',
+      );
+    }
+    // Each round is one-to-one, so that the shuffle needs no table.
+    let frame = this.taken++;
+    for (const key of this.keys) {
+      frame = Math.imul(frame + key, 0x2c1b3c6d) & (frames - 1);
+      frame ^= frame >> (this.bits >> 1);
+    }
+    return frame;
+  }
+}
+
+/** One workload's page table. Pages, and the tables that map them, get their frames on first touch. */
+export class AddressSpace {
+  /** Level 0 maps pages to frames; each higher level maps a region to the frame of its table. */
+  private readonly levels = Array.from({ length: 6 }, () => new Map<number, number>());
+  private readonly pages = new Map<number, number>();
+
+  constructor(private readonly frames: FrameAllocator) {}
+
+  /** The frame, or -1 if there is none yet. */
+  peek(level: number, key: number): number {
+    return this.levels[level].get(key) ?? -1;
+  }
+
+  frameOf(level: number, key: number): number {
+    let frame = this.peek(level, key);
+    if (frame >= 0) return frame;
+    frame = this.frames.take();
+    this.levels[level].set(key, frame);
+    if (level === 0) this.pages.set(frame, key);
+    return frame;
+  }
+
+  /** The page in a frame, or -1 if the frame holds a table. */
+  pageIn(frame: number): number {
+    return this.pages.get(frame) ?? -1;
+  }
+}

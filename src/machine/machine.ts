@@ -1,0 +1,74 @@
+import type { Core } from '../core/core.js';
+import { InOrderCore } from '../core/in-order-core.js';
+import { OutOfOrderCore } from '../core/out-of-order/out-of-order-core.js';
+import { AddressSpace, FrameAllocator } from '../core/translation/address-space.js';
+import { Mmu } from '../core/translation/mmu.js';
+import { InputError } from '../kernel/errors.js';
+import type { Context } from '../ports/context.js';
+import type { Capability, InstructionSource, Workload } from '../ports/workload.js';
+import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
+import { findPrefetcher } from '../prefetch/registry.js';
+import { MemorySystem } from './memory-system.js';
+import type { MachineConfig } from './schema.js';
+
+const CAPABILITY_NAMES: Record<Capability, string> = {
+  values: 'register and memory values',
+  code: 'the instructions themselves',
+  atomics: 'atomic operations',
+};
+
+/** The whole machine. Workloads take its cores in order; any left over have no pipeline. */
+export class Machine {
+  readonly memorySystem: MemorySystem;
+  /** For each workload, its cores. */
+  readonly cores: Core[][];
+
+  constructor(context: Context, config: MachineConfig, workloads: readonly Workload[]) {
+    for (const { sources } of workloads) checkNeeds(config, sources[0]);
+    this.memorySystem = new MemorySystem(context, config);
+    const frames = new FrameAllocator(
+      context,
+      this.memorySystem.memory.capacity,
+      config.translation.placement,
+    );
+    let nextCore = 0;
+    this.cores = workloads.map(({ sources }) => {
+      const space = new AddressSpace(frames);
+      return sources.map((source) => this.buildCore(context, config, nextCore++, source, space));
+    });
+    for (let id = nextCore; id < config.cores; id++) {
+      context.statistics.add(`core${id}`, { instructions: 0, cycles: 0, branch: { mispredicts: 0 } });
+    }
+  }
+
+  private buildCore(
+    context: Context,
+    config: MachineConfig,
+    id: number,
+    source: InstructionSource,
+    space: AddressSpace,
+  ): Core {
+    const { l1i, l1d, l2 } = this.memorySystem.privateCaches[id];
+    const mmu = new Mmu(context, id, config.translation, space, l1d);
+    l1i.array.prefetchUnit?.translateWith(mmu.itlb);
+    const observers = [l1i, l1d, l2].flatMap((cache) => {
+      const unit = cache?.array.prefetchUnit;
+      return unit?.watchesInstructions ? [unit] : [];
+    });
+    const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, observers };
+    return config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
+  }
+}
+
+function checkNeeds(config: MachineConfig, source: InstructionSource): void {
+  for (const level of CACHE_LEVELS) {
+    for (const { name } of config[level].prefetcher) {
+      const missing = findPrefetcher(name)?.needs?.find((need) => !source.capabilities.includes(need));
+      if (missing === undefined) continue;
+      throw new InputError(
+        `the ${name} prefetcher at ${level} needs ${CAPABILITY_NAMES[missing]}, which a trace does not hold; ` +
+          'run a RISC-V program, or pick another prefetcher',
+      );
+    }
+  }
+}

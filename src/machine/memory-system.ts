@@ -1,0 +1,55 @@
+import type { CacheOptions } from '../cache/cache-array.js';
+import { L1Cache } from '../cache/l1-cache.js';
+import { L2Cache } from '../cache/l2-cache.js';
+import { LlcBank } from '../cache/llc-bank.js';
+import { bankCount } from '../cache/settings.js';
+import { CacheController } from '../coherence/cache-controller.js';
+import { Fabric, type Protocols } from '../coherence/fabric.js';
+import { createNetwork } from '../interconnect/create-network.js';
+import { createMemory } from '../memory/create-memory.js';
+import type { Context } from '../ports/context.js';
+import type { Memory } from '../ports/memory.js';
+import type { MachineConfig } from './schema.js';
+
+export interface PrivateCaches {
+  readonly controller: CacheController;
+  readonly l1i: L1Cache;
+  readonly l1d: L1Cache;
+  readonly l2: L2Cache | null;
+}
+
+/** Everything behind the cores, wired together. */
+export class MemorySystem {
+  readonly memory: Memory;
+  readonly fabric: Fabric;
+  readonly privateCaches: PrivateCaches[];
+  readonly banks: LlcBank[];
+
+  constructor(context: Context, config: MachineConfig, protocols?: Protocols) {
+    const { cores, llc } = config;
+    const banks = bankCount(llc, cores);
+    const network = createNetwork(context, config.interconnect, cores);
+    this.memory = createMemory(context, config.memory);
+    this.fabric = new Fabric(context, network, { cores, banks, interleave: llc.interleave }, protocols);
+    this.privateCaches = Array.from({ length: cores }, (_, core) => this.buildPrivateCaches(config, core));
+    const takesHints = [config.l1i, config.l1d, config.l2].some((cache) => cache.prefetcher.length > 0);
+    this.banks = Array.from({ length: banks }, (_, index) => {
+      const tile = Math.floor((index * cores) / banks);
+      return new LlcBank(this.fabric, this.memory, { index, tile, settings: llc, takesHints });
+    });
+  }
+
+  private buildPrivateCaches(config: MachineConfig, core: number): PrivateCaches {
+    const { fabric, memory } = this;
+    const { context } = fabric;
+    const options = (level: 'l1i' | 'l1d' | 'l2'): CacheOptions => {
+      return { name: `core${core}.${level}`, level, index: core, settings: config[level], memory };
+    };
+    const snoopLatency = config.l1d.latency + (config.l2.enabled ? config.l2.latency : 0);
+    const controller = new CacheController(fabric, core, config.coherence, snoopLatency);
+    const l2 = config.l2.enabled ? new L2Cache(context, controller, options('l2')) : null;
+    const l1d = new L1Cache(context, controller, l2, options('l1d'));
+    const l1i = new L1Cache(context, controller, l2, options('l1i'));
+    return { controller, l1i, l1d, l2 };
+  }
+}

@@ -1,0 +1,72 @@
+import type { InstructionRing } from './instruction-ring.js';
+import type { Message, Supplier } from './message.js';
+
+/** A stable MESI state. A greater one grants all that a lesser one does. */
+export const enum LineState {
+  Invalid,
+  Shared,
+  Exclusive,
+  Modified,
+}
+
+/** What `access` returns, other than the index of the MSHR to wait for. */
+export const enum Lookup {
+  Hit = -1,
+  /** No MSHR is free: try again after the next fill. */
+  Blocked = -2,
+}
+
+/** Every client hears of every fill. None may start an access before the second call. */
+export interface CacheClient {
+  filled(mshr: number, supplier: Supplier): void;
+  mshrFreed(supplier: Supplier): void;
+}
+
+/** An L1, as its own core sees it: called directly, because a hit is not worth a message. */
+export interface FirstLevelCache {
+  readonly latency: number;
+  readonly mshrCount: number;
+  addClient(client: CacheClient): void;
+
+  /**
+   * Looks up `line` on behalf of `origin`, `pc` and `offset`; the caller keeps the message. Stores and
+   * atomics hit only on a line held for writing, and the fill that they wait for may bring it read-only.
+   */
+  access(access: Message): number;
+
+  /** Performs a write if the line is held for writing. */
+  write(line: number): boolean;
+
+  /** Starts a reservation, and holds other cores off the line until `endHold` or this cache's next miss. */
+  reserve(line: number): void;
+  endHold(): void;
+  /** Whether the line has stayed in the cache since `reserve`. */
+  isReserved(line: number): boolean;
+}
+
+/** Lets a prefetcher at the L1I work on virtual lines. */
+export interface LineTranslator {
+  /** The physical line, or -1 while a translation is under way; the client is then told. */
+  translateLine(virtualLine: number): number;
+  /** The physical line if the page has a frame, else -1. Changes nothing. */
+  peekLine(virtualLine: number): number;
+  virtualLineOf(line: number): number;
+  addClient(client: TranslationClient): void;
+}
+
+/** Every client hears of every TLB fill. None may start a translation before the second call. */
+export interface TranslationClient {
+  translated(entry: number, frame: number): void;
+  tlbEntryFreed(): void;
+}
+
+/** Sees a core's instructions go by. */
+export interface InstructionObserver {
+  fetched(ring: InstructionRing, slot: number): void;
+  committed(ring: InstructionRing, slot: number): void;
+}
+
+export const enum Page {
+  Bits = 12,
+  Bytes = 4096,
+}

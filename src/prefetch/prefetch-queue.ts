@@ -1,0 +1,43 @@
+import type { FillLevel } from './prefetcher.js';
+
+/** Proposed lines, oldest first. The fields of the oldest are at index `head`. */
+export class PrefetchQueue {
+  readonly lines: Float64Array;
+  readonly pcs: Float64Array;
+  readonly fillLevels: Uint8Array;
+  readonly metadata: Int32Array;
+  readonly cores: Uint8Array;
+  head = 0;
+  length = 0;
+
+  constructor(readonly capacity: number) {
+    this.lines = new Float64Array(capacity);
+    this.pcs = new Float64Array(capacity);
+    this.fillLevels = new Uint8Array(capacity);
+    this.metadata = new Int32Array(capacity);
+    this.cores = new Uint8Array(capacity);
+  }
+
+  /** False if the queue is full. */
+  push(line: number, fill: FillLevel, metadata: number, trigger: { pc: number; core: number }): boolean {
+    if (this.length === this.capacity) return false;
+    const index = (this.head + this.length++) % this.capacity;
+    this.lines[index] = line;
+    this.pcs[index] = trigger.pc;
+    this.fillLevels[index] = fill;
+    this.metadata[index] = metadata;
+    this.cores[index] = trigger.core;
+    return true;
+  }
+
+  has(line: number): boolean {
+    for (let i = 0; i < this.length; i++)
+      if (this.lines[(this.head + i) % this.capacity] === line) return true;
+    return false;
+  }
+
+  pop(): void {
+    this.head = (this.head + 1) % this.capacity;
+    this.length--;
+  }
+}
