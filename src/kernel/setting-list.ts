@@ -35,28 +35,39 @@ export interface SettingDescription {
   allowed: string;
 }
 
+/** zod compiles a parser for each object on first use, which a schema that is used once never repays. */
+export const PARSE_ONCE = { jitless: true };
+
 interface Meta {
   description?: string;
   unit?: string;
   onlyWith?: Record<string, Literal | Literal[]>;
 }
 
-/** The leaves of an object schema whose every key has a default, in the schema's order. */
+/**
+ * The leaves of an object schema whose every key may be left out, in the schema's order. A flag called
+ * `enabled` is a condition of the rest of its section.
+ */
 export function listSettings(schema: z.ZodType): Setting[] {
   const settings: Setting[] = [];
   const visit = (node: z.ZodType, path: string[], fallback: unknown, inherited: Condition[]): void => {
     const { inner, meta } = unwrap(node);
     const conditions = [...inherited, ...conditionsOf(meta, path.slice(0, -1))];
     if (inner instanceof z.ZodObject) {
+      const switchedOn = { key: [...path, 'enabled'].join('.'), values: [true] };
       for (const [name, child] of Object.entries(inner.shape)) {
-        visit(child, [...path, name], (fallback as Record<string, unknown>)[name], conditions);
+        const gated = 'enabled' in inner.shape && name !== 'enabled';
+        const value = (fallback as Record<string, unknown>)[name];
+        visit(child, [...path, name], value, gated ? [...conditions, switchedOn] : conditions);
       }
     } else {
       const description = meta.description ?? '';
-      settings.push({ key: path.join('.'), type: typeOf(node), default: fallback, description, conditions });
+      const key = path.join('.');
+      const others = conditions.filter((condition) => condition.key !== key);
+      settings.push({ key, type: typeOf(node), default: fallback, description, conditions: others });
     }
   };
-  visit(schema, [], schema.parse({}), []);
+  visit(schema, [], schema.parse({}, PARSE_ONCE), []);
   return settings;
 }
 
@@ -110,7 +121,7 @@ export function allowedValues(type: ValueType): string {
     case 'choice':
       return alternatives(type.names);
     case 'list':
-      return `a list of ${allowedValues(type.element)}`;
+      return `a list, each ${allowedValues(type.element)}`;
     case 'either':
       return type.options.map(allowedValues).join(', or ');
   }

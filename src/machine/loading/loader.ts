@@ -1,0 +1,125 @@
+import { existsSync } from 'node:fs';
+import type { z } from 'zod';
+import { InputError } from '../../kernel/errors.js';
+import { listSettings, type Setting } from '../../kernel/setting-list.js';
+import type { PrefetcherChoice, PrefetcherDefinition } from '../../prefetch/prefetcher.js';
+import type { Preset } from '../presets.js';
+import { LayerReader, slotLevel, type Layer } from './layer.js';
+import { readMachineFile, type MachineFile } from './machine-file.js';
+import { mergeLayers, parseValues } from './merge.js';
+import { PrefetcherSlot } from './prefetcher-parameters.js';
+import { entryFromSetting, findByName, quote, refuse, treeFromData, type Entry } from './tree.js';
+import { didYouMean } from './values.js';
+
+export interface MachineRequest {
+  /** A preset's name or a file's path. */
+  machine?: string;
+  /** `KEY=VALUE`, applied in order. */
+  settings?: readonly string[];
+  /** Replaces the preset's `cores`, unless the file or the settings give it. */
+  defaultCores?: number;
+}
+
+export interface Catalogue<Machine> {
+  schema: z.ZodType<Machine>;
+  /** The first is the one used when none is named. */
+  presets: readonly Preset[];
+  prefetchers: readonly PrefetcherDefinition[];
+  /** Throws an InputError if the keys cannot hold together. */
+  check(machine: Machine): void;
+}
+
+/** Builds machines from layers of settings, knowing nothing of the schema but what it says of itself. */
+export class MachineLoader<Machine> {
+  private readonly settings = new Map<string, Setting>();
+  /** The prefetchers that the schema itself picks, with their parameters. */
+  private readonly schemaPicks: Record<string, unknown> = {};
+
+  constructor(private readonly catalogue: Catalogue<Machine>) {
+    for (const setting of listSettings(catalogue.schema)) {
+      this.settings.set(setting.key, setting);
+      if (slotLevel(setting.key) === undefined) continue;
+      this.schemaPicks[setting.key] = setting.default;
+      setting.default = (setting.default as PrefetcherChoice[]).map(({ name }) => name);
+    }
+  }
+
+  resolve({ machine, settings = [], defaultCores }: MachineRequest): Machine {
+    const file = this.fileFor(machine);
+    const preset = file.preset ? this.findPreset(file.preset) : this.catalogue.presets[0];
+    const userLayers = [
+      this.read('file', file.entries),
+      this.read('settings', settings.map(entryFromSetting)),
+    ];
+    const givesCores = userLayers.some(({ assignments }) => assignments.some(({ key }) => key === 'cores'));
+    return this.build([
+      this.readData('preset', this.prefetcherDefaults(preset), `preset ${preset.name}`),
+      this.readData('preset', preset.settings, `preset ${preset.name}`),
+      this.readData('preset', givesCores ? {} : { cores: defaultCores }, 'one core for each workload'),
+      ...userLayers,
+    ]);
+  }
+
+  validate(data: unknown): Machine {
+    return this.build([this.readData('file', data, 'machine')]);
+  }
+
+  /** A preset's name stands for a file that names nothing else. */
+  private fileFor(machine: string | undefined): MachineFile {
+    if (machine === undefined) return { entries: [] };
+    const isPreset = findByName(this.catalogue.presets, machine) !== undefined;
+    if (!isPreset && (/[./\\]/.test(machine) || existsSync(machine))) return readMachineFile(machine);
+    return { preset: { name: machine, where: '--machine' }, entries: [] };
+  }
+
+  private findPreset({ name, where }: { name: string; where: string }): Preset {
+    const { presets } = this.catalogue;
+    const names = presets.map((preset) => preset.name);
+    const problem = `there is no ${where === '--machine' ? 'file or ' : ''}preset ${quote(name)}`;
+    return (
+      findByName(presets, name) ??
+      refuse(where, `${problem} (the presets are ${names.join(', ')})${didYouMean(name, names)}`)
+    );
+  }
+
+  private prefetcherDefaults({ prefetcherDefaults = {} }: Preset): Record<string, unknown> {
+    return Object.fromEntries(Object.keys(this.schemaPicks).map((slot) => [slot, prefetcherDefaults]));
+  }
+
+  private read(source: Layer['source'], entries: readonly Entry[]): Layer {
+    return new LayerReader(this.settings, this.catalogue.prefetchers, source, entries);
+  }
+
+  private readData(source: Layer['source'], data: unknown, where: string): Layer {
+    const tree = treeFromData(data, where);
+    return tree.kind === 'map'
+      ? this.read(source, tree.entries)
+      : refuse(where, 'must be an object of settings');
+  }
+
+  private build(upperLayers: Layer[]): Machine {
+    const layers = [this.readData('preset', this.schemaPicks, 'defaults'), ...upperLayers];
+    const values = mergeLayers(this.settings, layers);
+    for (const setting of this.settings.values()) {
+      if (slotLevel(setting.key) === undefined) continue;
+      const slot = new PrefetcherSlot(this.catalogue.prefetchers, setting);
+      values.set(setting.key, slot.resolve(values.get(setting.key) as string[], layers));
+    }
+    const machine = parseValues(this.catalogue.schema, values, layers);
+    try {
+      this.catalogue.check(machine);
+    } catch (error) {
+      throw error instanceof InputError ? withPlace(error, layers) : error;
+    }
+    return machine;
+  }
+}
+
+/** Points an error about several keys at the place where the user last set one that it names. */
+function withPlace(error: InputError, layers: readonly Layer[]): InputError {
+  const words: string[] = error.message.match(/\w+(\.\w+)*/g) ?? [];
+  const culprit = layers
+    .flatMap(({ source, assignments }) => (source === 'preset' ? [] : assignments))
+    .findLast(({ key }) => words.includes(key));
+  return culprit === undefined ? error : new InputError(`${culprit.where}: ${error.message}`);
+}

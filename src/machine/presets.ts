@@ -1,0 +1,26 @@
+export interface Preset {
+  name: string;
+  summary: string;
+  /** As in a machine file: nested or dotted keys, over the schema's defaults. */
+  settings: Record<string, unknown>;
+  /** Other parameter defaults, by prefetcher, which hold at any level where it is picked. */
+  prefetcherDefaults?: Record<string, Record<string, unknown>>;
+}
+
+/** The first is the one used when none is named. */
+export const presets: readonly Preset[] = [
+  {
+    name: 'default',
+    summary: 'Four out-of-order cores with private L1s and L2s and a shared LLC, on a mesh, with DRAM',
+    settings: {},
+  },
+  {
+    name: 'in-order',
+    summary: 'The default machine with blocking, single-issue, in-order cores',
+    settings: { core: { model: 'in-order' } },
+  },
+];
+
+export function listPresets(): { name: string; summary: string }[] {
+  return presets.map(({ name, summary }) => ({ name, summary }));
+}
