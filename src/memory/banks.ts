@@ -37,8 +37,8 @@ export class Banks {
     this.#log = log;
   }
 
-  rankOf(bank: number): number {
-    return bank >> this.rankShift;
+  shareRank(bank: number, other: number): boolean {
+    return bank >> this.rankShift === other >> this.rankShift;
   }
 
   issue(command: Command, bank: number, row: number, cycle: number, omitted = 0): void {
@@ -95,7 +95,7 @@ export class Banks {
       command,
       cycle,
       channel: this.channel,
-      rank: this.rankOf(bank),
+      rank: bank >> this.rankShift,
       group: bank % bankGroups,
       bank: Math.floor(bank / bankGroups) % banksPerGroup,
       row,

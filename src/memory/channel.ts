@@ -25,8 +25,8 @@ export interface ChannelParts {
 }
 
 /**
- * The controller of one channel. After every arrival and every command it plans the next command, then
- * sleeps until that is due. Cycles are DRAM cycles unless a name says otherwise.
+ * The controller of one channel. After every arrival and every command it plans the next command, and it
+ * sleeps for as long as that can go unnoticed. Cycles are DRAM cycles unless a name says otherwise.
  */
 export class Channel implements Ticker {
   private readonly bus: Bus;
@@ -48,7 +48,6 @@ export class Channel implements Ticker {
   /** One line for reads and writes alike: writes get no answer, so only the reads behind them push back. */
   private readonly overflow = new MessageQueue();
   private serving: RequestQueue;
-  private sequence = 0;
   /** The latest arrival or step. Nothing can be planned for an earlier cycle. */
   private cycle = 0;
   private dataEndsAt = 0;
@@ -58,6 +57,7 @@ export class Channel implements Ticker {
   /** Null if the next step is a refresh or a change of direction. */
   private planned: Request | null = null;
   private plannedAt = Infinity;
+  private alarmCoreCycle = Infinity;
 
   constructor(context: Context, settings: MemorySettings, parts: ChannelParts, channel: number) {
     this.bus = context.bus;
@@ -84,35 +84,48 @@ export class Channel implements Ticker {
     this.banks = new Banks(this.device, { channel, holdBank, check: context.check, log: parts.log });
     this.scheduler = createScheduler(settings);
     this.drain = new WriteDrain(settings);
-    this.reads = new RequestQueue(Command.Read, settings.readQueue, this.banks.openRows, this.scheduler);
-    this.writes = new RequestQueue(Command.Write, settings.writeQueue, this.banks.openRows, this.scheduler);
+    this.reads = new RequestQueue(Command.Read, settings.readQueue, this.banks, this.scheduler);
+    this.writes = new RequestQueue(Command.Write, settings.writeQueue, this.banks, this.scheduler);
     this.serving = this.reads;
   }
 
   receive(message: Message, bank: number, row: number): void {
-    if (this.overflow.head !== null || !this.hasRoomFor(message)) {
-      this.counters.queueFull++;
-      return this.overflow.push(message);
-    }
     const { now } = this.bus;
-    const plannedBefore = this.plannedAt;
-    this.cycle = Math.max(this.cycle, this.clock.dramCycleFrom(now));
-    this.admit(message, bank, row);
-    this.plan();
-    if (this.plannedAt < plannedBefore) this.bus.wake(this.ticker, this.coreCyclesToPlan());
+    const arrival = this.clock.dramCycleFrom(now);
+    while (this.plannedAt < arrival) this.step();
+    if (this.overflow.head === null && this.hasRoomFor(message)) {
+      this.cycle = Math.max(this.cycle, arrival);
+      this.admit(message, bank, row);
+      this.plan();
+    } else {
+      this.counters.queueFull++;
+      this.overflow.push(message);
+    }
+    this.setAlarm();
   }
 
   tick(): number {
-    while (this.plannedAt !== Infinity) {
-      const delay = this.coreCyclesToPlan();
-      if (delay > 0) return delay;
-      this.step();
-    }
+    const { now } = this.bus;
+    if (now < this.alarmCoreCycle) return Tick.Sleep;
+    this.alarmCoreCycle = Infinity;
+    const limit = this.clock.dramCycleFrom(now + 1);
+    while (this.plannedAt < limit) this.step();
+    this.setAlarm();
     return Tick.Sleep;
   }
 
-  private coreCyclesToPlan(): number {
-    return (this.clock.coreCycleOf(this.plannedAt) - this.bus.now) | 0;
+  /**
+   * Nothing outside can notice a command sooner than a read's data would end, so steps may wait until just
+   * before then and be taken together. The exception is a waiting request, which a step may let in and forward.
+   */
+  private setAlarm(): void {
+    if (this.plannedAt === Infinity) return;
+    const { now } = this.bus;
+    const slack = this.overflow.head === null ? this.device.tCL + this.device.tBL - 1 : 0;
+    const coreCycle = this.clock.coreCycleOf(this.plannedAt + slack);
+    if (coreCycle >= this.alarmCoreCycle) return;
+    this.alarmCoreCycle = coreCycle;
+    this.bus.wake(this.ticker, coreCycle > now ? (coreCycle - now) | 0 : 0);
   }
 
   private hasRoomFor(message: Message): boolean {
@@ -127,7 +140,7 @@ export class Channel implements Ticker {
         message,
         bank,
         row,
-        this.sequence++,
+
         this.device.burstsPerLine,
       );
     } else if (isWrite) {
@@ -150,24 +163,13 @@ export class Channel implements Ticker {
 
   private plan(): void {
     this.chooseDirection();
-    const { banks, starved } = this;
-    const { timing } = banks;
-    const { choices, busyBanks } = this.serving;
-    const soonest = Math.max(this.cycle, timing.commandBusFreeAt);
-    let best: Request | null = null;
+    const { banks } = this;
+    const soonest = Math.max(this.cycle, banks.timing.commandBusFreeAt);
+    const best = this.serving.first(soonest, this.starved);
     let bestAt = Infinity;
-    for (let place = 0; place < busyBanks; place++) {
-      const request = choices[place];
-      const cycle = Math.max(timing.earliest(request.command, request.bank), soonest);
-      if (cycle > bestAt) continue;
-      if (starved !== null && request.hitsRow && !this.shareRank(request, starved)) continue;
-      if (best === null || cycle < bestAt || this.scheduler.precedes(request, best)) {
-        best = request;
-        bestAt = cycle;
-      }
-    }
+    if (best !== null) bestAt = Math.max(banks.timing.earliest(best.command, best.bank), soonest);
     // Writes that are left with no reads start once the last read's data is off the bus.
-    if (best === null && this.writes.length > 0) bestAt = this.dataEndsAt;
+    else if (this.writes.length > 0) bestAt = this.dataEndsAt;
     const refreshFirst = bestAt >= banks.refreshDue && bestAt !== Infinity;
     this.planned = refreshFirst ? null : best;
     this.plannedAt = refreshFirst ? Math.max(banks.refreshDue, this.cycle) : bestAt;
@@ -248,14 +250,11 @@ export class Channel implements Ticker {
     let oldest = served;
     for (let place = 0; place < busyBanks; place++) {
       const request = choices[place];
-      if (!request.hitsRow || request.sequence > oldest.sequence || this.shareRank(request, served)) continue;
-      if (this.banks.timing.bankReadyAt(request.command, request.bank) <= this.cycle) oldest = request;
+      if (!request.hitsRow || request.sequence > oldest.sequence) continue;
+      const isReady = this.banks.timing.gates[request.bankGate] <= this.cycle;
+      if (isReady && !this.banks.shareRank(request.bank, served.bank)) oldest = request;
     }
     if (oldest !== served && ++oldest.overtaken >= this.scheduler.patience) this.starved = oldest;
-  }
-
-  private shareRank(a: Request, b: Request): boolean {
-    return this.banks.rankOf(a.bank) === this.banks.rankOf(b.bank);
   }
 
   private dataLatency(access: Command): number {

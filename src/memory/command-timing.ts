@@ -2,6 +2,7 @@ import { bitsFor } from '../kernel/bits.js';
 import { Command } from './command.js';
 import { constraintsOf, Scope } from './constraints.js';
 import type { Device } from './device.js';
+import type { Request } from './request.js';
 
 const enum Layout {
   /** Each bank, group and rank has `1 << CommandBits` gates, one for each command. */
@@ -19,7 +20,7 @@ interface Effect {
 export class CommandTiming {
   commandBusFreeAt = 0;
   /** The earliest cycle of each command, for every bank, then every group, then every rank. */
-  private readonly gates: Float64Array;
+  readonly gates: Float64Array;
   /** The last activates of each rank, as a ring. */
   private readonly activates: Float64Array;
   private readonly oldestActivate: Uint8Array;
@@ -40,7 +41,7 @@ export class CommandTiming {
       Int32Array.from({ length: banks }, (_, bank) => node(bank) << Layout.CommandBits);
 
     this.gates = new Float64Array((banks + groups + ranks) << Layout.CommandBits);
-    this.activates = new Float64Array(ranks * Layout.ActivatesPerWindow).fill(-Infinity);
+    this.activates = new Float64Array(ranks * Layout.ActivatesPerWindow).fill(-device.tFAW);
     this.oldestActivate = new Uint8Array(ranks);
     this.#groupGates = gatesOf((bank) => banks + rankOf(bank) * bankGroups + (bank % bankGroups));
     this.#rankGates = gatesOf((bank) => banks + groups + rankOf(bank));
@@ -57,11 +58,15 @@ export class CommandTiming {
     const { gates } = this;
     const group = gates[this.#groupGates[bank] + command];
     const rank = gates[this.#rankGates[bank] + command];
-    return Math.max(this.bankReadyAt(command, bank), group, rank);
+    return Math.max(gates[(bank << Layout.CommandBits) + command], group, rank);
   }
 
-  bankReadyAt(command: Command, bank: number): number {
-    return this.gates[(bank << Layout.CommandBits) + command];
+  setCommand(request: Request, command: Command): void {
+    const { bank } = request;
+    request.command = command;
+    request.bankGate = (bank << Layout.CommandBits) + command;
+    request.groupGate = this.#groupGates[bank] + command;
+    request.rankGate = this.#rankGates[bank] + command;
   }
 
   record(command: Command, bank: number, cycle: number): void {

@@ -1,7 +1,14 @@
 import { Message } from '../ports/message.js';
+import type { Banks } from './banks.js';
 import { Command } from './command.js';
 import { Request, Row, RowOutcome } from './request.js';
 import type { Scheduler } from './schedulers/scheduler.js';
+
+/** Weights that pack delay, priority and age into one exact number, so that one comparison orders requests. */
+const enum Weight {
+  Priority = 1 << 26,
+  Cycle = 1 << 30,
+}
 
 /** The reads or the writes of a channel, listed by bank, with the scheduler's choice for each bank. */
 export class RequestQueue {
@@ -9,6 +16,7 @@ export class RequestQueue {
   /** One request for each bank that has any, in the first `busyBanks` places. */
   readonly choices: Request[];
   busyBanks = 0;
+  private sequence = 0;
   private readonly placeOfBank: Int32Array;
   private readonly oldest: (Request | null)[];
   private readonly youngest: (Request | null)[];
@@ -18,16 +26,16 @@ export class RequestQueue {
   constructor(
     readonly access: Command.Read | Command.Write,
     readonly capacity: number,
-    private readonly openRows: Int32Array,
+    private readonly banks: Banks,
     private readonly scheduler: Scheduler,
   ) {
-    const banks = openRows.length;
+    const bankCount = banks.openRows.length;
     const blank = new Message();
     this.spare = Array.from({ length: capacity }, () => new Request(blank));
-    this.choices = this.spare.slice(0, banks);
-    this.placeOfBank = new Int32Array(banks);
-    this.oldest = new Array<Request | null>(banks).fill(null);
-    this.youngest = new Array<Request | null>(banks).fill(null);
+    this.choices = this.spare.slice(0, bankCount);
+    this.placeOfBank = new Int32Array(bankCount);
+    this.oldest = new Array<Request | null>(bankCount).fill(null);
+    this.youngest = new Array<Request | null>(bankCount).fill(null);
   }
 
   holds(line: number, bank: number): boolean {
@@ -36,12 +44,12 @@ export class RequestQueue {
     return request !== null;
   }
 
-  add(message: Message, bank: number, row: number, sequence: number, bursts: number): void {
+  add(message: Message, bank: number, row: number, bursts: number): void {
     const request = this.spare[this.length++];
     request.message = message;
     request.bank = bank;
     request.row = row;
-    request.sequence = sequence;
+    request.sequence = this.sequence++;
     request.burstsLeft = bursts;
     request.overtaken = 0;
     request.outcome = RowOutcome.Hit;
@@ -80,10 +88,34 @@ export class RequestQueue {
   choose(bank: number): void {
     const oldest = this.oldest[bank];
     if (oldest === null) return;
-    const openRow = this.openRows[bank];
+    const openRow = this.banks.openRows[bank];
     const request = this.scheduler.pick(oldest, openRow);
-    if (openRow === request.row) request.command = this.access;
-    else request.command = openRow === Row.None ? Command.Activate : Command.Precharge;
+    const rowCommand = openRow === Row.None ? Command.Activate : Command.Precharge;
+    this.banks.timing.setCommand(request, openRow === request.row ? this.access : rowCommand);
+    request.order = this.scheduler.priority(request) * Weight.Priority + request.sequence;
     this.choices[this.placeOfBank[bank]] = request;
+  }
+
+  /** The choice whose command is legal first, from `cycle` on. If one is `starved`, only its rank gets data. */
+  first(cycle: number, starved: Request | null): Request | null {
+    const { choices, banks } = this;
+    const { gates } = banks.timing;
+    let best: Request | null = null;
+    let bestKey = Infinity;
+    for (let place = 0; place < this.busyBanks; place++) {
+      const request = choices[place];
+      // The latest of four cycles, by max(a, b) = (a + b + |a - b|) / 2: the host cannot predict a branch here.
+      const bank = gates[request.bankGate] - cycle;
+      const group = gates[request.groupGate] - cycle;
+      const rank = gates[request.rankGate] - cycle;
+      const inner = bank + group + Math.abs(bank - group);
+      const outer = rank + Math.abs(rank);
+      const key = (inner + outer + Math.abs(inner - outer)) * (Weight.Cycle / 4) + request.order;
+      if (key >= bestKey) continue;
+      if (starved !== null && request.hitsRow && !banks.shareRank(request.bank, starved.bank)) continue;
+      best = request;
+      bestKey = key;
+    }
+    return best;
   }
 }

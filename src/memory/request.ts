@@ -17,16 +17,23 @@ export const enum RowOutcome {
 export class Request {
   bank = 0;
   row = 0;
-  /** Counts the requests of a channel in arrival order. */
+  /** Counts the requests of a queue in arrival order. */
   sequence = 0;
   /** How many younger requests went first although this one was next in line. */
   overtaken = 0;
-  /** The next command that it needs. Up to date only while it is its bank's choice. */
-  command = Command.Activate;
   burstsLeft = 0;
   outcome = RowOutcome.Hit;
   /** The next younger request for the same bank. */
   next: Request | null = null;
+
+  // Up to date only while the request is its bank's choice.
+  /** The next command that it needs, and the gates of `CommandTiming` which that has to pass. */
+  command = Command.Activate;
+  bankGate = 0;
+  groupGate = 0;
+  rankGate = 0;
+  /** Priority, then age, as one number. Lower goes first. */
+  order = 0;
 
   /** `message` has the core, the PC and the origin, and in `sentAt` the core cycle of arrival. */
   constructor(public message: Message) {}

@@ -12,7 +12,7 @@ export class FrFcfs implements Scheduler {
     return request ?? oldest;
   }
 
-  precedes(a: Request, b: Request): boolean {
-    return a.hitsRow === b.hitsRow ? a.sequence < b.sequence : a.hitsRow;
+  priority(request: Request): number {
+    return request.hitsRow ? 0 : 1;
   }
 }

@@ -9,7 +9,7 @@ export class OldestFirst implements Scheduler {
     return oldest;
   }
 
-  precedes(a: Request, b: Request): boolean {
-    return a.sequence < b.sequence;
+  priority(): number {
+    return 0;
   }
 }

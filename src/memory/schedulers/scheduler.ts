@@ -11,6 +11,9 @@ export interface Scheduler {
   /** Picks among a bank's requests, which follow `oldest` by `next`. Asked when they or the open row change. */
   pick(oldest: Request, openRow: number): Request;
 
-  /** Says whether `a` goes before `b` when their banks could both take a command in the same cycle. */
-  precedes(a: Request, b: Request): boolean;
+  /**
+   * From 0 to 15, for a request just picked. Of the banks that could take a command in the same cycle, the
+   * lowest goes first, and among equals the oldest.
+   */
+  priority(request: Request): number;
 }
