@@ -28,12 +28,7 @@ export interface ElfProgram {
   notes: ElfNote[];
 }
 
-const enum Size {
-  FileHeader = 64,
-  ProgramHeader = 56,
-  SectionHeader = 64,
-  Symbol = 24,
-}
+const SIZE = { fileHeader: 64, programHeader: 56, sectionHeader: 64, symbol: 24 };
 
 const enum FileType {
   Relocatable = 1,
@@ -142,7 +137,7 @@ class ElfFile {
 
 function checkKind(file: ElfFile): void {
   if (!isElf(file.image)) throw file.refuse(`is not an ELF executable. ${REBUILD}`);
-  const [, , , , wordSize, byteOrder] = file.range(0, Size.FileHeader, 'header');
+  const [, , , , wordSize, byteOrder] = file.range(0, SIZE.fileHeader, 'header');
   if (![1, 2].includes(wordSize) || ![1, 2].includes(byteOrder)) throw file.corrupt('its header is invalid');
   const machine = byteOrder === 1 ? file.u16(18) : file.image[18] * 256 + file.image[19];
   if (machine !== RISC_V) {
@@ -163,7 +158,7 @@ function checkKind(file: ElfFile): void {
 function readSegments(file: ElfFile): Pick<ElfProgram, 'segments' | 'headers' | 'executableStack'> {
   const table = file.u64(32);
   const headers = { address: 0, size: file.u16(54), count: file.u16(56) };
-  if (headers.size !== Size.ProgramHeader) throw file.corrupt('its program headers have the wrong size');
+  if (headers.size !== SIZE.programHeader) throw file.corrupt('its program headers have the wrong size');
   file.range(table, headers.count * headers.size, 'program headers');
   const entries = Array.from({ length: headers.count }, (_, index) => table + index * headers.size);
   if (entries.some((at) => file.u32(at) === SegmentType.Interpreter)) {
@@ -212,10 +207,10 @@ function readSections(file: ElfFile): Section[] {
   const table = file.u64(40);
   const count = table === 0 ? 0 : file.u16(60);
   if (count === 0) return [];
-  if (file.u16(58) !== Size.SectionHeader) throw file.corrupt('its section headers have the wrong size');
-  file.range(table, count * Size.SectionHeader, 'section headers');
+  if (file.u16(58) !== SIZE.sectionHeader) throw file.corrupt('its section headers have the wrong size');
+  file.range(table, count * SIZE.sectionHeader, 'section headers');
   return Array.from({ length: count }, (_, index) => {
-    const at = table + index * Size.SectionHeader;
+    const at = table + index * SIZE.sectionHeader;
     return {
       type: file.u32(at + 4),
       offset: file.u64(at + 24),
@@ -232,7 +227,7 @@ function readSymbols(file: ElfFile, sections: Section[]): ElfSymbol[] {
   const names = file.range(sections[table.link].offset, sections[table.link].size, 'symbol names');
   file.range(table.offset, table.size, 'symbols');
   const symbols: ElfSymbol[] = [];
-  for (let at = table.offset; at + Size.Symbol <= table.offset + table.size; at += Size.Symbol) {
+  for (let at = table.offset; at + SIZE.symbol <= table.offset + table.size; at += SIZE.symbol) {
     const kind = (['label', 'object', 'function'] as const).at(file.image[at + 4] & 15);
     const section = file.u16(at + 6);
     if (kind === undefined || section === 0 || section >= sections.length) continue;

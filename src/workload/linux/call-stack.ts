@@ -1,9 +1,19 @@
+import { expandCompressed } from '../../riscv/compressed.js';
 import type { SymbolTable } from '../../riscv/elf-symbols.js';
 import { GuestFault, Protection, type GuestMemory } from '../../riscv/guest-memory.js';
 import { readRegister, Register, type RegisterState } from '../../riscv/hart.js';
 
 const MAX_DEPTH = 12;
 const MAX_PROLOGUE_BYTES = 16384;
+
+const enum Encoding {
+  OpcodeMask = 0x7f,
+  OperationMask = 0x707f,
+  Addi = 0x13,
+  Add = 0x33,
+  Lui = 0x37,
+  Sd = 0x3023,
+}
 
 interface Frame {
   size: number;
@@ -35,36 +45,27 @@ export function callStack(memory: GuestMemory, symbols: SymbolTable, registers: 
   return addresses;
 }
 
+/** Adds up the steps down of the stack pointer between a function's start and `pc`. */
 function frameAt(memory: GuestMemory, start: number, pc: number): Frame {
   const frame: Frame = { size: 0, returnSlot: null };
+  // A large frame's size is first built in a register.
   const constants = new Int32Array(32);
   for (let at = start; at < Math.min(pc, start + MAX_PROLOGUE_BYTES);) {
-    const word = memory.readU32(at);
-    const bits = (low: number, count: number): number => (word >>> low) & ((1 << count) - 1);
-    const sign = -bits(12, 1);
-    const rd = bits(7, 5);
-    let step = 0;
-    let slot: number | null = null;
-    if ((word & 0xfffff) === 0x10113)
-      step = word >> 20; // addi sp, sp
-    else if ((word & 0xef83) === 0x0101)
-      step = (sign << 5) | bits(2, 5); // c.addi sp
-    else if ((word & 0xef83) === 0x6101)
-      step = (sign << 9) | (bits(3, 2) << 7) | (bits(5, 1) << 6) | (bits(2, 1) << 5) | (bits(6, 1) << 4); // c.addi16sp
-    else if ((word & 0xff83) === 0x9102)
-      step = constants[bits(2, 5)]; // c.add sp
-    else if ((word & 0xe003) === 0x6001)
-      constants[rd] = ((sign << 5) | bits(2, 5)) << 12; // c.lui
-    else if ((word & 0x7f) === 0x37)
-      constants[rd] = word & ~0xfff; // lui
-    else if ((word & 0x707f) === 0x13)
-      constants[rd] = constants[bits(15, 5)] + (word >> 20); // addi
-    else if ((word & 0xe07f) === 0xe006)
-      slot = (bits(7, 3) << 6) | (bits(10, 3) << 3); // c.sdsp ra
-    else if ((word & 0x1fff07f) === 0x113023) slot = ((word >> 25) << 5) | rd; // sd ra, (sp)
-    if (step < 0) frame.size -= step;
-    if (slot !== null) frame.returnSlot ??= slot - frame.size;
-    at += (word & 3) === 3 ? 4 : 2;
+    const raw = memory.readU32(at);
+    const isCompressed = (raw & 3) !== 3;
+    const word = isCompressed ? expandCompressed(raw & 0xffff) : raw;
+    const [rd, rs1, rs2] = [7, 15, 20].map((shift) => (word >>> shift) & 31);
+    const operation = word & Encoding.OperationMask;
+    if (operation === Encoding.Addi || operation === Encoding.Add) {
+      const operand = operation === Encoding.Addi ? word >> 20 : constants[rs2];
+      if (rd === Register.Sp && rs1 === Register.Sp) frame.size -= Math.min(operand, 0);
+      else if (rd !== 0) constants[rd] = constants[rs1] + operand;
+    } else if ((word & Encoding.OpcodeMask) === Encoding.Lui) {
+      constants[rd] = word & ~0xfff;
+    } else if (operation === Encoding.Sd && rs1 === Register.Sp && rs2 === Register.Ra) {
+      frame.returnSlot ??= (((word >> 25) << 5) | rd) - frame.size;
+    }
+    at += isCompressed ? 2 : 4;
   }
   return frame;
 }

@@ -20,9 +20,14 @@ export class GuestClock {
     return this.bus.now + (this.runner === null ? 0 : this.runner.retired - this.retiredBeforeTurn);
   }
 
+  /** What `read` would give, for bookkeeping that the guest does not see. */
+  peek(): number {
+    return Math.max(this.latestRead, this.now);
+  }
+
   /** The cycle to show the guest. */
   read(): number {
-    return (this.latestRead = Math.max(this.latestRead, this.now));
+    return (this.latestRead = this.peek());
   }
 
   beginTurn(hart: Hart): void {

@@ -88,7 +88,7 @@ export class Scheduler implements Ticker {
 
   /** Gives a core, whose thread's registers have been saved, to the next thread that may use it. */
   vacate(core: number, thread: Thread): void {
-    thread.cycles = this.cyclesOf(thread);
+    thread.cycles = this.cyclesOf(thread, this.clock.peek());
     this.occupants[core] = null;
     const next = this.ready.findIndex((candidate) => mayRunOn(candidate, core));
     if (next >= 0) this.occupy(core, this.ready.splice(next, 1)[0]);
@@ -106,9 +106,9 @@ export class Scheduler implements Ticker {
     if (position >= 0) this.place(this.ready.splice(position, 1)[0]);
   }
 
-  cyclesOf(thread: Thread): number {
+  cyclesOf(thread: Thread, now = this.clock.read()): number {
     const isOnCore = this.occupants[thread.core] === thread;
-    return thread.cycles + (isOnCore ? this.clock.read() - this.occupiedSince[thread.core] : 0);
+    return thread.cycles + (isOnCore ? Math.max(0, now - this.occupiedSince[thread.core]) : 0);
   }
 
   processCycles(): number {
@@ -163,7 +163,7 @@ export class Scheduler implements Ticker {
     if (thread.core >= 0 && thread.core !== core) this.counters.migrations++;
     thread.core = core;
     this.occupants[core] = thread;
-    this.occupiedSince[core] = this.clock.read();
+    this.occupiedSince[core] = this.clock.peek();
     this.cores[core].reconsider();
   }
 }

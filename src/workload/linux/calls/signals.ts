@@ -3,8 +3,7 @@ import { Errno } from '../errno.js';
 import type { Kernel } from '../kernel.js';
 import { PROCESS_ID, threadName, type Thread } from '../thread.js';
 import { fields } from '../user-memory.js';
-import type { CallTable, SystemCall } from './system-call.js';
-import { threadOf } from './threads.js';
+import { threadOf, type CallTable, type SystemCall } from './system-call.js';
 
 export const enum Signal {
   Abort = 6,

@@ -1,4 +1,5 @@
 import { readRegister, Register, type RegisterState } from '../../../riscv/hart.js';
+import { Errno, Refusal } from '../errno.js';
 import type { Kernel } from '../kernel.js';
 import type { Thread } from '../thread.js';
 
@@ -41,3 +42,10 @@ export class SystemCall {
 
 /** Handlers by system call number. */
 export type CallTable = Readonly<Record<number, (call: SystemCall, kernel: Kernel) => number>>;
+
+/** Id 0 means the caller. */
+export function threadOf(call: SystemCall, { scheduler }: Kernel, id: number): Thread {
+  const thread = id === 0 ? call.thread : scheduler.threads.get(id);
+  if (thread === undefined) throw new Refusal(Errno.NoProcess);
+  return thread;
+}

@@ -1,11 +1,11 @@
 import { Protection } from '../../../riscv/guest-memory.js';
 import { Register, writeRegister } from '../../../riscv/hart.js';
-import { Errno, Refusal } from '../errno.js';
+import { Errno } from '../errno.js';
 import type { Kernel } from '../kernel.js';
-import { newThread, type Thread } from '../thread.js';
+import { newThread } from '../thread.js';
 import { fields } from '../user-memory.js';
 import { wakeFutex } from './futex.js';
-import { Result, type CallTable, type SystemCall } from './system-call.js';
+import { Result, threadOf, type CallTable, type SystemCall } from './system-call.js';
 
 const enum Clone {
   Memory = 0x100,
@@ -36,7 +36,7 @@ export const threadCalls: CallTable = {
     call.thread.clearAddress = call.unsigned(0);
     return call.thread.id;
   },
-  // set_robust_list. Refusing it makes glibc refuse only the robust mutexes, which nothing here recovers.
+  // set_robust_list: nothing here recovers a dead thread's mutexes, and C libraries carry on without it.
   99: () => Errno.NoSystemCall,
   122: function sched_setaffinity(call, kernel) {
     const mask = new Uint8Array(MASK_BYTES);
@@ -77,13 +77,6 @@ export const threadCalls: CallTable = {
   125: (call) => (isRealTimePolicy(call) ? 99 : 0), // sched_get_priority_max
   126: (call) => (isRealTimePolicy(call) ? 1 : 0), // sched_get_priority_min
 };
-
-/** Id 0 means the caller. */
-export function threadOf(call: SystemCall, { scheduler }: Kernel, id: number): Thread {
-  const thread = id === 0 ? call.thread : scheduler.threads.get(id);
-  if (thread === undefined) throw new Refusal(Errno.NoProcess);
-  return thread;
-}
 
 function isRealTimePolicy(call: SystemCall): boolean {
   return call.int(0) === 1 || call.int(0) === 2;

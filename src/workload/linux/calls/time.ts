@@ -2,8 +2,7 @@ import { Errno, Refusal } from '../errno.js';
 import type { Kernel } from '../kernel.js';
 import { CLOCK_TICKS_PER_SECOND } from '../loader.js';
 import { fields } from '../user-memory.js';
-import type { CallTable, SystemCall } from './system-call.js';
-import { threadOf } from './threads.js';
+import { threadOf, type CallTable, type SystemCall } from './system-call.js';
 
 /** Every run starts on 1 January 2024, at midnight UTC. */
 const EPOCH_SECONDS = 1_704_067_200;
