@@ -127,6 +127,7 @@ export class Processor implements InstructionSource, ScheduledCore {
     } finally {
       kernel.clock.endTurn();
     }
+    this.saidIdle = this.thread === null;
     return hart.retired - start;
   }
 

@@ -1,0 +1,60 @@
+import { Tick, type Ticker } from '../kernel/event-bus.js';
+import type { Bus, Context } from '../ports/context.js';
+import type { Workload } from '../ports/workload.js';
+import type { Core } from './core.js';
+
+const enum Turn {
+  Instructions = 1000,
+}
+
+/** Executes without timing, in turns. Time passes at a cycle an instruction, for the guest's clock alone. */
+export class FunctionalCore implements Core, Ticker {
+  retired = 0;
+  private readonly counters = { instructions: 0 };
+  private readonly bus: Bus;
+  private readonly ticker: number;
+  private limit = 0;
+  private nextTurn = 0;
+  private satOut = false;
+  private traceEnded = false;
+
+  constructor(
+    context: Context,
+    id: number,
+    private readonly workload: Workload,
+    private readonly source: number,
+  ) {
+    this.bus = context.bus;
+    this.ticker = context.bus.addTicker(this);
+    context.statistics.add(`core${id}`, this.counters);
+    workload.sources[source].listener = this;
+  }
+
+  get finished(): boolean {
+    return this.traceEnded || this.workload.outcome !== null;
+  }
+
+  retireUpTo(count: number): void {
+    this.limit = count;
+    this.sourceReady();
+  }
+
+  sourceReady(): void {
+    this.bus.wake(this.ticker, 0);
+  }
+
+  tick(): number {
+    const { bus, workload } = this;
+    const wanted = Math.min(Turn.Instructions, this.limit - this.retired);
+    if (bus.now < this.nextTurn || wanted <= 0 || this.finished) return Tick.Sleep;
+    const count = workload.runFunctionally(this.source, wanted);
+    this.retired += count;
+    this.counters.instructions += count;
+    this.traceEnded = count < wanted && !workload.sources[this.source].capabilities.includes('code');
+    if (this.traceEnded || this.retired === this.limit) bus.interrupt();
+    // A source may sit out one turn; a second empty one means that it is idle.
+    this.satOut = count === 0 && !this.satOut;
+    this.nextTurn = bus.now + count;
+    return this.satOut ? Tick.NextCycle : count;
+  }
+}

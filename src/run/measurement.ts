@@ -1,0 +1,174 @@
+import type { Core } from '../core/core.js';
+import type { Context } from '../ports/context.js';
+import type { RunRequest } from './request.js';
+import type { Progress } from './result.js';
+import type { Tenant } from './workloads.js';
+
+const enum Phase {
+  BeforeRegion,
+  Warming,
+  /** Waits, stopped, for the other workloads of a mix to be warm too. */
+  Warm,
+  Measuring,
+  /** Goes on running, so that the others of a mix keep their competition. */
+  Done,
+}
+
+interface Track {
+  tenant: Tenant;
+  cores: Core[];
+  phase: Phase;
+  /** For each core, the instruction count at which this phase ends. */
+  targets: number[];
+  /** For each core, the instructions that are still to be measured. */
+  budgets: number[];
+  reachedLimit: boolean;
+}
+
+type Values = Record<string, number>;
+
+/**
+ * Decides which part of a run its figures cover: after warm-up, inside the region markers, and up to the
+ * instruction limit. A threaded program reaches a count when its first core does.
+ */
+export class Measurement {
+  private readonly tracks: Track[];
+  private readonly warmup: number;
+  private readonly instructions: number;
+  private state: 'before' | 'open' | 'closed' = 'before';
+  private openedAt = 0;
+  /** The figures of cores whose workload is done, while others are still measured. */
+  private frozen: Values = {};
+  /** The sums over the regions that have closed. */
+  private banked: Values = {};
+  private bankedCycles = 0;
+
+  constructor(
+    private readonly context: Context,
+    tenants: Tenant[],
+    cores: Core[][],
+    request: RunRequest,
+  ) {
+    this.warmup = request.warmup;
+    this.instructions = request.instructions ?? Infinity;
+    this.tracks = tenants.map((tenant, index) => ({
+      tenant,
+      cores: cores[index],
+      phase: Phase.BeforeRegion,
+      targets: cores[index].map(() => Infinity),
+      budgets: cores[index].map(() => this.instructions),
+      reachedLimit: false,
+    }));
+    for (const track of this.tracks) enter(track, Phase.BeforeRegion, Infinity);
+    this.review();
+  }
+
+  get hasBegun(): boolean {
+    return this.state !== 'before';
+  }
+
+  get allEnded(): boolean {
+    return this.tracks.every(hasEnded);
+  }
+
+  get reachedLimit(): boolean {
+    return this.state === 'closed' && this.tracks.some((track) => track.reachedLimit);
+  }
+
+  /** The workloads that ended with part of the asked-for instructions unmeasured. */
+  get endedEarly(): Tenant[] {
+    if (this.instructions === Infinity) return [];
+    return this.tracks.filter((track) => hasEnded(track) && !track.reachedLimit).map(({ tenant }) => tenant);
+  }
+
+  get phase(): Progress['phase'] {
+    return ({ before: 'warm-up', open: 'measuring', closed: 'finishing' } as const)[this.state];
+  }
+
+  /** Until measurement begins, the figures are those of all that has run. */
+  get cycles(): number {
+    return this.bankedCycles + (this.state === 'closed' ? 0 : this.context.bus.now - this.openedAt);
+  }
+
+  statistics(): Values {
+    const values = { ...this.banked };
+    if (this.state === 'closed') return values;
+    for (const [name, value] of Object.entries({ ...this.context.statistics.read(), ...this.frozen })) {
+      values[name] = (values[name] ?? 0) + value;
+    }
+    return values;
+  }
+
+  /** Moves on whatever has reached the end of its phase. Changes nothing unless the bus was interrupted. */
+  review(): void {
+    const { tracks } = this;
+    for (const track of tracks) this.reviewTrack(track);
+    const isMeasured = (track: Track): boolean => track.phase !== Phase.Done;
+    if (this.state === 'open') {
+      if (!tracks.some(isMeasured)) this.close();
+    } else if (tracks.some(isMeasured) && tracks.every(({ phase }) => phase >= Phase.Warm)) this.open();
+  }
+
+  private reviewTrack(track: Track): void {
+    const { tenant } = track;
+    if (track.phase === Phase.BeforeRegion && tenant.inRegion) enter(track, Phase.Warming, this.warmup);
+    if (track.phase === Phase.Warming && hasReachedTarget(track)) {
+      enter(track, tenant.inRegion ? Phase.Warm : Phase.BeforeRegion, tenant.inRegion ? 0 : Infinity);
+    }
+    if (track.phase === Phase.Measuring) {
+      track.reachedLimit = hasReachedTarget(track);
+      if (track.reachedLimit || !tenant.inRegion || hasEnded(track)) this.finishTrack(track);
+    } else if (hasEnded(track)) track.phase = Phase.Done;
+    else if (
+      track.phase === Phase.Done &&
+      this.tracks.length === 1 &&
+      tenant.inRegion &&
+      !track.reachedLimit
+    ) {
+      // A lone program's later regions add to its first.
+      track.phase = Phase.Warm;
+    }
+  }
+
+  private finishTrack(track: Track): void {
+    if (this.instructions < Infinity) {
+      track.budgets = track.cores.map((core, index) => track.targets[index] - core.retired);
+    }
+    enter(track, Phase.Done, Infinity);
+    if (this.tracks.length > 1)
+      Object.assign(this.frozen, this.context.statistics.read(`core${track.tenant.index}`));
+  }
+
+  private open(): void {
+    this.context.statistics.reset();
+    this.state = 'open';
+    this.openedAt = this.context.bus.now;
+    for (const track of this.tracks)
+      if (track.phase === Phase.Warm) enter(track, Phase.Measuring, track.budgets);
+  }
+
+  private close(): void {
+    this.banked = this.statistics();
+    this.bankedCycles = this.cycles;
+    this.frozen = {};
+    this.state = 'closed';
+  }
+}
+
+/** Starts a phase that lasts so many instructions of any one core. */
+function enter(track: Track, phase: Phase, instructions: number | number[]): void {
+  track.phase = phase;
+  track.cores.forEach((core, index) => {
+    track.targets[index] =
+      core.retired + (typeof instructions === 'number' ? instructions : instructions[index]);
+    core.retireUpTo(track.targets[index]);
+  });
+}
+
+function hasReachedTarget({ cores, targets }: Track): boolean {
+  return cores.some((core, index) => core.retired >= targets[index]);
+}
+
+function hasEnded({ cores }: Track): boolean {
+  return cores.every((core) => core.finished);
+}

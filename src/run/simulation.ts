@@ -1,0 +1,156 @@
+import { createHash } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { InputError } from '../kernel/errors.js';
+import type { Bus } from '../ports/context.js';
+import type { GuestConsole } from '../ports/workload.js';
+import type { WrittenFile } from '../workload/linux/process.js';
+import { TraceWorkload } from '../workload/trace/trace-workload.js';
+import type { RunRequest } from './request.js';
+import { RESULT_FORMAT, type Progress, type RunResult } from './result.js';
+import { RunState, type Ending } from './run-state.js';
+import { openSnapshot, saveSnapshot, type ResumeOptions } from './snapshot.js';
+
+/** One run. Every call is synchronous, and how `advance` slices it never changes the outcome. */
+export class Simulation {
+  private cancelled = false;
+
+  private constructor(
+    readonly request: RunRequest,
+    private readonly state: RunState,
+    private readonly scratchFolder: string | null,
+  ) {}
+
+  static start(request: RunRequest, console: GuestConsole): Simulation {
+    if (request.functional && request.cycles !== null) {
+      throw new InputError('a functional run has no cycles to limit; limit its instructions instead');
+    }
+    return new Simulation(request, new RunState(request, console), null);
+  }
+
+  static resume(snapshotPath: string, console: GuestConsole, options: ResumeOptions): Simulation {
+    const { request, state, folder } = openSnapshot(snapshotPath, console, options);
+    return new Simulation(request, state, folder);
+  }
+
+  /** For observers: `bus.ports` carry every message between components. */
+  get bus(): Pick<Bus, 'now' | 'ports'> {
+    return this.state.context.bus;
+  }
+
+  get finished(): boolean {
+    return this.ending !== null;
+  }
+
+  /** Simulates at most `cycles` more. */
+  advance(cycles: number): void {
+    if (!this.cancelled)
+      this.state.runUntil(Math.min(this.bus.now + cycles, this.request.cycles ?? Infinity));
+  }
+
+  cancel(): void {
+    this.cancelled = !this.finished || this.cancelled;
+  }
+
+  progress(): Progress {
+    const { cores, measurement } = this.state;
+    const instructions = cores.flat().reduce((sum, core) => sum + core.retired, 0);
+    return { cycle: this.bus.now, instructions, phase: measurement.phase, fraction: this.fraction() };
+  }
+
+  /** The figures of the measured region so far. */
+  statistics(): Record<string, number> {
+    return this.state.measurement.statistics();
+  }
+
+  result(): RunResult {
+    const { request, ending } = this;
+    if (ending === null) throw new Error('the run has not finished: advance it to its end, or cancel it');
+    const stats = this.statistics();
+    const cycles = request.functional ? 0 : this.state.measurement.cycles;
+    let instructions = 0;
+    for (let core = 0; core < request.machine.cores; core++)
+      instructions += stats[`core${core}.instructions`] ?? 0;
+    const outputs = this.state.tenants.map(({ workload }) => workload.outputHash());
+    const outcome = [
+      ending.status,
+      ending.exitCode,
+      this.bus.now,
+      cycles,
+      outputs,
+      Object.entries(stats).sort(),
+    ];
+    const usage = process.resourceUsage();
+    return {
+      format: RESULT_FORMAT,
+      status: ending.status,
+      exitCode: ending.exitCode,
+      ...(ending.message === undefined ? {} : { message: ending.message }),
+      workloads: request.workloads.map(({ name }) => name),
+      functional: request.functional,
+      cycles,
+      instructions,
+      digest: createHash('sha256').update(JSON.stringify(outcome)).digest('hex'),
+      machine: request.machine,
+      warnings: this.warnings(ending),
+      stats,
+      host: {
+        cpuSeconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
+        peakRssBytes: usage.maxRSS * 1024,
+        simulatedInstructions: this.progress().instructions,
+      },
+    };
+  }
+
+  save(path: string): void {
+    saveSnapshot(path, this.request, this.state);
+  }
+
+  /** The files that the guest has created or changed. In a mix, each core's are in a folder of its own. */
+  writtenFiles(): WrittenFile[] {
+    const { tenants } = this.state;
+    return tenants.flatMap(({ process, index }) =>
+      (process?.writtenFiles() ?? []).map(({ name, bytes }) => ({
+        name: tenants.length === 1 ? name : `core${index}/${name}`,
+        bytes,
+      })),
+    );
+  }
+
+  close(): void {
+    this.state.close();
+    if (this.scratchFolder !== null) rmSync(this.scratchFolder, { recursive: true, force: true });
+  }
+
+  private get ending(): Ending | null {
+    if (this.state.ending !== null) return this.state.ending;
+    if (this.cancelled) return { status: 'cancelled', exitCode: 0 };
+    return this.bus.now >= (this.request.cycles ?? Infinity) ? { status: 'limit', exitCode: 0 } : null;
+  }
+
+  private warnings({ status }: Ending): string[] {
+    const { context, measurement } = this.state;
+    const warnings = [...context.warnings];
+    if (status !== 'completed' && status !== 'limit') return warnings;
+    if (!measurement.hasBegun) {
+      warnings.push('The run stopped before its measured region began, so the figures cover all that ran.');
+    } else {
+      for (const { name } of measurement.endedEarly) {
+        warnings.push(`${name} ended before ${this.request.instructions} instructions were measured.`);
+      }
+    }
+    return warnings;
+  }
+
+  private fraction(): number | null {
+    const { warmup, instructions, cycles } = this.request;
+    const shares = this.state.tenants.map(({ workload, process }, index) => {
+      const retired = Math.max(...this.state.cores[index].map((core) => core.retired));
+      const ofLimit =
+        instructions === null || process?.marksRegion ? null : retired / (warmup + instructions);
+      return ofLimit ?? (workload instanceof TraceWorkload ? workload.fraction() : null);
+    });
+    const ofWork = shares.every((share) => share !== null) ? Math.min(...shares) : null;
+    if (cycles === null) return ofWork === null ? null : Math.min(1, ofWork);
+    return Math.min(1, Math.max(ofWork ?? 0, this.bus.now / cycles));
+  }
+}

@@ -1,0 +1,173 @@
+import { createHash } from 'node:crypto';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { deserialize, serialize } from 'node:v8';
+import { InputError } from '../kernel/errors.js';
+import { captureState, type SavedNode } from '../kernel/state-capture.js';
+import { restoreState } from '../kernel/state-restore.js';
+import { validateMachine } from '../machine/resolve.js';
+import type { GuestConsole } from '../ports/workload.js';
+import { readPieces, withFile } from './files.js';
+import type { InputFile, RunRequest } from './request.js';
+import { RunState } from './run-state.js';
+import {
+  readSnapshotFile,
+  SNAPSHOT_FORMAT,
+  writeSnapshotFile,
+  type EmbeddedFile,
+  type SnapshotFile,
+  type TraceReference,
+} from './snapshot-file.js';
+
+export interface ResumeOptions {
+  /** The cycle, counted from the very start, at which to stop again; or null. */
+  cycles: number | null;
+  /** Where traces are kept under their SHA-256. If given, no path in the snapshot is opened. */
+  traceFolder?: string;
+}
+
+export interface Reopened {
+  request: RunRequest;
+  state: RunState;
+  /** Holds the programs and guest files until the run is closed. */
+  folder: string;
+}
+
+export function saveSnapshot(path: string, request: RunRequest, state: RunState): void {
+  const files: Uint8Array[] = [];
+  const embed = (name: string, bytes: Uint8Array): EmbeddedFile => ({ name, part: files.push(bytes) - 1 });
+  const recipe = {
+    ...request,
+    cycles: undefined,
+    workloads: request.workloads.map((file, index) => {
+      const { image } = state.tenants[index];
+      return image === null ? { ...file, sha256: hashFile(file.path) } : embed(file.name, image);
+    }),
+    files: request.files.map(({ name, path }) =>
+      embed(
+        name,
+        withFile(`save ${name}`, () => readFileSync(path)),
+      ),
+    ),
+  };
+  const outputBytes = { stdout: 0, stderr: 0 };
+  for (const { process } of state.tenants) {
+    outputBytes.stdout += process?.outputLengths().stdout ?? 0;
+    outputBytes.stderr += process?.outputLengths().stderr ?? 0;
+  }
+  writeSnapshotFile(path, {
+    header: { format: SNAPSHOT_FORMAT, build: buildId(), cycle: state.context.bus.now, outputBytes, recipe },
+    state: serialize(captureState(state)),
+    input: state.tenants[0].process?.inputJournal() ?? new Uint8Array(),
+    files,
+  });
+}
+
+export function openSnapshot(path: string, console: GuestConsole, options: ResumeOptions): Reopened {
+  const snapshot = readSnapshotFile(path);
+  const { recipe, cycle } = snapshot.header;
+  if (options.cycles !== null && options.cycles <= cycle) {
+    throw new InputError(
+      `the snapshot is already at cycle ${cycle}; --cycles counts from the start, so raise it`,
+    );
+  }
+  const folder = withFile('unpack the snapshot', () => mkdtempSync(join(tmpdir(), 'fetchline-')));
+  const unpack = ({ name, part }: EmbeddedFile): InputFile => {
+    const file = { name, path: join(folder, String(part)) };
+    withFile('unpack the snapshot', () => writeFileSync(file.path, snapshot.files[part]));
+    return file;
+  };
+  try {
+    const request: RunRequest = {
+      ...recipe,
+      workloads: recipe.workloads.map((file) =>
+        'part' in file ? unpack(file) : findTrace(file, path, options.traceFolder),
+      ),
+      files: recipe.files.map(unpack),
+      machine: validateMachine(recipe.machine),
+      cycles: options.cycles,
+    };
+    return {
+      request,
+      folder,
+      state: restore(snapshot, request, console) ?? replay(snapshot, request, console),
+    };
+  } catch (error) {
+    rmSync(folder, { recursive: true, force: true });
+    throw error;
+  }
+}
+
+/** The traces that a snapshot needs, found on this host. */
+export function tracesOfSnapshot(path: string): InputFile[] {
+  const { workloads } = readSnapshotFile(path).header.recipe;
+  return workloads.flatMap((file) => ('part' in file ? [] : [findTrace(file, path)]));
+}
+
+/** Null if this code cannot take over the saved state. */
+function restore(snapshot: SnapshotFile, request: RunRequest, console: GuestConsole): RunState | null {
+  if (snapshot.header.build !== buildId()) return null;
+  const state = new RunState(request, console);
+  try {
+    restoreState(state, deserialize(snapshot.state) as SavedNode[], state.context.factories);
+    return state;
+  } catch (error) {
+    state.close();
+    if (error instanceof InputError) throw error;
+    return null;
+  }
+}
+
+/** Starts the recipe afresh, with the saved input, and repeats no output. */
+function replay({ header, input }: SnapshotFile, request: RunRequest, console: GuestConsole): RunState {
+  const shown = { ...header.outputBytes };
+  let unread = input;
+  const state = new RunState(request, {
+    read() {
+      const bytes = unread.length > 0 ? unread : console.read();
+      unread = new Uint8Array();
+      return bytes;
+    },
+    write(stream, bytes) {
+      const repeated = Math.min(shown[stream], bytes.length);
+      shown[stream] -= repeated;
+      if (repeated < bytes.length) console.write(stream, bytes.subarray(repeated));
+    },
+  });
+  state.context.warn(
+    'The snapshot comes from another build of Fetchline, so it was simulated again from the start.',
+  );
+  return state;
+}
+
+/** Looks where the trace was, then beside the snapshot, then in the working directory. */
+function findTrace({ name, path, sha256 }: TraceReference, snapshotPath: string, folder?: string): InputFile {
+  const places =
+    folder === undefined
+      ? [path, join(dirname(snapshotPath), basename(name)), basename(name)]
+      : [join(folder, sha256)];
+  const found = places.find((place) => existsSync(place) && hashFile(place) === sha256);
+  if (found !== undefined) return { name, path: found };
+  const fix = folder === undefined ? 'put it beside the snapshot' : 'upload it first';
+  throw new InputError(`the snapshot needs the trace ${name}, unchanged since it was saved; ${fix}`);
+}
+
+function hashFile(path: string): string {
+  const hash = createHash('sha256');
+  readPieces(path, 1 << 20, (piece) => Boolean(hash.update(piece)));
+  return hash.digest('hex');
+}
+
+/** A hash of the simulator's own code, which decides the layout of the state. */
+function buildId(): string {
+  const here = dirname(fileURLToPath(import.meta.url));
+  const root = import.meta.url.endsWith('.ts') ? dirname(here) : here;
+  const hash = createHash('sha256');
+  const names = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((name) =>
+    /\.[jt]s$/.test(name),
+  );
+  for (const name of names.sort()) hash.update(readFileSync(join(root, name)));
+  return hash.digest('hex');
+}

@@ -1,0 +1,112 @@
+import { readFileSync, statSync } from 'node:fs';
+import { InputError } from '../kernel/errors.js';
+import type { Context } from '../ports/context.js';
+import type { GuestConsole, WorkloadListener } from '../ports/workload.js';
+import { isElf } from '../riscv/elf.js';
+import { LinuxProcess } from '../workload/linux/process.js';
+import { TraceWorkload } from '../workload/trace/trace-workload.js';
+import { readHead, withFile } from './files.js';
+import type { InputFile, RunRequest } from './request.js';
+
+const MAX_PROGRAM_BYTES = 2 ** 30;
+
+export function isProgramFile({ path }: InputFile): boolean {
+  return isElf(readHead(path, 4));
+}
+
+/** A workload in a run, with what it has told the run about itself. */
+export class Tenant implements WorkloadListener {
+  readonly workload: LinuxProcess | TraceWorkload;
+  readonly name: string;
+  /** Always true for a workload without region markers. */
+  inRegion: boolean;
+  readonly #image: Uint8Array | null;
+
+  /** The workload's first core has the same `index`. */
+  constructor(
+    private readonly context: Context,
+    request: RunRequest,
+    readonly index: number,
+    console: GuestConsole,
+  ) {
+    const file = request.workloads[index];
+    const isMix = request.workloads.length > 1;
+    this.name = file.name;
+    this.#image = isProgramFile(file) ? readProgram(file) : null;
+    if (this.#image === null) {
+      const wrap = isMix && request.instructions !== null;
+      this.workload = new TraceWorkload(context, { ...file, cloudsuite: false, wrap });
+      this.inRegion = true;
+      return;
+    }
+    this.workload = new LinuxProcess(context, {
+      name: file.name,
+      image: this.#image,
+      cores: isMix ? 1 : request.machine.cores,
+      guestArguments: request.guestArguments,
+      environment: request.environment,
+      files: request.files,
+      settings: request.machine.os,
+      // In a mix, standard input is the first workload's.
+      console:
+        index === 0 ? console : { read: () => new Uint8Array(), write: (...args) => console.write(...args) },
+      listener: this,
+      statisticsPrefix: isMix ? `core${index}.os` : 'os',
+    });
+    this.inRegion = !this.workload.marksRegion;
+  }
+
+  /** The program as it was when the run began; null for a trace. */
+  get image(): Uint8Array | null {
+    return this.#image;
+  }
+
+  get process(): LinuxProcess | null {
+    return this.workload instanceof LinuxProcess ? this.workload : null;
+  }
+
+  regionBegins(): void {
+    this.inRegion = true;
+    this.context.bus.interrupt();
+  }
+
+  regionEnds(): void {
+    this.inRegion = false;
+    this.context.bus.interrupt();
+  }
+
+  workloadEnded(): void {
+    this.context.bus.interrupt();
+  }
+}
+
+/** Opens a run's workloads, refusing a request that they cannot carry out. */
+export function openWorkloads(context: Context, request: RunRequest, console: GuestConsole): Tenant[] {
+  const { workloads, machine, guestArguments, environment, files } = request;
+  if (workloads.length === 0) throw new InputError('a run needs at least one workload');
+  if (workloads.length > machine.cores) {
+    throw new InputError(
+      `a mix of ${workloads.length} workloads needs a core for each, but the machine has ${machine.cores}; ` +
+        `add --set cores=${workloads.length}`,
+    );
+  }
+  if (guestArguments.length + environment.length + files.length > 0 && !workloads.some(isProgramFile)) {
+    throw new InputError('a trace takes no guest arguments, --env or --file; leave them out');
+  }
+  const tenants: Tenant[] = [];
+  try {
+    while (tenants.length < workloads.length)
+      tenants.push(new Tenant(context, request, tenants.length, console));
+    return tenants;
+  } catch (error) {
+    for (const { workload } of tenants) workload.close();
+    throw error;
+  }
+}
+
+function readProgram({ name, path }: InputFile): Uint8Array {
+  return withFile(`read ${name}`, () => {
+    if (statSync(path).size <= MAX_PROGRAM_BYTES) return readFileSync(path);
+    throw new InputError(`${name} is larger than 1 GiB; strip it, or leave out its debugging information`);
+  });
+}
