@@ -1,0 +1,152 @@
+import type { Protocols } from '../../src/coherence/fabric.js';
+import { Random } from '../../src/kernel/random.js';
+import { MemorySystem } from '../../src/machine/memory-system.js';
+import { resolveMachine } from '../../src/machine/resolve.js';
+import { Lookup } from '../../src/ports/cache.js';
+import { Context } from '../../src/ports/context.js';
+import { Message, Origin } from '../../src/ports/message.js';
+
+/** No operation may take longer than this, even behind a reservation that runs into its time limit. */
+const PATIENCE = 200_000;
+
+/** A machine with tiny caches and queues, and an interconnect that reorders messages. */
+function randomMachine(random: Random) {
+  const pick = <T>(...values: T[]) => values[random.below(values.length)];
+  const cache = (level: string, sets: number, prefetcher: string) => {
+    const ways = pick(1, 2);
+    return [
+      `${level}.size=${64 * ways * sets}`,
+      `${level}.ways=${ways}`,
+      `${level}.mshrs=${pick(1, 2, 4)}`,
+      `${level}.latency=${pick(1, 2, 5)}`,
+      `${level}.replacement=${pick('lru', 'random')}`,
+      `${level}.prefetcher=${pick('none', 'none', 'none', prefetcher)}`,
+    ];
+  };
+  const banks = pick(1, 2, 4);
+  return resolveMachine({
+    settings: [
+      `cores=${pick(2, 3, 3, 4, 4, 8, 34)}`,
+      ...cache('l1i', 1, 'next-line'),
+      ...cache('l1d', pick(1, 2), 'next-line'),
+      ...pick(cache('l2', pick(1, 2), pick('next-line', 'best-offset')), ['l2.enabled=false']),
+      ...cache('llc', banks * pick(1, 2), 'next-line'),
+      `llc.banks=${banks}`,
+      `llc.inclusive=${pick(true, false)}`,
+      `llc.requestQueue=${pick(1, 2, 8)}`,
+      `coherence.writeBackBuffers=${pick(1, 2, 8)}`,
+      ...pick(['interconnect.kind=crossbar'], ['interconnect.buffers=1']),
+      `interconnect.jitter=${pick(0, 5, 30, 100)}`,
+      ...pick(
+        ['memory.kind=fixed', `memory.latency=${pick(2, 30)}`],
+        ['memory.kind=fixed'],
+        ['memory.readQueue=2'],
+      ),
+    ],
+  });
+}
+
+/** Stands in for one access stream of a core: a random operation at a time, each until it is done. */
+class Driver {
+  since = 0;
+  private readonly access = new Message();
+  private readonly ticker: number;
+  private awaits: number = Lookup.Hit;
+  private active = false;
+  private reserves = false;
+  private holds = false;
+
+  constructor(
+    private readonly episode: { context: Context; random: Random; lines: number; left: number; done: number },
+    private readonly cache,
+    core: number,
+    private readonly origins: Origin[],
+  ) {
+    this.access.core = core;
+    this.access.pc = 0;
+    this.ticker = episode.context.bus.addTicker(this);
+    cache.addClient(this);
+    episode.context.bus.wake(this.ticker, 0);
+  }
+
+  get busy() {
+    return this.active;
+  }
+
+  tick() {
+    const { episode, access, cache } = this;
+    const { random } = episode;
+    if (this.awaits !== Lookup.Hit) return 0;
+    if (this.holds) cache.endHold();
+    this.holds = false;
+    if (!this.active) {
+      if (episode.left === 0) return 0;
+      episode.left--;
+      access.line = random.below(episode.lines);
+      access.origin = this.origins[random.below(this.origins.length)];
+      this.reserves = access.origin === Origin.Atomic;
+      this.active = true;
+      this.since = episode.context.bus.now;
+    } else if (this.tryWrite()) return this.complete();
+    this.awaits = cache.access(access);
+    if (this.awaits !== Lookup.Hit) return 0;
+    this.tryWrite();
+    return this.complete();
+  }
+
+  filled(mshr: number) {
+    if (this.awaits !== mshr) return;
+    this.awaits = Lookup.Hit;
+    // The cache has checked the version that a read is given; a write still has to find its line.
+    const delay = this.access.origin <= Origin.Load ? this.complete() : 0;
+    this.episode.context.bus.wake(this.ticker, delay);
+  }
+
+  mshrFreed() {
+    if (this.awaits !== Lookup.Blocked) return;
+    this.awaits = this.cache.access(this.access);
+    if (this.awaits === Lookup.Hit) this.episode.context.bus.wake(this.ticker, 0);
+  }
+
+  private tryWrite() {
+    if (this.access.origin <= Origin.Load || !this.cache.write(this.access.line)) return false;
+    if (this.reserves) this.cache.reserve(this.access.line);
+    this.holds = this.reserves;
+    return true;
+  }
+
+  private complete() {
+    this.active = false;
+    this.episode.done++;
+    return 1 + this.episode.random.below(this.episode.random.below(8) === 0 ? 120 : 6);
+  }
+}
+
+/**
+ * Runs random loads, stores, reservations and fetches on one random machine, with the checker on. Throws
+ * at a violation, an impossible transition, a deadlock or starvation.
+ */
+export function runEpisode(seed: number, operations: number, protocols?: Protocols) {
+  const random = new Random(seed, 'tester');
+  const config = randomMachine(random);
+  const context = new Context({ seed, check: true });
+  const system = new MemorySystem(context, config, protocols);
+  const episode = { context, random, lines: [2, 4, 6, 12, 24][random.below(5)], left: operations, done: 0 };
+  const data = [Origin.Load, Origin.Load, Origin.Load, Origin.Store, Origin.Store];
+  const drivers = system.privateCaches.flatMap(({ l1i, l1d }, core) => [
+    new Driver(episode, l1d, core, [...data, Origin.Atomic]),
+    new Driver(episode, l1d, core, data),
+    new Driver(episode, l1i, core, [Origin.Fetch]),
+  ]);
+
+  const { bus } = context;
+  while (bus.runUntil(bus.now + PATIENCE / 4)) {
+    if (drivers.some((driver) => driver.busy && bus.now - driver.since > PATIENCE)) {
+      throw new Error(`starvation with seed ${seed}`);
+    }
+  }
+  if (episode.done !== operations) throw new Error(`deadlock with seed ${seed} at cycle ${bus.now}`);
+  // Reading the counters checks every prefetch ledger.
+  context.statistics.read();
+  return system;
+}
