@@ -18,12 +18,13 @@ export const enum Entry {
   /** Two words, read through `DecodedCode.addresses`. */
   Address = 6,
   Size = 8,
-
-  /** This entry is never decoded. It stands for an address that is not in `DecodedCode.recent`. */
-  Unresolved = 0,
+  /** Covers every entry. */
+  Mask = 0x3fffff8,
 }
 
 export const enum Recent {
+  /** The entry that stands for an address not in `DecodedCode.recent`. It is never decoded. */
+  Unresolved = 0,
   Mask = 8191,
 }
 
@@ -49,7 +50,7 @@ export class DecodedCode {
   entryAt(address: number): number {
     const slot = (address >>> 1) & Recent.Mask;
     const guess = this.recent[slot];
-    if (guess !== Entry.Unresolved && this.addresses[(guess + Entry.Address) >> 1] === address) return guess;
+    if (guess !== Recent.Unresolved && this.addresses[(guess + Entry.Address) >> 1] === address) return guess;
     return (this.recent[slot] = this.entryByAddress.get(address) ?? this.allocate(address));
   }
 
@@ -85,7 +86,7 @@ export class DecodedCode {
 
   clear(): void {
     this.entries.fill(0, 0, (this.entryByAddress.size + 1) * Entry.Size);
-    this.recent.fill(Entry.Unresolved);
+    this.recent.fill(Recent.Unresolved);
     this.entryByAddress.clear();
   }
 

@@ -134,7 +134,7 @@ function decodeLoad(encoding: number): Instruction | undefined {
     return funct3 === 7 ? undefined : instruction(funct3 < 4 ? Op.Load : Op.LoadUnsigned, { rd, ...access });
   }
   if (funct3 !== 2 && funct3 !== 3) return undefined;
-  return instruction(funct3 === 2 ? Op.LoadSingle : Op.LoadDouble, { rd: FIRST_FLOAT + rd, ...access });
+  return instruction(funct3 === 2 ? Op.LoadSingle : Op.Load, { rd: FIRST_FLOAT + rd, ...access });
 }
 
 function decodeStore(encoding: number): Instruction | undefined {

@@ -81,7 +81,7 @@ export class FloatArithmetic extends FloatRegisters {
     this.words[rd + 1] = Bits.Box;
   }
 
-  /** After Boldo and Melquiond, "Emulation of a FMA and Correctly Rounded Sums" (2008). */
+  /** The exact result is `head` plus two rounding errors, which are far smaller unless one of them is zero. */
   private multiplyAddDouble(detail: number, rd: number, rs1: number, rs2: number): void {
     const doubles = this.doubles;
     const addend = doubles[detail >> (FloatDetail.AddendShift + 1)];

@@ -174,7 +174,7 @@ export class Hart implements RegisterState {
     const encoding = code.entries[entry + Entry.Detail];
     if (ring !== null) {
       if ((encoding & Major.Mask) === Major.Atomic) this.atomics.recordAddress(encoding, ring);
-      record(ring, code, entry, 0);
+      record(ring, code.entries, code.addresses, entry, 0);
     }
     const isSystemCall = (code.entries[entry + Entry.Operands] & 255) === Op.SystemCall;
     this.pending = isSystemCall ? Pending.SystemCall : Pending.Instruction;

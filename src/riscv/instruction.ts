@@ -80,7 +80,6 @@ export const enum Op {
   Load,
   LoadUnsigned,
   LoadSingle,
-  LoadDouble,
   Store,
 
   /** Branches and jumps: the offset. */

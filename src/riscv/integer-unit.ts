@@ -1,11 +1,15 @@
 /** The bits of the `detail` of `Op.MultiplyHighOrDivide`. */
 const enum Variant {
-  HighSigned = 1,
-  HighUnsigned = 3,
   Unsigned = 1,
   Remainder = 2,
   Divide = 4,
   Word = 8,
+}
+
+/** The `detail` of mulh and mulhu; mulhsu lies between them. */
+const enum Product {
+  Signed = 1,
+  Unsigned = 3,
 }
 
 /** The high word of the unsigned product of two words. */
@@ -41,11 +45,11 @@ export class IntegerUnit {
     const column1 = (productHigh(a0, b0) >>> 0) + (Math.imul(a0, b1) >>> 0) + (Math.imul(a1, b0) >>> 0);
     let column2 = (productHigh(a0, b1) >>> 0) + (productHigh(a1, b0) >>> 0) + (Math.imul(a1, b1) >>> 0);
     let column3 = productHigh(a1, b1);
-    if (a1 < 0 && variant !== Variant.HighUnsigned) {
+    if (a1 < 0 && variant !== Product.Unsigned) {
       column2 -= b0 >>> 0;
       column3 = (column3 - b1) | 0;
     }
-    if (b1 < 0 && variant === Variant.HighSigned) {
+    if (b1 < 0 && variant === Product.Signed) {
       column2 -= a0 >>> 0;
       column3 = (column3 - a1) | 0;
     }

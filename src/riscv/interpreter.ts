@@ -1,6 +1,6 @@
 import { Info, Ring, type InstructionRing } from '../ports/instruction-ring.js';
 import { joinWords, type DataPath } from './data-path.js';
-import { Entry, Recent, type DecodedCode } from './decoded-code.js';
+import { Entry, Recent } from './decoded-code.js';
 import type { FloatArithmetic } from './float-arithmetic.js';
 import { Bits } from './float-registers.js';
 import type { FloatUnit } from './float-unit.js';
@@ -30,12 +30,18 @@ export interface Executor extends RegisterState {
 }
 
 /** Adds an instruction to the ring; its access, if it has one, is there already. */
-export function record(ring: InstructionRing, code: DecodedCode, entry: number, taken: number): void {
+export function record(
+  ring: InstructionRing,
+  entries: Int32Array,
+  addresses: Float64Array,
+  entry: number,
+  taken: number,
+): void {
   const slot = ring.tail & Ring.Mask;
-  const info = code.entries[entry + Entry.Info];
-  ring.pc[slot] = code.addresses[(entry + Entry.Address) >> 1];
+  const info = entries[entry + Entry.Info];
+  ring.pc[slot] = addresses[(entry + Entry.Address) >> 1];
   ring.info[slot] = (info & 0xffffff) | taken;
-  ring.sources[slot] = code.entries[entry + Entry.Sources];
+  ring.sources[slot] = entries[entry + Entry.Sources];
   ring.destinations[slot] = info >>> 24;
   ring.tail = (ring.tail + 1) | 0;
 }
@@ -43,21 +49,24 @@ export function record(ring: InstructionRing, code: DecodedCode, entry: number, 
 /**
  * Executes up to `limit` instructions, and records them if there is a ring. A 64-bit value is two signed
  * words, `low` and `high`. JavaScript takes shift counts modulo 32, which the shifts rely on.
+ * Masks and `| 0` that change no value tell the compiler a range, and so remove checks from the loop.
  */
 export function interpret(hart: Executor, ring: InstructionRing | null, limit: number): Stop {
   const { words, memory } = hart;
   const code = memory.code;
   const { entries, addresses } = code;
-  const buffered = ring !== null && hart.buffersStores;
+  const buffered = ring !== null && hart.buffersStores ? 1 : 0;
 
   let entry = code.recent[(hart.pc >>> 1) & Recent.Mask];
   if (addresses[(entry + Entry.Address) >> 1] !== hart.pc) return Stop.Undecoded;
+  let end = limit | 0;
   let executed = 0;
   try {
-    while (executed < limit) {
+    while (executed < end) {
+      entry &= Entry.Mask;
       const operands = entries[entry + Entry.Operands];
       const immediate = entries[entry + Entry.Immediate];
-      let next = entries[entry + Entry.Next];
+      let next = entries[entry + Entry.Next] & Entry.Mask;
       const rd = (operands >> 8) & 255;
       const rs1 = (operands >> 16) & 255;
       const rs2 = operands >>> 24;
@@ -79,8 +88,7 @@ export function interpret(hart: Executor, ring: InstructionRing | null, limit: n
 
           case Op.Load:
           case Op.LoadUnsigned:
-          case Op.LoadSingle:
-          case Op.LoadDouble: {
+          case Op.LoadSingle: {
             const detail = entries[entry + Entry.Detail];
             const size = detail & 15;
             const addressLow = (aLow + (detail >> 4)) | 0;
@@ -91,7 +99,8 @@ export function interpret(hart: Executor, ring: InstructionRing | null, limit: n
             if (
               frame < 0 ||
               (addressLow & (size - 1)) !== 0 ||
-              (buffered && hart.data.buffer.youngest[(addressLow >>> 3) & Buffered.BucketMask] !== Piece.None)
+              (buffered !== 0 &&
+                hart.data.buffer.youngest[(addressLow >>> 3) & Buffered.BucketMask] !== Piece.None)
             ) {
               view = hart.data.gather(addressLow, addressHigh, size);
               offset = addressLow & 7;
@@ -128,8 +137,8 @@ export function interpret(hart: Executor, ring: InstructionRing | null, limit: n
             const frame = memory.cachedFrame(addressLow, addressHigh, Translation.WritablePage);
             if (frame < 0 || (addressLow & (size - 1)) !== 0) {
               hart.data.bufferStore(addressLow, addressHigh, size, bLow, bHigh);
-              if (!buffered) hart.data.commitStore();
-            } else if (buffered) {
+              if (buffered === 0) hart.data.commitStore();
+            } else if (buffered !== 0) {
               hart.data.buffer.push(addressLow, addressHigh, size, bLow, bHigh, 0);
             } else {
               const view = memory.chunkOf(frame);
@@ -192,8 +201,8 @@ export function interpret(hart: Executor, ring: InstructionRing | null, limit: n
             const target = joinWords(aLow, aHigh) + (offset - ((aLow + offset) & 1));
             next = code.recent[((aLow + offset) >>> 1) & Recent.Mask];
             if (addresses[(next + Entry.Address) >> 1] !== target) {
-              next = Entry.Unresolved;
-              addresses[(Entry.Unresolved + Entry.Address) >> 1] = target;
+              next = Recent.Unresolved;
+              addresses[(Recent.Unresolved + Entry.Address) >> 1] = target;
             }
             break;
           }
@@ -284,7 +293,7 @@ export function interpret(hart: Executor, ring: InstructionRing | null, limit: n
             hart.floats.execute(entries[entry + Entry.Detail], rd, rs1, rs2);
             break execute;
           case Op.FloatStatus:
-            low = hart.floats.accessStatus(entries[entry + Entry.Detail], aLow | bLow);
+            low = hart.floats.accessStatus(entries[entry + Entry.Detail], aLow | bLow) | 0;
             high = 0;
             break;
 
@@ -297,13 +306,13 @@ export function interpret(hart: Executor, ring: InstructionRing | null, limit: n
         words[rd + 1] = high;
       }
 
-      executed++;
+      executed = (executed + 1) | 0;
       if (ring !== null) {
         if (entries[entry + Entry.Info] & (Info.BranchMask << Info.BranchShift)) {
           ring.target[ring.tail & Ring.Mask] = addresses[(next + Entry.Address) >> 1];
-          limit = executed;
+          end = executed;
         }
-        record(ring, code, entry, taken);
+        record(ring, entries, addresses, entry, taken);
       }
       entry = next;
     }

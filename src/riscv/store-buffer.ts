@@ -18,9 +18,9 @@ export const enum Piece {
 }
 
 export const enum Buffered {
-  /** Room for 2048 stores even if each straddles two doublewords. */
-  Words = 4096 * Piece.Size,
-  WordMask = Words - 1,
+  /** 4096 pieces: room for 2048 stores even if each straddles two doublewords. */
+  Words = 32768,
+  WordMask = 32767,
   BucketMask = 1023,
 }
 
@@ -79,8 +79,9 @@ export class StoreBuffer {
   dropOldest(): void {
     const bucket = (this.pieces[this.oldest + Piece.AddressLow] >>> 3) & Buffered.BucketMask;
     if (this.youngest[bucket] === this.oldest) this.youngest[bucket] = Piece.None;
-    this.oldest = (this.oldest + Piece.Size) & Buffered.WordMask;
     this.usedWords -= Piece.Size;
+    // Starting over when empty keeps the buffer within a few lines of the host's cache.
+    this.oldest = this.usedWords === 0 ? 0 : (this.oldest + Piece.Size) & Buffered.WordMask;
   }
 
   /** Lays the buffered bytes of an aligned doubleword over a copy of it at `copy[index]`. */
