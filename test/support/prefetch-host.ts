@@ -33,7 +33,7 @@ export class FakeHost implements PrefetchHost {
   readonly issued: number[] = [];
   readonly sentToLlc: number[] = [];
   readonly missed: number[] = [];
-  readonly uses = { timely: 0, late: 0 };
+  requested = 0;
 
   private readonly present = new Set<number>();
   private readonly fills = new Map<number, { due: number; prefetched: boolean; metadata: number }>();
@@ -60,7 +60,6 @@ export class FakeHost implements PrefetchHost {
     const demand = origin <= Origin.Atomic;
     const metadata = this.unused.get(line) ?? 0;
     const firstUse = demand && this.unused.delete(line);
-    if (firstUse) this.uses[hit ? 'timely' : 'late']++;
     if (!hit && !merged) {
       this.missed.push(line);
       this.fills.set(line, { due: this.cycle + this.latency, prefetched: false, metadata: 0 });
@@ -91,6 +90,7 @@ export class FakeHost implements PrefetchHost {
   }
 
   prefetch(line: number, fill = FillLevel.Here, metadata = 0) {
+    this.requested++;
     if (this.queueFull) return false;
     if (this.contains(line) || this.inFlight(line)) return true;
     if (fill === FillLevel.LlcOnly) {

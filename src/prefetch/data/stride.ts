@@ -12,8 +12,9 @@ const enum Bits {
   /** Added to the tag at the LLC, where threads that run the same code must not train each other's entries. */
   Core = 6,
   Address = 48,
-  Stride = 16,
 }
+
+const STRIDE_BITS = 16;
 
 const schema = z
   .strictObject({
@@ -78,7 +79,7 @@ class StridePrefetcher implements Prefetcher {
     this.lastAddresses[slot] = access.address;
     const repeats = difference !== 0 && difference === this.strides[slot];
     const confident = this.confidences.add(slot, repeats ? 1 : -1) >= this.parameters.threshold;
-    if (!confident) this.strides[slot] = Math.abs(difference) < 1 << (Bits.Stride - 1) ? difference : 0;
+    if (!confident) this.strides[slot] = Math.abs(difference) < 1 << (STRIDE_BITS - 1) ? difference : 0;
     return confident && this.strides[slot] !== 0;
   }
 
@@ -90,7 +91,9 @@ class StridePrefetcher implements Prefetcher {
     for (let ahead = 1; ahead <= this.parameters.degree; ahead++) {
       const offset = Math.floor((byteInLine + ahead * step) / lineSize);
       if (!staysInPage(access.line, offset, linesPerPage)) return;
-      this.host.prefetch(access.line + offset);
+      // Most of these lines were asked for by the last trigger, and would only clog the queue.
+      const line = access.line + offset;
+      if (!this.host.contains(line) && !this.host.inFlight(line)) this.host.prefetch(line);
     }
   }
 }
@@ -98,7 +101,7 @@ class StridePrefetcher implements Prefetcher {
 function storageBits({ sets, ways, maxConfidence, trigger }: Parameters, cache: CacheFacts): number {
   return (
     LruTable.storageBits(sets, ways, Bits.Tag + (cache.level === 'llc' ? Bits.Core : 0)) +
-    sets * ways * (Bits.Address + Bits.Stride) +
+    sets * ways * (Bits.Address + STRIDE_BITS) +
     SaturatingCounters.storageBits(sets * ways, maxConfidence) +
     Trigger.storageBits(trigger, cache)
   );

@@ -16,6 +16,12 @@ describe('worked examples', () => {
     expect(walk(make(), sequence(0x8000, 4, 256))).toEqual([[], [], [0x8300, 0x8400], [0x8500]]);
   });
 
+  it.each([0, 100])('asks for no line twice when fills take %i cycles', (latency) => {
+    const host = make({ degree: 8 }, { latency });
+    walk(host, sequence(0x8000, 20, 64));
+    expect([host.requested, host.issued.length]).toEqual([25, 25]);
+  });
+
   it('widens a short stride to a line, keeping its sign', () => {
     expect(walk(make(), [0x8890, 0x8888, 0x8880])).toEqual([[], [], [0x8840, 0x8800]]);
   });
