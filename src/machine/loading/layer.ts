@@ -57,7 +57,10 @@ export class LayerReader implements Layer {
     readonly source: Layer['source'],
     entries: readonly Entry[],
   ) {
-    this.eachEntry(entries, (path, entry) => this.readKey('', path, entry));
+    this.eachEntry(entries, (path, entry) => {
+      if (settings.has(entry.key)) this.readKey(entry.key, [], entry);
+      else this.readKey('', path, entry);
+    });
   }
 
   private eachEntry(entries: readonly Entry[], read: (path: string[], entry: Entry) => void): void {

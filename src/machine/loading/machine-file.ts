@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type * as Yaml from 'yaml';
 import { parseCount } from '../../kernel/quantities.js';
 import { readTextFile } from '../../kernel/text-file.js';
-import { fold, isBlank, refuse, TreeBudget, type Entry, type Tree } from './tree.js';
+import { fold, isBlank, MAX_NODES, refuse, TreeBudget, type Entry, type Tree } from './tree.js';
 
 const MACHINE_FORMAT = 1;
 
@@ -13,7 +13,7 @@ export interface MachineFile {
 
 /** Reads a machine file, or the machine in a result file. JSON is YAML too, so one parser serves both. */
 export function readMachineFile(path: string): MachineFile {
-  const root = parseYaml(readTextFile(path, { kind: 'machine file', asciiSyntax: true }), path);
+  const root = parseYaml(tidy(readTextFile(path, { kind: 'machine file', asciiSyntax: true })), path);
   if (root.kind !== 'map')
     refuse(root.where, 'a machine file holds settings as "key: value", such as "cores: 8"');
 
@@ -34,6 +34,14 @@ export function readMachineFile(path: string): MachineFile {
   return { preset: { name: preset.text, where: preset.where }, entries };
 }
 
+/** Forgives what pasting brings along (no-break spaces, a Markdown fence) and `//` comments in JSON. */
+function tidy(text: string): string {
+  return text
+    .replace(/\p{Zs}/gu, ' ')
+    .replace(/^```\w* *$/gm, '')
+    .replace(/(^|\s)\/\//g, '$1#');
+}
+
 function checkFormat(tree: Tree | undefined): void {
   if (tree === undefined) return;
   const format = tree.kind === 'text' ? parseCount(tree.text) : null;
@@ -44,6 +52,10 @@ function checkFormat(tree: Tree | undefined): void {
 }
 
 function parseYaml(text: string, path: string): Tree {
+  // The parser would spend seconds on so many before the walk could refuse them.
+  const separators = text.match(/[,[{]|[-?:]\s/g)?.length ?? 0;
+  if (separators > MAX_NODES) refuse(path, `there are more than ${MAX_NODES} values`);
+
   // Loaded here because most runs have no file, and would pay for it at start-up.
   const yaml = createRequire(import.meta.url)('yaml') as typeof Yaml;
   const lineCounter = new yaml.LineCounter();

@@ -16,7 +16,7 @@ export interface Entry {
 }
 
 const MAX_DEPTH = 16;
-const MAX_NODES = 100_000;
+export const MAX_NODES = 100_000;
 const MAX_QUOTED_LENGTH = 80;
 
 export function refuse(where: string, problem: string): never {
