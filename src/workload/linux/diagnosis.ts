@@ -28,7 +28,7 @@ export function describeFault(
 
 function adviceFor(kernel: Kernel, registers: RegisterState, { kind, address }: GuestFault): string {
   if (kind === 'memory-limit') return '. Raise os.memoryLimit.';
-  if (kind === 'illegal-instruction') return '. Fetchline runs RV64GC at user level (-march=rv64gc).';
+  if (kind === 'illegal-instruction') return '. Build user-level code with -march=rv64gc.';
   const symbol = kernel.symbols.describe(address);
   if (symbol !== undefined && kind !== 'breakpoint') return ` (${symbol})`;
   const stackPointer = readRegister(registers, Register.Sp);

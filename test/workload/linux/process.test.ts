@@ -88,6 +88,16 @@ describeWith(['cross-compiler'], 'a Linux process', () => {
     expect(inside - 2 * 1000).toSatisfy((overhead) => overhead > 0 && overhead < 10);
   });
 
+  it("ends a reservation at another core's store, wherever the mode changes", () => {
+    let rounds = 0;
+    for (let ended = false; !ended; rounds++) {
+      const run = probe(['rewrite'], { cores: 2 }).functional(1000, rounds);
+      ended = run.process.outcome !== null;
+      expect(run.timed().output.stdout).toBe('1');
+    }
+    expect(rounds).toBeGreaterThan(5);
+  });
+
   it('warns once of an unknown system call, and never of the optional ones', () => {
     const run = probe(['unknown']).functional();
     expect(run.output.stdout).toBe('38 38 38 38 38 ');

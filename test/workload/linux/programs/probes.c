@@ -42,6 +42,16 @@ KEPT static void *outlive(void *main_thread) {
 }
 
 KEPT static void *tell_core(void *unused) { return (void *)(long)sched_getcpu(); }
+
+static volatile struct { _Alignas(64) int value; } word, reserved, rewritten;
+KEPT static void *rewrite(void *unused) {
+  while (!reserved.value) {}
+  for (long i = 1000; i > 0; i--) __asm__ volatile("");
+  word.value = 0;
+  rewritten.value = 1;
+  return 0;
+}
+
 static void ignore(int number) {}
 
 static long nanoseconds(clockid_t clock) {
@@ -104,6 +114,15 @@ int main(int count, char **arguments) {
     for (long i = 1000; i > 0; i--) __asm__ volatile("");
     fetchline_roi_end();
     puts("done");
+  }
+  PROBE("rewrite") {
+    /* So that no comparison of values can tell, the other thread stores what the word already holds. */
+    long failed;
+    pthread_create(threads, 0, rewrite, 0);
+    __asm__ volatile("lr.w zero, (%0)" : : "r"(&word.value) : "memory");
+    for (reserved.value = 1; !rewritten.value;) {}
+    __asm__ volatile("sc.w %0, zero, (%1)" : "=r"(failed) : "r"(&word.value) : "memory");
+    printf("%d", failed != 0);
   }
   PROBE("reservation") {
     /* A system call that writes the reserved word makes the store-conditional fail. */
