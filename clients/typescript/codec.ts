@@ -1,0 +1,78 @@
+import protobuf from 'protobufjs/light.js';
+import { descriptor } from './generated/descriptor.js';
+import type { Request, ServerMessage } from './generated/messages.js';
+import { jsonMismatch } from './json-shape.js';
+
+export const PROTOCOL_VERSION = 1;
+
+export const SUBPROTOCOLS = { protobuf: 'fetchline.v1.protobuf', json: 'fetchline.v1.json' } as const;
+
+export type Encoding = keyof typeof SUBPROTOCOLS;
+
+/** Text for the JSON subprotocol, else bytes. */
+export type Frame = string | Uint8Array;
+
+/** A message to be sent: whatever is left out takes its default. */
+export type Draft<T> = T extends Uint8Array
+  ? T
+  : T extends (infer Element)[]
+    ? Draft<Element>[]
+    : T extends object
+      ? { [Key in keyof T]?: Draft<T[Key]> }
+      : T;
+
+export class MalformedFrame extends Error {
+  /** `requestId` is 0 where not even that could be read. */
+  constructor(
+    message: string,
+    readonly requestId = 0,
+  ) {
+    super(message);
+  }
+}
+
+const root = protobuf.Root.fromJSON(descriptor).resolveAll();
+const requestType = root.lookupType('fetchline.v1.Request');
+const serverMessageType = root.lookupType('fetchline.v1.ServerMessage');
+const PLAIN = { defaults: true, enums: String, longs: Number };
+
+export function encodeRequest(request: Draft<Request>, encoding: Encoding): Frame {
+  return encode(requestType, request, encoding);
+}
+
+export function encodeServerMessage(message: Draft<ServerMessage>, encoding: Encoding): Frame {
+  return encode(serverMessageType, message, encoding);
+}
+
+/** JSON requests are typed by people, so a misspelt field is refused instead of ignored. */
+export function decodeRequest(frame: Frame): Request {
+  return decode(requestType, frame, (json) => {
+    const mismatch = jsonMismatch(requestType, json, 'request');
+    if (mismatch === undefined) return;
+    const id = (json as { id?: unknown } | null)?.id;
+    throw new MalformedFrame(mismatch, typeof id === 'number' && id >>> 0 === id ? id : 0);
+  }) as Request;
+}
+
+export function decodeServerMessage(frame: Frame): ServerMessage {
+  return decode(serverMessageType, frame) as ServerMessage;
+}
+
+function encode(type: protobuf.Type, draft: object, encoding: Encoding): Frame {
+  const message = type.fromObject(draft);
+  if (encoding === 'protobuf') return type.encode(message).finish();
+  return JSON.stringify(type.toObject(message, { ...PLAIN, bytes: String, json: true }));
+}
+
+function decode(type: protobuf.Type, frame: Frame, checkJson?: (json: unknown) => void): object {
+  const plain = (message: protobuf.Message): object => type.toObject(message, { ...PLAIN, oneofs: true });
+  try {
+    if (typeof frame !== 'string') return plain(type.decode(frame));
+    const json = JSON.parse(frame) as object;
+    checkJson?.(json);
+    return plain(type.fromObject(json));
+  } catch (error) {
+    if (error instanceof MalformedFrame) throw error;
+    throw new MalformedFrame(`the frame is not a ${type.name} message`);
+  }
+}

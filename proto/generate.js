@@ -1,0 +1,59 @@
+// Writes the TypeScript view of the .proto files: `npm run protocol`.
+// pbts would make every field optional and lose the oneofs; these types describe a decoded message exactly.
+import { writeFileSync } from 'node:fs';
+import { argv } from 'node:process';
+import { fileURLToPath, URL } from 'node:url';
+import { format, resolveConfig } from 'prettier';
+import protobuf from 'protobufjs';
+
+const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+const HEADER = '// Generated from proto/fetchline/v1 by `npm run protocol`. Do not edit.\n';
+const SCALARS = { string: 'string', bool: 'boolean', bytes: 'Uint8Array' };
+
+const typeName = (type) => (type.parent instanceof protobuf.Type ? type.parent.name : '') + type.name;
+const comment = (item) => (item.comment ? `/** ${item.comment.replaceAll('\n', ' ')} */\n` : '');
+const isOptional = (field) => field.options?.proto3_optional === true;
+
+function property(field) {
+  let type = field.resolvedType ? typeName(field.resolvedType) : (SCALARS[field.type] ?? 'number');
+  if (field.map) type = `Record<string, ${type}>`;
+  else if (field.repeated) type = `${type}[]`;
+  else if (field.resolvedType instanceof protobuf.Type && !field.partOf) type = `${type} | null`;
+  return `${comment(field)}${field.name}${isOptional(field) ? '?' : ''}: ${type};`;
+}
+
+function union(oneof) {
+  const cases = oneof.fieldsArray.map((field) => `{ ${oneof.name}: '${field.name}'; ${property(field)} }`);
+  return `({ ${oneof.name}?: undefined } | ${cases.join(' | ')})`;
+}
+
+function declaration(type) {
+  const start = `${comment(type)}export type ${typeName(type)} =`;
+  if (type instanceof protobuf.Enum) return `${start} '${Object.keys(type.values).join("' | '")}';`;
+  const plain = type.fieldsArray.filter((field) => !field.partOf || isOptional(field));
+  const parts = type.oneofsArray.filter((oneof) => !isOptional(oneof.fieldsArray[0])).map(union);
+  if (plain.length > 0) parts.unshift(`{\n${plain.map(property).join('\n')}\n}`);
+  const own = `${start} ${parts.join(' & ') || 'Record<string, never>'};`;
+  return [own, ...type.nestedArray.map(declaration)].join('\n\n');
+}
+
+/** The text of each generated file, by its path. */
+export async function generate() {
+  const root = new protobuf.Root();
+  root.resolvePath = (_origin, target) => here(target);
+  root.loadSync('fetchline/v1/protocol.proto', { alternateCommentMode: true }).resolveAll();
+  const sources = {
+    'messages.ts': root.lookup('fetchline.v1').nestedArray.map(declaration).join('\n\n'),
+    'descriptor.ts': `export const descriptor = ${JSON.stringify(root.toJSON())};`,
+  };
+  const files = {};
+  for (const [name, source] of Object.entries(sources)) {
+    const filepath = here(`../clients/typescript/generated/${name}`);
+    files[filepath] = await format(`${HEADER}\n${source}`, { ...(await resolveConfig(filepath)), filepath });
+  }
+  return files;
+}
+
+if (argv[1] === here('generate.js')) {
+  for (const [path, text] of Object.entries(await generate())) writeFileSync(path, text);
+}
