@@ -1,0 +1,172 @@
+import { compact, grouped, percent, printable, ratio, shortened, table } from './report-text.js';
+
+/** The part of a result that the report shows. */
+export interface ReportedRun {
+  status: string;
+  exitCode: number;
+  workloads: string[];
+  functional: boolean;
+  cycles: number;
+  instructions: number;
+  digest: string;
+  stats: Record<string, number>;
+  host: { cpuSeconds: number; simulatedInstructions: number };
+}
+
+const WIDTH = 100;
+const MAX_CORE_ROWS = 8;
+const DIGEST_CHARACTERS = 16;
+const PRIVATE_LEVELS = ['l1i', 'l1d', 'l2'];
+
+const CYCLE_BUCKETS = {
+  useful: 'useful',
+  frontEnd: 'front end',
+  branch: 'branch',
+  execute: 'execute',
+  l1: 'L1',
+  l2: 'L2',
+  llc: 'LLC',
+  memory: 'memory',
+  coherence: 'coherence',
+  translation: 'translation',
+  synchronisation: 'synchronisation',
+  idle: 'idle',
+};
+
+/** A statistic summed over some components. */
+type Reader = (name: string) => number;
+
+/** The summary of a run, on at most 23 lines of 100 characters. */
+export function formatReport(run: ReportedRun): string {
+  const cores: string[] = [];
+  while (`core${cores.length}.instructions` in run.stats) cores.push(`core${cores.length}`);
+  const sections = run.functional
+    ? [heading(run), cores.length > 1 ? functionalCores(run, cores) : []]
+    : [
+        heading(run),
+        [...timedCores(run, cores), ...cycleStack(reader(run, cores))],
+        [...caches(run, cores), ...sharedMemory(run)],
+      ];
+  const blocks = sections.filter((lines) => lines.length > 0).map((lines) => lines.join('\n'));
+  return `${blocks.join('\n\n')}\n`;
+}
+
+function reader({ stats }: ReportedRun, prefixes: string[]): Reader {
+  return (name) => prefixes.reduce((sum, prefix) => sum + (stats[`${prefix}.${name}`] ?? 0), 0);
+}
+
+function heading(run: ReportedRun): string[] {
+  const { cycles, instructions, host } = run;
+  const outcome = `: ${outcomeOf(run)}, digest ${run.digest.slice(0, DIGEST_CHARACTERS)}`;
+  const rate = host.cpuSeconds > 0 ? compact(host.simulatedInstructions / host.cpuSeconds) : '-';
+  const totals = run.functional
+    ? [`${grouped(instructions)} instructions`, 'no timing']
+    : [
+        `${grouped(cycles)} cycles`,
+        `${grouped(instructions)} instructions`,
+        `IPC ${ratio(instructions, cycles)}`,
+      ];
+  return [
+    shortened(printable(run.workloads.join(', ')), WIDTH - outcome.length) + outcome,
+    ...wrap([...totals, `host ${rate} instructions/s for ${host.cpuSeconds.toFixed(1)} CPU s`]),
+  ];
+}
+
+function outcomeOf({ status, exitCode }: ReportedRun): string {
+  if (status === 'limit') return 'stopped at its limit';
+  return status === 'completed' && exitCode !== 0 ? `completed with exit status ${exitCode}` : status;
+}
+
+/** Each core if they are few; else their total and three that show the spread. */
+function coreRows(run: ReportedRun, cores: string[], rank: (read: Reader) => number): [string, Reader][] {
+  const each = cores.map((core): [string, Reader] => [core.replace('core', ''), reader(run, [core])]);
+  if (each.length <= MAX_CORE_ROWS) return each;
+  each.sort(([, a], [, b]) => rank(a) - rank(b));
+  const places = { lowest: 0, median: each.length >> 1, highest: each.length - 1 };
+  return [
+    [`sum of ${cores.length}`, reader(run, cores)],
+    ...Object.entries(places).map(([label, place]): [string, Reader] => [
+      `${each[place][0]} (${label})`,
+      each[place][1],
+    ]),
+  ];
+}
+
+function functionalCores(run: ReportedRun, cores: string[]): string[] {
+  const rows = coreRows(run, cores, (read) => read('instructions'));
+  return table([
+    ['core', 'instructions'],
+    ...rows.map(([name, read]) => [name, grouped(read('instructions'))]),
+  ]);
+}
+
+function timedCores(run: ReportedRun, cores: string[]): string[] {
+  const rows = coreRows(run, cores, (read) => read('instructions') / (read('cycles') || 1));
+  return table([
+    ['core', 'instructions', 'cycles', 'IPC', 'branch MPKI', 'L1D MPKI'],
+    ...rows.map(([name, read]) => [
+      name,
+      grouped(read('instructions')),
+      grouped(read('cycles')),
+      ratio(read('instructions'), read('cycles')),
+      ratio(1000 * read('branch.mispredicts'), read('instructions')),
+      ratio(1000 * read('l1d.misses'), read('instructions')),
+    ]),
+  ]);
+}
+
+function cycleStack(read: Reader): string[] {
+  const shares = Object.entries(CYCLE_BUCKETS)
+    .map(([bucket, label]) => ({ label, cycles: read(`stack.${bucket}`) }))
+    .filter(({ cycles }) => cycles > read('cycles') / 2000)
+    .sort((a, b) => b.cycles - a.cycles)
+    .map(({ label, cycles }) => `${label} ${percent(cycles, read('cycles'))}`);
+  return shares.length === 0 ? [] : wrap(shares, 'cycles went to: ');
+}
+
+function caches(run: ReportedRun, cores: string[]): string[] {
+  const instances = [...PRIVATE_LEVELS.map((level) => cores.map((core) => `${core}.${level}`)), ['llc']];
+  const levels = [...PRIVATE_LEVELS, 'llc']
+    .map((level, index) => ({ name: level.toUpperCase(), prefixes: instances[index] }))
+    .filter(({ prefixes }) => `${prefixes[0]}.accesses` in run.stats)
+    .map(({ name, prefixes }) => ({ name, read: reader(run, prefixes) }));
+  if (levels.length === 0) return [];
+  const prefetching = levels.some(({ read }) => read('prefetch.issued') > 0);
+  const rows = levels.map(({ name, read }) => [
+    name,
+    grouped(read('accesses')),
+    grouped(read('misses')),
+    percent(read('misses'), read('accesses')),
+    ratio(1000 * read('misses'), run.instructions),
+    ...(prefetching ? prefetchCells(read) : []),
+  ]);
+  const prefetchTitles = prefetching ? ['prefetches', 'accuracy', 'coverage'] : [];
+  return table([['cache', 'accesses', 'misses', 'miss rate', 'MPKI', ...prefetchTitles], ...rows]);
+}
+
+function prefetchCells(read: Reader): string[] {
+  const issued = read('prefetch.issued');
+  if (issued === 0) return ['0', '-', '-'];
+  const useful = read('prefetch.timely') + read('prefetch.late');
+  return [grouped(issued), percent(useful, issued), percent(useful, useful + read('misses'))];
+}
+
+function sharedMemory(run: ReportedRun): string[] {
+  const dram = reader(run, ['dram']);
+  const invalidations = grouped(reader(run, ['coherence'])('invalidations'));
+  return [
+    `coherence: ${invalidations} invalidations; DRAM: ${grouped(dram('reads'))} reads, ${grouped(dram('writes'))} writes`,
+  ];
+}
+
+/** A list with commas, broken between its items. */
+function wrap(items: string[], label = ''): string[] {
+  const lines = [label + items[0]];
+  for (const item of items.slice(1)) {
+    const last = lines.length - 1;
+    lines[last] += ',';
+    if (lines[last].length + item.length + 2 <= WIDTH) lines[last] += ` ${item}`;
+    else lines.push(' '.repeat(label.length) + item);
+  }
+  return lines;
+}
