@@ -1,0 +1,45 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { listBundledWorkloads } from '../../workload/bundled.js';
+import { withDaemon } from '../daemon-access.js';
+import { Delivery } from '../delivery.js';
+import type { Invocation } from '../invocation.js';
+import type { Screen } from '../screen.js';
+
+const WORKLOAD = 'jacobi';
+
+export function addDemo(program: Command, invocation: Invocation): void {
+  program
+    .command('demo')
+    .description(`watch the four-thread ${WORKLOAD} run on a temporary daemon`)
+    .action(async () => {
+      const { startDaemon } = await import('../../daemon/daemon.js');
+      const { pino } = await import('pino');
+      const { screen } = invocation;
+      const log = pino({ level: 'error' }, { write: (line) => screen.print('stderr', line) });
+      const dataDir = mkdtempSync(join(tmpdir(), 'fetchline-demo-'));
+      process.on('exit', () => rmSync(dataDir, { recursive: true, force: true }));
+      // Under npm one Ctrl-C arrives twice. The first cancels the run; the second must not cut the clean-up short.
+      process.on('SIGINT', () => undefined);
+      const daemon = await startDaemon({ host: '127.0.0.1', port: 0, dataDir, auth: true, log });
+      try {
+        invocation.exitStatus = await watch(daemon.url, screen);
+      } finally {
+        await daemon.stop();
+      }
+    });
+}
+
+async function watch(url: string, screen: Screen): Promise<number> {
+  const { progressLines } = await import('../progress-display.js');
+  const { runRemotely } = await import('../remote-run.js');
+  const { runSource } = await import('../run-source.js');
+  // By its path, since a file of the same name in the current folder would come first.
+  const paths = listBundledWorkloads().flatMap(({ name, path }) => (name === WORKLOAD ? [path] : []));
+  const source = await runSource(paths, [], {});
+  screen.printLines([`Running ${WORKLOAD} with four threads on a daemon at ${new URL(url).origin}`]);
+  const display = screen.hasStatusLine ? undefined : progressLines(screen);
+  return withDaemon(url, (client) => runRemotely(client, source, new Delivery(screen, {}), {}, display));
+}

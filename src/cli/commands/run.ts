@@ -1,0 +1,56 @@
+import type { Command } from 'commander';
+import { withDaemon } from '../daemon-access.js';
+import { Delivery } from '../delivery.js';
+import type { Invocation } from '../invocation.js';
+import {
+  countFrom,
+  daemonOption,
+  jsonOption,
+  nonEmpty,
+  outputDirOption,
+  quietOption,
+  repeated,
+} from '../option-values.js';
+import { checkRunOptions, type RunOptions } from '../run-options.js';
+
+export function addRun(program: Command, invocation: Invocation): void {
+  program
+    .command('run')
+    .description('simulate a program, a trace or a mix, or go on from a snapshot')
+    .usage('<workload>... [options] [-- guest arguments]')
+    .argument('<workload...>', 'a file or a bundled workload; several make a mix, one a core')
+    .option('--machine <preset|file>', 'the machine to simulate (default: the preset "default")', nonEmpty)
+    .option('--set <key=value>', 'change one setting of the machine; may be repeated', repeated)
+    .option('--param <name=value>', 'set a parameter of a bundled workload; may be repeated', repeated)
+    .option('--file <path[=name]>', 'let the guest read a file or a folder; may be repeated', repeated)
+    .option('--env <name=value>', "set a variable of the guest's environment; may be repeated", repeated)
+    .option('--warmup <n>', 'instructions of each core before measurement starts', countFrom(0))
+    .option('--instructions <n>', 'stop after this many measured instructions of each core', countFrom(1))
+    .option('--cycles <n>', 'stop at this cycle, counted from the very start', countFrom(1))
+    .option('--seed <n>', 'the seed of all random choices (default: 1)', countFrom(0))
+    .option('--functional', 'execute without timing')
+    .option('--check', 'turn on every invariant checker')
+    .addOption(jsonOption())
+    .addOption(quietOption())
+    .addOption(outputDirOption())
+    .option('--save <file>', 'write a snapshot where --cycles stops the run', nonEmpty)
+    .addOption(daemonOption('run on a daemon: the URL that serve printed, or "local"'))
+    .option('--detach', "print the run's id and leave the run to the daemon")
+    .option('--paused', 'create the run on the daemon paused')
+    .action(async (workloads: string[], options: RunOptions) => {
+      invocation.exitStatus = await run(workloads, options, invocation);
+    });
+}
+
+async function run(workloads: string[], options: RunOptions, invocation: Invocation): Promise<number> {
+  checkRunOptions(workloads, options);
+  const delivery = new Delivery(invocation.screen, options);
+  const { runSource } = await import('../run-source.js');
+  const source = await runSource(workloads, invocation.guestArguments, options);
+  if (options.daemon === undefined) {
+    const { runEmbedded } = await import('../embedded-run.js');
+    return runEmbedded(source, delivery);
+  }
+  const { runRemotely } = await import('../remote-run.js');
+  return withDaemon(options.daemon, (client) => runRemotely(client, source, delivery, options));
+}

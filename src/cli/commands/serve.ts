@@ -1,0 +1,58 @@
+import { join } from 'node:path';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Invocation } from '../invocation.js';
+import { nonEmpty, repeated } from '../option-values.js';
+
+const DEFAULT_PORT = 7420;
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
+
+interface ServeOptions {
+  host: string;
+  port: number;
+  dataDir?: string;
+  auth: boolean;
+  allowHost?: string[];
+  logLevel: string;
+}
+
+export function addServe(program: Command, { screen }: Invocation): void {
+  program
+    .command('serve')
+    .description('start the daemon and print its URL')
+    .option('--host <host>', 'the address to listen on', nonEmpty, '127.0.0.1')
+    .option('--port <port>', 'the port to listen on; 0 picks a free one', parsePort, DEFAULT_PORT)
+    .option('--data-dir <dir>', 'where runs are kept (default: ~/.local/state/fetchline/data)', nonEmpty)
+    .option('--no-auth', 'ask for no token; on loopback only')
+    .option('--allow-host <name>', 'a further host name under which clients come; may be repeated', repeated)
+    .addOption(new Option('--log-level <level>', 'the least to log').choices(LOG_LEVELS).default('info'))
+    .action(async (options: ServeOptions) => {
+      const { startDaemon } = await import('../../daemon/daemon.js');
+      const { addressFolder, stateFolder } = await import('../../daemon/discovery.js');
+      const { pino } = await import('pino');
+      const signalled = stopSignal();
+      const daemon = await startDaemon({
+        host: options.host,
+        port: options.port,
+        dataDir: options.dataDir ?? join(stateFolder(), 'data'),
+        auth: options.auth,
+        allowedHosts: options.allowHost,
+        addressFolder: addressFolder(),
+        log: pino({ level: options.logLevel }, { write: (line) => screen.print('stderr', line) }),
+      });
+      screen.printLines([daemon.url]);
+      await signalled;
+      await daemon.stop();
+    });
+}
+
+function parsePort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError('Give a number from 0 to 65535.');
+}
+
+/** The listeners stay: under npm or npx one Ctrl-C arrives twice, and stopping takes a bounded time. */
+function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => resolve());
+  });
+}

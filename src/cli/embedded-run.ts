@@ -1,0 +1,62 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { InputInterrupted } from '../daemon/blocking-io.js';
+import { Slicer } from '../daemon/slicer.js';
+import type { GuestConsole } from '../ports/workload.js';
+import { Simulation } from '../run/simulation.js';
+import type { Delivery } from './delivery.js';
+import { readInputBlocking } from './host-input.js';
+import { progressBar, type ProgressDisplay } from './progress-display.js';
+import type { RunSource } from './run-source.js';
+
+const REDRAW_MS = 200;
+
+/** Simulates in this process, and returns the exit status. */
+export async function runEmbedded(source: RunSource, delivery: Delivery): Promise<number> {
+  const console: GuestConsole = {
+    read: () => readInputBlocking(() => delivery.screen.clearStatus()),
+    write: (stream, bytes) => delivery.guestOutput(stream, bytes),
+  };
+  const { cycles } = 'request' in source ? source.request : source;
+  const simulation =
+    'request' in source
+      ? Simulation.start(source.request, console)
+      : Simulation.resume(source.snapshotPath, console, { cycles });
+  try {
+    await simulate(simulation, delivery);
+    if (!simulation.finished) simulation.cancel();
+    const result = simulation.result();
+    const atCycleLimit = result.status === 'limit' && simulation.progress().cycle === cycles;
+    return await delivery.deliver({
+      result,
+      writtenFiles: simulation.writtenFiles().map(({ name, bytes }) => ({ name, chunks: () => [bytes] })),
+      saveSnapshot: atCycleLimit ? (path) => simulation.save(path) : null,
+    });
+  } finally {
+    simulation.close();
+  }
+}
+
+/** Returns early on Ctrl-C, or when nobody reads the guest's output any more. */
+async function simulate(simulation: Simulation, delivery: Delivery): Promise<void> {
+  const slicer = new Slicer(simulation);
+  let interrupted = false;
+  const interrupt = (): void => void (interrupted = true);
+  let bar: ProgressDisplay | undefined;
+  let drawnAt = performance.now();
+  process.on('SIGINT', interrupt);
+  try {
+    while (!simulation.finished && !interrupted && !delivery.screen.closed.stdout) {
+      if (delivery.showsBar && performance.now() - drawnAt >= REDRAW_MS) {
+        bar ??= await progressBar(delivery.screen);
+        drawnAt = performance.now();
+        bar.update({ ...simulation.progress(), functional: simulation.request.functional }, drawnAt / 1000);
+      }
+      slicer.runSlice();
+      await nextTurn();
+    }
+  } catch (error) {
+    if (!(error instanceof InputInterrupted)) throw error;
+  } finally {
+    process.off('SIGINT', interrupt);
+  }
+}

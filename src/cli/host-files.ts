@@ -1,0 +1,87 @@
+import { accessSync, constants, existsSync, readdirSync, type Stats, statSync } from 'node:fs';
+import { dirname, join, posix, resolve } from 'node:path';
+import { errorCode } from '../daemon/blocking-io.js';
+import { errorMessage, InputError } from '../kernel/errors.js';
+import type { InputFile } from '../run/request.js';
+
+const MAX_GUEST_FILES = 10_000;
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  ENOTDIR: 'a part of that path is not a folder',
+  EACCES: 'permission is denied',
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full',
+};
+
+/** Runs a file operation, and words its failure for the user. */
+export function trying<T>(action: string, operation: () => T): T {
+  try {
+    return operation();
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    throw new InputError(`cannot ${action}: ${REASONS[errorCode(error) ?? ''] ?? errorMessage(error)}`);
+  }
+}
+
+export function requireReadableFile(path: string): void {
+  trying(`read ${path}`, () => {
+    const stats = statSync(path);
+    if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
+    accessSync(path, constants.R_OK);
+  });
+}
+
+export function requireWritableFile(path: string): void {
+  trying(`write ${path}`, () => {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (path.endsWith('/') || stats?.isDirectory()) throw new Error('it is a folder');
+    accessSync(stats === undefined ? dirname(path) : path, constants.W_OK);
+  });
+}
+
+/** For a file that is written beside its place and then renamed. */
+export function requireReplaceableFile(path: string): void {
+  requireWritableFile(path);
+  trying(`write ${path}`, () => {
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false)
+      throw new Error('it is not a regular file');
+    accessSync(dirname(path), constants.W_OK);
+  });
+}
+
+/** The folder need not exist yet. */
+export function requireWritableFolder(path: string): void {
+  trying(`write to ${path}`, () => {
+    let existing = resolve(path);
+    while (!existsSync(existing)) existing = dirname(existing);
+    if (!statSync(existing).isDirectory()) throw new Error(`${existing} is not a folder`);
+    accessSync(existing, constants.W_OK | constants.X_OK);
+  });
+}
+
+/** The files that `--file HOSTPATH[=GUESTNAME]` options hand to the guest. */
+export function guestFiles(options: string[]): InputFile[] {
+  const files: InputFile[] = [];
+  const add = (path: string, name: string, ancestors: Stats[]): void => {
+    const stats = trying(`read ${path}`, () => statSync(path));
+    if (!stats.isDirectory()) {
+      requireReadableFile(path);
+      if (files.push({ name, path: resolve(path) }) > MAX_GUEST_FILES) {
+        throw new InputError(`--file may hand over at most ${MAX_GUEST_FILES} files`);
+      }
+    } else if (!ancestors.some(({ dev, ino }) => dev === stats.dev && ino === stats.ino)) {
+      for (const entry of trying(`read ${path}`, () => readdirSync(path)).sort()) {
+        add(join(path, entry), posix.join(name, entry), [...ancestors, stats]);
+      }
+    }
+  };
+  for (const option of options) {
+    const equals = existsSync(option) ? -1 : option.lastIndexOf('=');
+    const [path, name] = equals < 0 ? [option, option] : [option.slice(0, equals), option.slice(equals + 1)];
+    if (path === '' || name === '')
+      throw new InputError(`--file takes HOSTPATH[=GUESTNAME], not "${option}"`);
+    add(path, name, []);
+  }
+  return files;
+}

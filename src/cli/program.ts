@@ -1,0 +1,78 @@
+// Command files import what is slow to load only inside their actions: start-up time counts for short runs.
+import { Command, CommanderError } from 'commander';
+import { DaemonError } from '../../clients/typescript/errors.js';
+import { release } from '../daemon/release.js';
+import { errorMessage, InputError, InvariantError } from '../kernel/errors.js';
+import { addAttach } from './commands/attach.js';
+import { addCancel } from './commands/cancel.js';
+import { addDemo } from './commands/demo.js';
+import { addList } from './commands/list.js';
+import { addPause } from './commands/pause.js';
+import { addResult } from './commands/result.js';
+import { addResume } from './commands/resume.js';
+import { addRun } from './commands/run.js';
+import { addRuns } from './commands/runs.js';
+import { addServe } from './commands/serve.js';
+import { addStep } from './commands/step.js';
+import { ExitStatus } from './exit-status.js';
+import type { Invocation } from './invocation.js';
+import { Screen } from './screen.js';
+
+const COMMANDS = [
+  addRun,
+  addList,
+  addServe,
+  addRuns,
+  addAttach,
+  addResult,
+  addPause,
+  addStep,
+  addResume,
+  addCancel,
+  addDemo,
+];
+
+/** Returns the exit status. */
+export async function runCommandLine(words: string[]): Promise<number> {
+  const screen = new Screen();
+  const divide = words[0] === 'run' && words.includes('--') ? words.indexOf('--') : words.length;
+  const invocation = { screen, guestArguments: words.slice(divide + 1), exitStatus: ExitStatus.Success };
+  try {
+    await buildProgram(invocation).parseAsync(words.slice(0, divide), { from: 'user' });
+    return invocation.exitStatus;
+  } catch (error) {
+    return explain(error, screen);
+  }
+}
+
+export function buildProgram(invocation: Invocation): Command {
+  const { screen } = invocation;
+  const program = new Command('fetchline')
+    .description('An event-driven multicore simulator for threaded RISC-V programs and ChampSim traces')
+    .version(release())
+    .exitOverride()
+    .configureOutput({
+      writeOut: (text) => screen.print('stdout', text),
+      writeErr: (text) => screen.print('stderr', text),
+      outputError: (text) => screen.notice(text.replace(/^error: /, '').trimEnd()),
+    });
+  for (const add of COMMANDS) add(program, invocation);
+  return program;
+}
+
+function explain(error: unknown, screen: Screen): ExitStatus {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? ExitStatus.Success : ExitStatus.BadInput;
+  const code = error instanceof DaemonError ? error.code : undefined;
+  const message = errorMessage(error);
+  if (error instanceof InvariantError || code === 'CHECK_FAILED') {
+    screen.notice(`a check failed, which is a fault of the simulator and not of the workload: ${message}`);
+    return ExitStatus.Failure;
+  }
+  if (error instanceof InputError || code !== undefined) {
+    screen.notice(message);
+    return code === 'INTERNAL' ? ExitStatus.Failure : ExitStatus.BadInput;
+  }
+  const fromTheHost = error instanceof Error && 'syscall' in error;
+  screen.notice(fromTheHost ? message : `internal error: ${(error as Error | null)?.stack ?? message}`);
+  return ExitStatus.Failure;
+}

@@ -1,0 +1,26 @@
+// The entry point of a run's own process. It blocks on the daemon between slices, and exits once that is gone.
+import { errorMessage, InputError, InvariantError } from '../kernel/errors.js';
+import { DaemonLink } from './daemon-link.js';
+import { RunCommands } from './run-commands.js';
+import type { FromProcess } from './run-messages.js';
+
+function failure(error: unknown): FromProcess {
+  const message = errorMessage(error);
+  if (error instanceof InputError) return { kind: 'failure', failure: { code: 'INVALID', message } };
+  const code = error instanceof InvariantError ? 'CHECK_FAILED' : 'INTERNAL';
+  return { kind: 'failure', failure: { code, message }, stack: (error as Error | null)?.stack };
+}
+
+const link = new DaemonLink();
+const commands = new RunCommands(link);
+process.on('exit', () => commands.close());
+
+for (;;) {
+  const message = link.receive();
+  if (message.kind !== 'command') continue;
+  try {
+    link.send({ kind: 'answer', value: commands[message.name](message.argument as never) });
+  } catch (error) {
+    link.send(failure(error));
+  }
+}

@@ -1,0 +1,48 @@
+import type { Simulation } from '../run/simulation.js';
+
+const SLICE_MS = 25;
+/** A slice is several calls, so that a run that suddenly gets slower overshoots only one short call. */
+const CALL_MS = 4;
+const FIRST_CALL_CYCLES = 256;
+/** In an idle stretch a call covers this share of the stretch so far. The last one runs into busy cycles. */
+const IDLE_SHARE = 2 ** -16;
+
+type Advancing = Pick<Simulation, 'advance' | 'progress' | 'finished'>;
+
+/** Advances a simulation in slices of host time, between which commands and signals are heard. */
+export class Slicer {
+  private busyCallCycles = FIRST_CALL_CYCLES;
+  private idleCycles = 0;
+
+  constructor(
+    private readonly simulation: Advancing,
+    private readonly now: () => number = () => performance.now(),
+  ) {}
+
+  /** Returns how many cycles it simulated, at most `maxCycles`. */
+  runSlice(maxCycles = Infinity): number {
+    const { simulation } = this;
+    let before = simulation.progress();
+    const firstCycle = before.cycle;
+    let callStart = this.now();
+    const deadline = callStart + SLICE_MS;
+    while (!simulation.finished && before.cycle - firstCycle < maxCycles && callStart < deadline) {
+      const wanted = Math.max(this.busyCallCycles, Math.floor(this.idleCycles * IDLE_SHARE));
+      const cycles = Math.min(wanted, maxCycles - (before.cycle - firstCycle));
+      simulation.advance(cycles);
+      const after = simulation.progress();
+      const callEnd = this.now();
+      if (after.instructions === before.instructions) this.idleCycles += cycles;
+      else this.learn(cycles, callEnd - callStart);
+      [before, callStart] = [after, callEnd];
+    }
+    return before.cycle - firstCycle;
+  }
+
+  private learn(cycles: number, milliseconds: number): void {
+    this.idleCycles = 0;
+    if (cycles < this.busyCallCycles) return;
+    const growth = Math.max(1 / 8, Math.min(2, CALL_MS / milliseconds));
+    this.busyCallCycles = Math.ceil(this.busyCallCycles * growth);
+  }
+}
