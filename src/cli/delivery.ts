@@ -53,6 +53,8 @@ export class Delivery {
   async deliver(run: EndedRun): Promise<number> {
     const { screen } = this;
     const { result } = run;
+    // An empty status also wipes the ^C that the terminal has echoed.
+    if (result.status === 'cancelled') screen.showStatus('');
     screen.clearStatus();
     for (const warning of result.warnings) screen.warn(warning);
     let status = result.exitCode;
