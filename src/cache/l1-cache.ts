@@ -1,14 +1,21 @@
 import type { CacheController } from '../coherence/cache-controller.js';
 import type { CoherenceChecker } from '../coherence/checker.js';
-import { LineState, Lookup, type CacheClient, type FirstLevelCache } from '../ports/cache.js';
+import {
+  LineState,
+  Lookup,
+  type CacheClient,
+  type FirstLevelCache,
+  type InvalidationListener,
+} from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import { isWrite, MessageKind, type Message } from '../ports/message.js';
-import type { EvictionCause } from '../prefetch/prefetcher.js';
+import { EvictionCause } from '../prefetch/prefetcher.js';
 import type { CacheOptions } from './cache-array.js';
 import type { L2Cache } from './l2-cache.js';
 import { PrivateCache } from './private-cache.js';
 
 export class L1Cache extends PrivateCache implements FirstLevelCache {
+  invalidationListener: InvalidationListener | null = null;
   private readonly clients: CacheClient[] = [];
   private readonly checker: CoherenceChecker | null;
   /** Instruction fetches need not see the core's own latest stores before a `fence.i`. */
@@ -72,6 +79,7 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
 
   override invalidate(line: number, cause: EvictionCause): void {
     if (line === this.reservedLine) this.reservedLine = -1;
+    if (cause === EvictionCause.Invalidation) this.invalidationListener?.invalidated(line);
     super.invalidate(line, cause);
   }
 

@@ -40,7 +40,7 @@ export const l2Settings = section({
 
 export const llcSettings = section({
   ...cacheKeys(
-    { size: 8 * MiB, ways: 16, latency: 20, mshrs: 32 },
+    { size: 8 * MiB, ways: 16, latency: 30, mshrs: 32 },
     'Cycles that a bank adds to a private miss, besides the interconnect',
   ),
   banks: z

@@ -109,6 +109,12 @@ export class AccessPath implements CacheClient, TranslationClient {
     return false;
   }
 
+  /** Forgets the pending accesses. The misses that they started go on. */
+  cancelAll(): void {
+    for (let list = 0; list < this.heads.length; list++)
+      while (this.heads[list] !== Link.End) this.shift(list);
+  }
+
   filled(mshr: number, supplier: Supplier): void {
     const { heads, pending } = this;
     const now = this.bus.now | 0;

@@ -177,10 +177,13 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     const token = this.nextLoad & Ring.AccessMask;
     this.nextLoad = (this.nextLoad + 1) | 0;
     this.loadsLeft--;
+    const { settings, l1d } = this.parts;
+    let latency = l1d.latency;
     if (this.stores.findStore(this.ring.loadAddress, token) !== NoStore.Token) {
-      return this.wait(now, Stall.L1, this.parts.settings.latency.forward - 1);
+      if (settings.forwardOnMiss) return this.wait(now, Stall.L1, settings.latency.forward - 1);
+      latency = Math.max(latency, settings.latency.forward);
     }
-    return this.wait(now, Stall.L1, this.loads.start(token, slot) ? this.parts.l1d.latency - 1 : Infinity);
+    return this.wait(now, Stall.L1, this.loads.start(token, slot) ? latency - 1 : Infinity);
   }
 
   private serialise(now: number, slot: number): boolean {

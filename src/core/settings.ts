@@ -42,6 +42,16 @@ export const coreSettings = section({
   storesResolveInOrder: outOfOrderOnly(
     flag(false, 'Whether a store completes, and forwards its value, only after all older stores have issued'),
   ),
+  orderingFlush: outOfOrderOnly(
+    flag(
+      true,
+      "Whether a load that ran early is fetched again, with all after it, if another core's write takes its line",
+    ),
+  ),
+  forwardOnMiss: flag(
+    false,
+    'Whether a load that takes its value from a queued store may do without its line in the L1D',
+  ),
   postedStores: flag(
     false,
     'Whether a store that misses leaves the buffer at once. Never so for memory that threads share',

@@ -2,12 +2,22 @@ import { z } from 'zod';
 
 /** Building blocks for settings schemas. Every setting has a default, limits and a description. */
 
-export function integer(fallback: number, min: number, max: number, description: string): z.ZodDefault<z.ZodInt> {
+export function integer(
+  fallback: number,
+  min: number,
+  max: number,
+  description: string,
+): z.ZodDefault<z.ZodInt> {
   return z.int().min(min).max(max).default(fallback).describe(description);
 }
 
 /** An integer that users may write as `32KiB`. */
-export function bytes(fallback: number, min: number, max: number, description: string): z.ZodDefault<z.ZodInt> {
+export function bytes(
+  fallback: number,
+  min: number,
+  max: number,
+  description: string,
+): z.ZodDefault<z.ZodInt> {
   return z.int().min(min).max(max).default(fallback).meta({ description, unit: 'bytes' });
 }
 
@@ -20,7 +30,10 @@ export function choice<const Name extends string>(
   fallback: NoInfer<Name>,
   description: string,
 ): z.ZodType<Name, Name | undefined> {
-  return z.enum(names as Name[]).default(fallback as never).describe(description) as never;
+  return z
+    .enum(names as Name[])
+    .default(fallback as never)
+    .describe(description) as never;
 }
 
 /** A group of settings that may be left out as a whole. Unknown keys are refused. */

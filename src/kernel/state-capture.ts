@@ -13,7 +13,12 @@ export interface Restorable {
 /** A primitive, a reference `[index]` to a node, or `[]` for a function. */
 export type SavedValue = number | bigint | string | boolean | null | undefined | [number] | [];
 
-export type SavedNode =
+/** Where an object was when the run was built: the index of its holder, and its key there. */
+export type Place = [holder: number, key: string | number];
+
+export type SavedNode = SavedContents & { place?: Place };
+
+type SavedContents =
   | { kind: 'buffer'; bytes: Uint8Array }
   | { kind: 'view'; type: string; buffer: number; offset: number; length: number }
   | { kind: 'array' | 'set'; values: SavedValue[] }
@@ -24,10 +29,32 @@ export function typeName(value: object): string {
   return (Object.getPrototypeOf(value) as object | null)?.constructor.name ?? 'Object';
 }
 
-/** Copies everything reachable from `root` into a list of nodes, the root first. */
-export function captureState(root: object): SavedNode[] {
-  const indices = new Map<object, number>();
-  const objects: object[] = [];
+/** The objects of a run as built, the root first. Fields may later point elsewhere; these places stay true. */
+export type Survey = ReadonlyMap<object, Place | null>;
+
+export function surveyState(root: object): Survey {
+  const places = new Map<object, Place | null>([[root, null]]);
+  let holder = 0;
+  const visit = (value: unknown, key: unknown): void => {
+    if (typeof value !== 'object' || value === null || places.has(value)) return;
+    if (typeof key === 'string' || typeof key === 'number') places.set(value, [holder, key]);
+  };
+  for (const object of places.keys()) {
+    if (ArrayBuffer.isView(object)) visit(object.buffer, 'buffer');
+    else if (Array.isArray(object) || object instanceof Map) object.forEach(visit);
+    else for (const key of Object.keys(object)) visit((object as Record<string, unknown>)[key], key);
+    holder++;
+  }
+  return places;
+}
+
+/**
+ * Copies everything reachable from `root` into a list of nodes, the root first. Survey the run as soon as
+ * it is built, unless no field ever moves from one built object to another.
+ */
+export function captureState(root: object, survey = surveyState(root)): SavedNode[] {
+  const objects = [...survey.keys()];
+  const indices = new Map(objects.map((object, index) => [object, index]));
   const indexOf = (object: object): number => {
     let index = indices.get(object);
     if (index === undefined) indices.set(object, (index = objects.push(object) - 1));
@@ -38,7 +65,7 @@ export function captureState(root: object): SavedNode[] {
     if (typeof value === 'symbol') throw new InvariantError('a symbol cannot be part of a snapshot');
     return typeof value === 'object' && value !== null ? [indexOf(value)] : (value as SavedValue);
   };
-  const describe = (object: object): SavedNode => {
+  const describe = (object: object): SavedContents => {
     if (object instanceof ArrayBuffer) return { kind: 'buffer', bytes: new Uint8Array(object.slice(0)) };
     if (ArrayBuffer.isView(object)) {
       const length = object instanceof DataView ? object.byteLength : (object as Uint8Array).length;
@@ -48,14 +75,20 @@ export function captureState(root: object): SavedNode[] {
     if (Array.isArray(object)) return { kind: 'array', values: Array.from(object, save) };
     if (object instanceof Set) return { kind: 'set', values: Array.from(object, save) };
     if (object instanceof Map) {
-      return { kind: 'map', keys: Array.from(object.keys(), save), values: Array.from(object.values(), save) };
+      return {
+        kind: 'map',
+        keys: Array.from(object.keys(), save),
+        values: Array.from(object.values(), save),
+      };
     }
     const values = Object.values(object).map(save);
     return { kind: 'object', type: typeName(object), keys: Object.keys(object), values };
   };
 
   const nodes: SavedNode[] = [];
-  indexOf(root);
-  while (nodes.length < objects.length) nodes.push(describe(objects[nodes.length]));
+  for (const object of objects) {
+    const place = survey.get(object);
+    nodes.push(place ? { ...describe(object), place } : describe(object));
+  }
   return nodes;
 }

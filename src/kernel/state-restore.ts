@@ -21,7 +21,11 @@ const VIEW_TYPES = new Map<string, ViewConstructor>(
  * Writes captured state over a run that was freshly built from the same recipe. Objects that both have
  * are updated in place, so that the fresh run's wiring (subscriptions, host handles) stays valid.
  */
-export function restoreState(root: object, nodes: readonly SavedNode[], factories: Factories = new Map()): void {
+export function restoreState(
+  root: object,
+  nodes: readonly SavedNode[],
+  factories: Factories = new Map(),
+): void {
   const objects = pairWithFresh(root, nodes);
   const prototypes = new Map<string, object>([['Object', Object.prototype]]);
   for (const object of objects) {
@@ -57,7 +61,8 @@ export function restoreState(root: object, nodes: readonly SavedNode[], factorie
   const load = (value: SavedValue, current?: unknown): unknown => {
     if (!Array.isArray(value)) return asSmallInteger(value);
     if (value.length === 1) return objectAt(value[0]);
-    if (typeof current !== 'function') throw new InvariantError('a function made during the run is not state');
+    if (typeof current !== 'function')
+      throw new InvariantError('a function made during the run is not state');
     return current;
   };
 
@@ -70,12 +75,18 @@ function asSmallInteger(value: unknown): unknown {
   return typeof value === 'number' && Object.is(value | 0, value) ? value | 0 : value;
 }
 
-function fill(object: object, node: SavedNode, load: (value: SavedValue, current?: unknown) => unknown): void {
+function fill(
+  object: object,
+  node: SavedNode,
+  load: (value: SavedValue, current?: unknown) => unknown,
+): void {
   if (node.kind === 'buffer') {
     new Uint8Array(object as ArrayBuffer).set(node.bytes);
   } else if (node.kind === 'array') {
     const array = object as unknown[];
-    node.values.forEach((value, index) => assign(array as unknown as Fields, index, load(value, array[index])));
+    node.values.forEach((value, index) =>
+      assign(array as unknown as Fields, index, load(value, array[index])),
+    );
     if (array.length !== node.values.length) array.length = node.values.length;
   } else if (node.kind === 'set') {
     const set = object as Set<unknown>;
@@ -101,53 +112,45 @@ function assign(fields: Fields, key: string | number, value: unknown): void {
   if (!(key in fields) || !Object.is(fields[key], value)) fields[key] = value;
 }
 
-/** Walks both graphs breadth first and pairs each saved node with the fresh object in the same place. */
+/** Finds, for each saved node that has a place, the fresh object in that place. */
 function pairWithFresh(root: object, nodes: readonly SavedNode[]): (object | undefined)[] {
+  if (!fits(nodes[0], root)) throw new InvariantError('the saved state belongs to another kind of object');
   const objects = new Array<object | undefined>(nodes.length).fill(undefined);
-  const taken = new Set<object>();
-  const queue: number[] = [];
-
-  const pair = (value: SavedValue, fresh: unknown): void => {
-    if (!Array.isArray(value) || value.length === 0 || typeof fresh !== 'object' || fresh === null) return;
-    const [index] = value;
-    if (objects[index] !== undefined || taken.has(fresh) || !fits(nodes[index], fresh)) return;
-    objects[index] = fresh;
-    taken.add(fresh);
-    queue.push(index);
-  };
-  const fits = (node: SavedNode, fresh: object): boolean => {
-    switch (node.kind) {
-      case 'buffer':
-        return fresh instanceof ArrayBuffer && fresh.byteLength === node.bytes.length;
-      case 'view': {
-        // A Node Buffer may share its memory with the rest of the process: never write over that.
-        if (!VIEW_TYPES.has(node.type) || typeName(fresh) !== node.type) return false;
-        const view = fresh as Uint8Array;
-        if (view.byteOffset !== node.offset || (view.length ?? view.byteLength) !== node.length) return false;
-        pair([node.buffer], view.buffer);
-        return objects[node.buffer] === view.buffer;
-      }
-      case 'array':
-        return Array.isArray(fresh);
-      case 'set':
-        return fresh instanceof Set;
-      case 'map':
-        return fresh instanceof Map;
-      case 'object':
-        return typeName(fresh) === node.type;
-    }
-  };
-
-  pair([0], root);
-  if (objects[0] !== root) throw new InvariantError('the saved state belongs to another kind of object');
-  for (const index of queue) {
-    const node = nodes[index];
-    const fresh = objects[index];
-    if (node.kind === 'array') node.values.forEach((value, i) => pair(value, (fresh as unknown[])[i]));
-    if (node.kind === 'object') node.keys.forEach((key, i) => pair(node.values[i], (fresh as Fields)[key]));
-    if (node.kind === 'map') {
-      node.keys.forEach((key, i) => pair(node.values[i], (fresh as Map<unknown, unknown>).get(key)));
-    }
-  }
+  const taken = new Set<object>([(objects[0] = root)]);
+  nodes.forEach((node, index) => {
+    if (node.place === undefined) return;
+    const [holderIndex, key] = node.place;
+    const holder = objects[holderIndex];
+    if (holder === undefined || (key in Object.prototype && !(holder instanceof Map))) return;
+    const fresh: unknown = holder instanceof Map ? holder.get(key) : (holder as Fields)[key];
+    if (typeof fresh !== 'object' || fresh === null || taken.has(fresh) || !fits(node, fresh)) return;
+    taken.add((objects[index] = fresh));
+  });
+  // A view whose buffer is made anew has to be made anew itself.
+  nodes.forEach((node, index) => {
+    const view = objects[index] as Uint8Array | undefined;
+    if (node.kind === 'view' && view?.buffer !== objects[node.buffer]) objects[index] = undefined;
+  });
   return objects;
+}
+
+function fits(node: SavedNode, fresh: object): boolean {
+  switch (node.kind) {
+    case 'buffer':
+      return fresh instanceof ArrayBuffer && fresh.byteLength === node.bytes.length;
+    case 'view': {
+      // A Node Buffer may share its memory with the rest of the process: never write over that.
+      if (!VIEW_TYPES.has(node.type) || typeName(fresh) !== node.type) return false;
+      const view = fresh as Uint8Array;
+      return view.byteOffset === node.offset && (view.length ?? view.byteLength) === node.length;
+    }
+    case 'array':
+      return Array.isArray(fresh);
+    case 'set':
+      return fresh instanceof Set;
+    case 'map':
+      return fresh instanceof Map;
+    case 'object':
+      return typeName(fresh) === node.type;
+  }
 }

@@ -22,10 +22,16 @@ export interface CacheClient {
   mshrFreed(supplier: Supplier): void;
 }
 
+export interface InvalidationListener {
+  /** Another core's write has taken the line. */
+  invalidated(line: number): void;
+}
+
 /** An L1, as its own core sees it: called directly, because a hit is not worth a message. */
 export interface FirstLevelCache {
   readonly latency: number;
   readonly mshrCount: number;
+  invalidationListener: InvalidationListener | null;
   addClient(client: CacheClient): void;
 
   /**

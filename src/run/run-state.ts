@@ -1,6 +1,7 @@
 import type { Core } from '../core/core.js';
 import { FunctionalCore } from '../core/functional-core.js';
 import { InvariantError } from '../kernel/errors.js';
+import { captureState, surveyState, type SavedNode, type Survey } from '../kernel/state-capture.js';
 import { Machine } from '../machine/machine.js';
 import { Context } from '../ports/context.js';
 import type { GuestConsole, Outcome } from '../ports/workload.js';
@@ -22,6 +23,7 @@ export class RunState {
   readonly cores: Core[][];
   readonly measurement: Measurement;
   ending: Ending | null = null;
+  readonly #survey: Survey;
 
   constructor(request: RunRequest, console: GuestConsole) {
     const { machine, seed, check } = request;
@@ -41,6 +43,11 @@ export class RunState {
       this.close();
       throw error;
     }
+    this.#survey = surveyState(this);
+  }
+
+  capture(): SavedNode[] {
+    return captureState(this, this.#survey);
   }
 
   /** Simulates the cycles before `limit`, or fewer if the run ends. */

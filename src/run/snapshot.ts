@@ -5,7 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
 import { InputError } from '../kernel/errors.js';
-import { captureState, type SavedNode } from '../kernel/state-capture.js';
+import type { SavedNode } from '../kernel/state-capture.js';
 import { restoreState } from '../kernel/state-restore.js';
 import { validateMachine } from '../machine/resolve.js';
 import type { GuestConsole } from '../ports/workload.js';
@@ -59,7 +59,7 @@ export function saveSnapshot(path: string, request: RunRequest, state: RunState)
   }
   writeSnapshotFile(path, {
     header: { format: SNAPSHOT_FORMAT, build: buildId(), cycle: state.context.bus.now, outputBytes, recipe },
-    state: serialize(captureState(state)),
+    state: serialize(state.capture()),
     input: state.tenants[0].process?.inputJournal() ?? new Uint8Array(),
     files,
   });

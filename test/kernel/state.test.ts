@@ -3,15 +3,16 @@ import { expect, it } from 'vitest';
 import { InvariantError } from '../../src/kernel/errors.js';
 import { EventBus } from '../../src/kernel/event-bus.js';
 import { Random } from '../../src/kernel/random.js';
-import { captureState } from '../../src/kernel/state-capture.js';
+import { captureState, surveyState } from '../../src/kernel/state-capture.js';
 import { restoreState } from '../../src/kernel/state-restore.js';
 
 /** Builds, changes, saves as a file would, and restores over a second build. */
 function roundTrip(build, change, factories?) {
   const original = build();
+  const survey = surveyState(original);
   change(original);
   const restored = build();
-  restoreState(restored, deserialize(serialize(captureState(original))), factories);
+  restoreState(restored, deserialize(serialize(captureState(original, survey))), factories);
   return restored;
 }
 
@@ -136,6 +137,20 @@ it('keeps the closures of the fresh run, and leaves frozen tables alone', () => 
   const root = roundTrip(build, (root) => root.step());
   root.step();
   expect(root.state.count).toBe(4);
+});
+
+it('follows a field that moves between wired objects, or between shared constants', () => {
+  const levels = [{ degree: 1 }, { degree: 2 }];
+  const build = () => {
+    const calls = [];
+    const wired = [0, 1].map((id) => ({ call: () => calls.push(id) }));
+    return { current: wired[0], level: levels[0], wired, calls };
+  };
+  const root = roundTrip(build, (root) => Object.assign(root, { current: root.wired[1], level: levels[1] }));
+  root.current.call();
+  root.wired[0].call();
+  expect(root.calls).toEqual([1, 0]);
+  expect([root.level, ...levels]).toEqual([{ degree: 2 }, { degree: 1 }, { degree: 2 }]);
 });
 
 it('refuses what is not state', () => {

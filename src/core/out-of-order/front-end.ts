@@ -55,6 +55,9 @@ export class FrontEnd implements AccessOwner {
   nextStall = Stall.FrontEnd;
 
   private resumeAt = 0;
+  /** Instructions fetched again after a flush keep their first prediction, and are shown to nobody. */
+  private refetches = 0;
+  private refetchEndsInMispredict = false;
   private readonly bus: Bus;
   private readonly source: InstructionSource;
   private readonly ring: InstructionRing;
@@ -111,6 +114,18 @@ export class FrontEnd implements AccessOwner {
       this.resume(this.nextStall === Stall.Branch ? delay + this.penalty : delay);
   }
 
+  /** Starts again from the oldest instruction that has not retired. */
+  flush(): void {
+    const { head } = this.ring;
+    if (this.refetches === 0)
+      this.refetchEndsInMispredict = this.holdSlot >= 0 && this.nextStall === Stall.Branch;
+    this.refetches += (this.fetched - head) | 0;
+    this.fetched = this.decoded = head;
+    this.path.cancelAll();
+    this.nextStall = Stall.Coherence;
+    this.resume(this.penalty);
+  }
+
   /** Puts an instruction's late arrival in the back end down to something else. */
   blame(slot: number, stall: Stall): void {
     this.notes[slot] = (this.notes[slot] & ~Note.StallMask) | stall;
@@ -158,10 +173,14 @@ export class FrontEnd implements AccessOwner {
       notes[slot] = note | (windowNote !== 0 ? windowNote : lineNote);
       this.nextStall = Stall.FrontEnd;
       next = (next + 1) | 0;
-      if (this.observers.length > 0) this.showFetched(slot);
+      const isRefetch = this.refetches > 0;
+      if (isRefetch) this.refetches--;
+      else if (this.observers.length > 0) this.showFetched(slot);
       const info = ring.info[slot];
       if ((info & (Info.BranchMask << Info.BranchShift)) !== 0) {
-        if (!this.predict(slot) || (info & Info.Taken) !== 0) break;
+        if (isRefetch) this.repeatPrediction(slot);
+        else this.predict(slot);
+        if (this.hold !== Hold.None || (info & Info.Taken) !== 0) break;
       } else if ((info & Info.OperationMask) >= Operation.Fence) {
         this.stop(Hold.UntilDone, slot, Stall.Synchronisation);
         break;
@@ -214,17 +233,19 @@ export class FrontEnd implements AccessOwner {
     return false;
   }
 
-  /** False on a misprediction. */
-  private predict(slot: number): boolean {
+  private predict(slot: number): void {
     const prediction = this.branches.resolve(this.ring, slot);
     this.counters.branches++;
-    if (prediction === Prediction.Correct) return true;
+    if (prediction === Prediction.Correct) return;
     this.counters.mispredicts++;
     const passesDecoder = (this.notes[slot] & Note.Decoded) === 0;
     const hold =
       prediction === Prediction.WrongUntilDecode && passesDecoder ? Hold.UntilDecode : Hold.UntilDone;
     this.stop(hold, slot, Stall.Branch);
-    return false;
+  }
+
+  private repeatPrediction(slot: number): void {
+    if (this.refetches === 0 && this.refetchEndsInMispredict) this.stop(Hold.UntilDone, slot, Stall.Branch);
   }
 
   private stop(hold: Hold, slot: number, stall: Stall): void {

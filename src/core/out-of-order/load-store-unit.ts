@@ -1,4 +1,5 @@
 import { bitsFor } from '../../kernel/bits.js';
+import type { InvalidationListener } from '../../ports/cache.js';
 import type { Bus } from '../../ports/context.js';
 import { Info, Ring } from '../../ports/instruction-ring.js';
 import { Origin } from '../../ports/message.js';
@@ -12,6 +13,8 @@ export interface MemoryOperandOwner {
   wake(): void;
   /** The last memory operand of an instruction has its time. */
   finish(entry: number, time: number): void;
+  /** The instruction's load may have seen its line out of order. */
+  mustReplay(entry: number): void;
 }
 
 /** The words of a load queue entry. */
@@ -21,7 +24,9 @@ const enum Load {
   /** The token of the store that forwards to it, a `NoStore`, or `Forward.Captured`. */
   Store,
   NextWaiter,
-  Count = 4,
+  /** The physical line, once the load has read it; else -1. */
+  Line,
+  Count,
 }
 
 /** The words of a store's entry. */
@@ -41,14 +46,15 @@ const enum Forward {
 
 /**
  * The memory operands of instructions in flight. A load takes its value from the youngest older store to
- * exactly its address, and waits for no other store: memory dependences are predicted perfectly.
+ * exactly its address, and waits for no other store: memory dependences are predicted perfectly. It
+ * normally needs its line even then, since a core keeps early loads in order by watching their lines.
  */
-export class LoadStoreUnit implements AccessOwner {
+export class LoadStoreUnit implements AccessOwner, InvalidationListener {
   readonly stores: StoreQueue;
   /** Cursors into the ring's loads. */
   loadHead = 0;
   loadTail = 0;
-  private readonly counters = { loads: 0, forwardedLoads: 0 };
+  private readonly counters = { loads: 0, forwardedLoads: 0, orderingFlushes: 0 };
   private readonly bus: Bus;
   private readonly rob: Int32Array;
   private readonly loadAddresses: Float64Array;
@@ -59,6 +65,7 @@ export class LoadStoreUnit implements AccessOwner {
   private readonly loadCapacity: number;
   private readonly hitLatency: number;
   private readonly forwardLatency: number;
+  private readonly forwardOnMiss: boolean;
   private readonly inOrder: boolean;
   /** With `inOrder`, the oldest store that has not resolved. */
   private unresolved = 0;
@@ -80,7 +87,9 @@ export class LoadStoreUnit implements AccessOwner {
     this.storeWords = new Int32Array((this.stores.mask + 1) * Store.Count);
     this.hitLatency = parts.l1d.latency;
     this.forwardLatency = settings.latency.forward;
+    this.forwardOnMiss = settings.forwardOnMiss;
     this.inOrder = settings.storesResolveInOrder;
+    if (settings.orderingFlush) parts.l1d.invalidationListener = this;
     context.statistics.add(`core${parts.id}.lsq`, this.counters);
   }
 
@@ -97,6 +106,7 @@ export class LoadStoreUnit implements AccessOwner {
       const load = (this.loadTail & this.loadMask) * Load.Count;
       const store = stores.findStore(this.loadAddresses, this.loadTail & Ring.AccessMask);
       loadWords[load + Load.Entry] = entry;
+      loadWords[load + Load.Line] = -1;
       loadWords[load + Load.Store] = store === NoStore.Token ? store : this.link(load, store);
       this.loadTail = (this.loadTail + 1) | 0;
     }
@@ -123,28 +133,50 @@ export class LoadStoreUnit implements AccessOwner {
       const cursor = rob[entry + Rob.FirstLoad] + i;
       const load = (cursor & this.loadMask) * Load.Count;
       const store = loadWords[load + Load.Store];
-      if (store === NoStore.Token) {
-        if (this.path.start(cursor & Ring.AccessMask, rob[entry + Rob.Slot])) {
-          this.operandDone(entry, (now + this.hitLatency) | 0);
-        }
-      } else {
+      if (store !== NoStore.Token) {
+        if (!this.forwardOnMiss) rob[entry + Rob.Waits]++;
         this.counters.forwardedLoads++;
         if (store === Forward.Captured) this.operandDone(entry, (now + this.forwardLatency) | 0);
         // Marks the load as issued for the store that it waits for.
         else loadWords[load + Load.Store] = NoStore.Token;
+        if (this.forwardOnMiss) continue;
+      }
+      if (this.path.start(cursor & Ring.AccessMask, rob[entry + Rob.Slot])) {
+        loadWords[load + Load.Line] = this.path.line;
+        this.operandDone(entry, (now + this.hitLatency) | 0);
       }
     }
     for (let i = 0; i < storeCount; i++) this.issueStore(rob[entry + Rob.FirstStore] + i, now);
   }
 
   accessDone(token: number, stall: Stall, delay: number): void {
-    const entry = this.loadWords[(token & this.loadMask) * Load.Count + Load.Entry];
+    const load = (token & this.loadMask) * Load.Count;
+    const entry = this.loadWords[load + Load.Entry];
+    this.loadWords[load + Load.Line] = this.path.lineOf(token);
     const now = this.bus.now | 0;
     this.rob[entry + Rob.Stall] = stall;
     // This comes before the cycle's select, or else the core's next tick is a cycle away.
     this.scheduler.horizon = now;
     this.operandDone(entry, (now + delay) | 0);
     this.core.wake();
+  }
+
+  /** The oldest load is never out of order, which lets a replayed one get through. */
+  invalidated(line: number): void {
+    const count = (this.loadTail - this.loadHead) | 0;
+    for (let age = 1; age < count; age++) {
+      const load = ((this.loadHead + age) & this.loadMask) * Load.Count;
+      if (this.loadWords[load + Load.Line] === line)
+        return this.core.mustReplay(this.loadWords[load + Load.Entry]);
+    }
+  }
+
+  /** Drops the operands of all instructions that have not retired. */
+  flush(): void {
+    this.counters.orderingFlushes++;
+    this.path.cancelAll();
+    this.loadTail = this.loadHead;
+    this.unresolved = this.stores.tail = this.stores.retired;
   }
 
   /** Makes a load wait for a store's value. Returns the load's `Load.Store`. */

@@ -46,6 +46,9 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
   private freeSchedulerEntries: number;
   private renamed = 0;
   private limit = 0;
+  /** The ring slot of the oldest load to replay when it comes to retire, or -1. */
+  private replaySlot = -1;
+  private readonly schedulerSize: number;
 
   constructor(parts: CoreParts) {
     const { context, settings, source, l1d } = parts;
@@ -69,7 +72,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     this.decodeQueue = settings.decodeQueue;
     this.lateRename = settings.lateRename;
     this.freeRegisters = settings.registers;
-    this.freeSchedulerEntries = settings.scheduler;
+    this.freeSchedulerEntries = this.schedulerSize = settings.scheduler;
     this.ticker = context.bus.addTicker(this);
     source.listener = this;
   }
@@ -106,10 +109,16 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
       this.frontEnd.resolved((time - (this.bus.now | 0)) | 0);
   }
 
+  mustReplay(entry: number): void {
+    const slot = this.rob[entry + Rob.Slot];
+    if (this.replaySlot < 0 || this.ageOf(slot) < this.ageOf(this.replaySlot)) this.replaySlot = slot;
+  }
+
   tick(): number {
     const { frontEnd, stores } = this;
     const now = this.bus.now | 0;
     let moved = this.retire(now);
+    if (this.replaySlot >= 0 && this.ageOf(this.replaySlot) === 0) this.flush();
     if (!stores.drained && stores.drain()) moved = true;
     if (this.issue(now)) moved = true;
     if (frontEnd.hold >= Hold.UntilDone && this.serialise(now)) moved = true;
@@ -124,6 +133,23 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     return (cursor & this.scheduler.mask) << Rob.Shift;
   }
 
+  /** How many instructions in flight are older. */
+  private ageOf(slot: number): number {
+    return (slot - this.ring.head) & Ring.Mask;
+  }
+
+  /** Empties the pipeline. The instructions stay in the ring with their results, so only time is lost. */
+  private flush(): void {
+    for (; this.renamed !== this.ring.head; this.renamed = (this.renamed - 1) | 0) {
+      this.freeRegisters += this.rob[this.entryOf(this.renamed - 1) + Rob.Destinations];
+    }
+    this.freeSchedulerEntries = this.schedulerSize;
+    this.replaySlot = -1;
+    this.scheduler.flush();
+    this.memory.flush();
+    this.frontEnd.flush();
+  }
+
   private decodeRoom(): number {
     const { decoded } = this.frontEnd;
     if (this.lateRename) return this.decodeQueue + this.robSize - ((decoded - this.ring.head) | 0);
@@ -135,6 +161,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     const { head } = ring;
     let most = Math.min(this.commitWidth, (this.renamed - head) | 0);
     if (stack.retired + most > this.limit) most = (this.limit - stack.retired) | 0;
+    if (this.replaySlot >= 0) most = Math.min(most, this.ageOf(this.replaySlot));
     let count = 0;
     let loads = 0;
     let storeCount = 0;

@@ -118,6 +118,12 @@ export class Scheduler {
     return count;
   }
 
+  flush(): void {
+    this.ready.fill(0);
+    this.wheel.fill(Waiter.None);
+    this.readyCount = this.wheelCount = 0;
+  }
+
   /** Cycles until the next instruction in the wheel is ready. */
   idleCycles(now: number): number {
     if (this.wheelCount === 0) return Time.Never;
