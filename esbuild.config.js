@@ -1,24 +1,36 @@
 // Bundling inlines the const enums of the hot loops across files and keeps start-up short.
-import { chmodSync, existsSync } from 'node:fs';
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
-const entryPoints = {
-  cli: 'src/cli/main.ts',
-  index: 'src/index.ts',
-  client: 'clients/typescript/index.ts',
-  'run-process': 'src/daemon/run-process.ts',
-  'trace-worker': 'src/workload/trace/worker.ts',
-};
+// Every run loads these, and they consist of hundreds of small files.
+const bundled = ['rxjs', 'zod', 'fastest-levenshtein'];
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
-await build({
-  entryPoints: Object.fromEntries(Object.entries(entryPoints).filter(([, file]) => existsSync(file))),
-  outdir: 'dist',
+export const options = {
   bundle: true,
-  splitting: true,
   format: 'esm',
   platform: 'node',
   target: 'node20',
-  packages: 'external',
+  external: Object.keys(dependencies).filter((name) => !bundled.includes(name)),
+  mainFields: ['module', 'main'],
+  // The default for Node is RxJS's ES5 build, which cannot be pruned and is slower.
+  alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
   logLevel: 'warning',
-});
-if (existsSync('dist/cli.js')) chmodSync('dist/cli.js', 0o755);
+};
+
+if (process.argv[1].endsWith('esbuild.config.js')) {
+  rmSync('dist', { recursive: true, force: true });
+  await build({
+    ...options,
+    entryPoints: {
+      cli: 'src/cli/main.ts',
+      index: 'src/index.ts',
+      client: 'clients/typescript/index.ts',
+      'run-process': 'src/daemon/run-process.ts',
+      'trace-worker': 'src/workload/trace/worker.ts',
+    },
+    outdir: 'dist',
+    splitting: true,
+  });
+  chmodSync('dist/cli.js', 0o755);
+}

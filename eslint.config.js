@@ -18,5 +18,6 @@ export default defineConfig(
   {
     rules: { '@typescript-eslint/prefer-literal-enum-member': ['error', { allowBitwiseExpressions: true }] },
   },
+  { files: ['**/*.js'], languageOptions: { globals: { process: 'readonly' } } },
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
 );

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { bytes, choice, flag, integer, section } from '../kernel/settings.js';
 import { REPLACEMENT_NAMES } from './replacement/registry.js';
 

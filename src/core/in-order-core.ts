@@ -50,6 +50,8 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   private nextLoad = 0;
   private loadsLeft = 0;
   private penalty = 0;
+  /** A load that retires as its line arrives passes the value straight to the next instruction. */
+  private bypasses = false;
 
   constructor(private readonly parts: CoreParts) {
     const { context, settings, source, id } = parts;
@@ -95,6 +97,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     this.stall = isFetch ? Stall.FrontEnd : stall;
     // A load's last cycle is the one in which it retires.
     this.busyUntil = this.bus.now + (isFetch ? 0 : Math.max(0, delay - 1));
+    this.bypasses = !isFetch && delay === 0;
     this.wake();
   }
 
@@ -207,6 +210,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
 
   private retire(now: number, slot: number): boolean {
     const { stack } = this;
+    if (stack.accountedUntil > now) return false;
     this.block(now, Stall.Branch);
     stack.retire(1);
     for (let i = 0; i < this.observers.length; i++) this.observers[i].committed(this.ring, slot);
@@ -214,10 +218,11 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     this.ring.head = (this.ring.head + 1) | 0;
     if (this.serialiser.holding) this.serialiser.checkHold(stack.retired);
     if (stack.retired === this.limit) this.bus.interrupt();
-    this.busyUntil = now + 1 + this.penalty;
+    this.busyUntil = now + (this.bypasses ? 0 : 1) + this.penalty;
     this.penalty = 0;
+    this.bypasses = false;
     this.stage = Stage.Supply;
-    return false;
+    return true;
   }
 
   private wait(now: number, stall: Stall, cycles: number): boolean {
@@ -228,7 +233,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
 
   /** Charges the cycles so far to the stall that is ending, and starts another. Returns false. */
   private block(now: number, stall: Stall): boolean {
-    this.stack.charge(this.stall, now - this.stack.accountedUntil);
+    this.stack.charge(this.stall, Math.max(0, now - this.stack.accountedUntil));
     this.stall = stall;
     return false;
   }

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Run, WrittenFile } from '../../clients/typescript/index.js';
 import { errorMessage } from '../kernel/errors.js';
 import { OWNER_ONLY_FOLDER, writeAtomically } from './files.js';

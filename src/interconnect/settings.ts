@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { choice, integer, section } from '../kernel/settings.js';
 
 function only(

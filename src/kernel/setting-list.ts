@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { formatBytes } from './quantities.js';
 
 /** What a settings schema holds, as plain data: loaders, listings and the manual all work from this. */

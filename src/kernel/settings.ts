@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Building blocks for settings schemas. Every setting has a default, limits and a description. */
 

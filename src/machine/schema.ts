@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { l1dSettings, l1iSettings, l2Settings, llcSettings } from '../cache/settings.js';
 import { coherenceSettings } from '../coherence/settings.js';
 import { coreSettings } from '../core/settings.js';

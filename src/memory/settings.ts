@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { bytes, choice, flag, integer, section } from '../kernel/settings.js';
 
 /** Marks a key that has an effect only when other keys of this section have the given values. */

@@ -1,4 +1,7 @@
+import { cacheProtocol } from '../../src/coherence/cache-protocol.js';
+import { directoryProtocol } from '../../src/coherence/directory-protocol.js';
 import type { Protocols } from '../../src/coherence/fabric.js';
+import { rowsOf } from '../../src/coherence/transition-table.js';
 import { Random } from '../../src/kernel/random.js';
 import { MemorySystem } from '../../src/machine/memory-system.js';
 import { resolveMachine } from '../../src/machine/resolve.js';
@@ -8,6 +11,7 @@ import { Message, Origin } from '../../src/ports/message.js';
 
 /** No operation may take longer than this, even behind a reservation that runs into its time limit. */
 const PATIENCE = 200_000;
+export const EPISODE = 5000;
 
 /** A machine with tiny caches and queues, and an interconnect that reorders messages. */
 function randomMachine(random: Random) {
@@ -149,4 +153,28 @@ export function runEpisode(seed: number, operations: number, protocols?: Protoco
   // Reading the counters checks every prefetch ledger.
   context.statistics.read();
   return system;
+}
+
+/** Runs one episode after another, and returns the rows of the two tables that none of them met. */
+export function runCampaign(operations: number) {
+  const namedRows = ({ states, events, ...protocol }) =>
+    rowsOf(protocol).map((row) => ({
+      ...row,
+      name: `${protocol.name}: ${states[row.state]} ${events[row.event]}`,
+    }));
+  const unmet = (rows, tables) =>
+    rows.filter(({ state, event }) => !tables.some((table) => table.hasMet(state, event)));
+  let [cacheRows, directoryRows] = [namedRows(cacheProtocol), namedRows(directoryProtocol)];
+  for (let seed = 0; seed < operations / EPISODE; seed++) {
+    const { privateCaches, banks } = runEpisode(seed, EPISODE);
+    cacheRows = unmet(
+      cacheRows,
+      privateCaches.map(({ controller }) => controller.table),
+    );
+    directoryRows = unmet(
+      directoryRows,
+      banks.map(({ directory }) => directory.table),
+    );
+  }
+  return [...cacheRows, ...directoryRows].map(({ name }) => name);
 }

@@ -6,38 +6,18 @@ import {
   directoryProtocol,
   DirectoryState,
 } from '../../src/coherence/directory-protocol.js';
-import { rowsOf, to } from '../../src/coherence/transition-table.js';
-import { runEpisode } from './random-tester.js';
-
-const OPERATIONS = Number(process.env.FETCHLINE_TESTER_OPERATIONS ?? 600_000);
-const EPISODE = 5000;
+import { to } from '../../src/coherence/transition-table.js';
+import { EPISODE, runCampaign, runEpisode } from './random-tester.js';
 
 describe('the random coherence tester', () => {
-  it(
-    `finds nothing in ${OPERATIONS} operations, and meets every row of both tables`,
-    { timeout: 600_000 },
-    () => {
-      let cacheRows = rowsOf(cacheProtocol);
-      let directoryRows = rowsOf(directoryProtocol);
-      const unmet = (rows, controllers) =>
-        rows.filter(({ state, event }) => !controllers.some(({ table }) => table.hasMet(state, event)));
-      for (let seed = 0; seed < OPERATIONS / EPISODE; seed++) {
-        const { privateCaches, banks } = runEpisode(seed, EPISODE);
-        cacheRows = unmet(
-          cacheRows,
-          privateCaches.map(({ controller }) => controller),
-        );
-        directoryRows = unmet(
-          directoryRows,
-          banks.map(({ directory }) => directory),
-        );
-      }
-      expect(cacheRows.map(({ state, event }) => `${CacheState[state]} ${CacheEvent[event]}`)).toEqual([]);
-      expect(
-        directoryRows.map(({ state, event }) => `${DirectoryState[state]} ${DirectoryEvent[event]}`),
-      ).toEqual([]);
-    },
-  );
+  // CI also runs ten million operations, bundled: `npm run check:coherence`.
+  it('finds nothing, and meets every row of both tables', () => {
+    expect(runCampaign(60 * EPISODE)).toEqual([]);
+  });
+
+  it('reports the rows that a short campaign misses', () => {
+    expect(runCampaign(EPISODE)).not.toEqual([]);
+  });
 
   const broken = (protocol, state, event, rule) => ({
     ...protocol,

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { flag, integer } from '../../kernel/settings.js';
 import { CACHE_LEVELS, definePrefetcher } from '../prefetcher.js';
 import type { AccessEvent, Prefetcher, PrefetchHost } from '../prefetcher.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { integer } from '../../kernel/settings.js';
 import { definePrefetcher } from '../prefetcher.js';
 import type { AccessEvent, CacheFacts, Prefetcher, PrefetchHost } from '../prefetcher.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { choice } from '../../kernel/settings.js';
 import { Origin } from '../../ports/message.js';
 import type { AccessEvent, CacheFacts } from '../prefetcher.js';
