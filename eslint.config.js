@@ -16,7 +16,11 @@ export default defineConfig(
     },
   },
   {
-    rules: { '@typescript-eslint/prefer-literal-enum-member': ['error', { allowBitwiseExpressions: true }] },
+    // Const enums also serve as groups of constants that the build inlines.
+    rules: {
+      '@typescript-eslint/no-duplicate-enum-values': 'off',
+      '@typescript-eslint/prefer-literal-enum-member': 'off',
+    },
   },
   { files: ['**/*.js'], languageOptions: { globals: { process: 'readonly' } } },
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
