@@ -111,14 +111,8 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
 
   startPrefetch(prefetch: Message, _fill: FillLevel, metadata: number): boolean {
     const { line } = prefetch;
-    const home = this.fabric.homeOf(line);
-    if (home !== this.endpoint) {
-      this.fabric.send(
-        this.context.messages.derive(MessageKind.PrefetchHint, prefetch),
-        this.endpoint,
-        home,
-        0,
-      );
+    if (!this.isHomeOf(line)) {
+      this.fabric.sendHint(prefetch, this.endpoint);
       return true;
     }
     if (this.contains(line) || this.inFlight(line) || this.directory.tracks(line)) return true;
@@ -145,8 +139,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
     this.lastStart = this.context.bus.now;
     if (request.kind !== MessageKind.PrefetchHint) return this.directory.receive(request);
     this.array.prefetchUnit?.acceptHint(request);
-    this.context.messages.release(request);
-    this.fabric.network.releaseRequest(this.endpoint);
+    this.fabric.releaseHint(request);
   }
 
   private readMemory(cause: Message, mshr: number): void {

@@ -54,7 +54,7 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
   startPrefetch(prefetch: Message, fill: FillLevel, metadata: number): boolean {
     if (this.contains(prefetch.line) || this.inFlight(prefetch.line)) return true;
     if (fill === FillLevel.LlcOnly) {
-      this.controller.sendHint(this.context.messages.derive(MessageKind.PrefetchHint, prefetch));
+      this.controller.fabric.sendHint(prefetch, this.controller.core);
       return true;
     }
     if (this.array.mshrs.full) return false;

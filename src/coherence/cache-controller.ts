@@ -95,11 +95,6 @@ export class CacheController {
     this.apply(transaction?.state ?? stableState(state), CacheEvent.Replace, eviction, transaction, version);
   }
 
-  /** Asks the home bank to fetch a line into the LLC alone. */
-  sendHint(hint: Message): void {
-    this.fabric.send(hint, this.core, this.fabric.homeOf(hint.line), 0);
-  }
-
   /** Keeps other cores' requests for a line waiting, so that a load-reserved can reach its store. */
   hold(line: number): void {
     this.endHold();

@@ -8,6 +8,8 @@ import { directoryProtocol, type DirectoryProtocol } from './directory-protocol.
 
 const enum Size {
   HeaderBytes = 8,
+  /** Hints hold no MSHR, so this is what bounds them. */
+  HintsPerSender = 16,
 }
 
 export interface Protocols {
@@ -29,6 +31,7 @@ export class Fabric {
   readonly interleaveBits: number;
   readonly checker: CoherenceChecker | null;
   readonly counters = { invalidations: 0, downgrades: 0, upgrades: 0, recalls: 0, stalledRequests: 0 };
+  private readonly hintsUnderWay: Uint8Array;
   readonly #protocols: Protocols;
 
   constructor(
@@ -41,6 +44,7 @@ export class Fabric {
     this.bankBits = bitsFor(shape.banks);
     this.interleaveBits = bitsFor(shape.interleave);
     this.checker = context.check ? new CoherenceChecker(context.bus) : null;
+    this.hintsUnderWay = new Uint8Array(shape.cores + shape.banks);
     this.#protocols = protocols;
     context.statistics.add('coherence', this.counters);
   }
@@ -51,6 +55,24 @@ export class Fabric {
 
   homeOf(line: number): number {
     return this.cores + ((line >> this.interleaveBits) & ((1 << this.bankBits) - 1));
+  }
+
+  /** Asks a line's home bank to prefetch it. Dropped if the sender has too many hints under way. */
+  sendHint(prefetch: Message, source: number): void {
+    if (this.hintsUnderWay[source] === Size.HintsPerSender) return;
+    this.hintsUnderWay[source]++;
+    this.send(
+      this.context.messages.derive(MessageKind.PrefetchHint, prefetch),
+      source,
+      this.homeOf(prefetch.line),
+      0,
+    );
+  }
+
+  releaseHint(hint: Message): void {
+    this.hintsUnderWay[hint.source]--;
+    this.network.releaseRequest(hint.destination);
+    this.context.messages.release(hint);
   }
 
   send(message: Message, source: number, destination: number, delay: number): void {

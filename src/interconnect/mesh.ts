@@ -103,7 +103,8 @@ export class Mesh extends BaseNetwork implements Ticker {
       const buffer = this.bestBuffer(lane);
       if (this.bufferFreeAt[buffer] <= now) return this.transmit(link, buffer, packet);
     }
-    this.queues[lane].push(packet);
+    // By arrival at this router, a hot spot would halve the share of a source with each hop of distance.
+    this.queues[lane].insertByAge(packet);
     if (this.queued[lane]++ === 0) this.retryWhenFree(link, this.bestBuffer(lane));
   }
 

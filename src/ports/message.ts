@@ -124,6 +124,22 @@ export class MessageQueue {
     this.length++;
   }
 
+  /** Keeps the queue in the order of `sentAt`. */
+  insertByAge(message: Message): void {
+    if (this.head === null || this.tail === null || this.tail.sentAt <= message.sentAt)
+      return this.push(message);
+    this.length++;
+    if (message.sentAt < this.head.sentAt) {
+      message.next = this.head;
+      this.head = message;
+      return;
+    }
+    let before = this.head;
+    while (before.next !== null && before.next.sentAt <= message.sentAt) before = before.next;
+    message.next = before.next;
+    before.next = message;
+  }
+
   shift(): Message | null {
     const message = this.head;
     if (message === null) return null;

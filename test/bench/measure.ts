@@ -13,7 +13,7 @@ export const traceFolder = process.env.CHAMPSIM_TRACES ?? packagePath('../shared
 export function cpuSeconds(command: string[], env = {}) {
   const script = 'TIMEFORMAT="%U %S"; time "$@" >/dev/null 2>"$ERRORS"';
   const errors = join(scratch, 'errors');
-  const { status, stderr } = spawnSync('bash', ['-c', script, 'bash', ...command], {
+  const { status, stderr } = spawnSync('bash', ['--norc', '-c', script, 'bash', ...command], {
     env: { PATH: process.env.PATH, LC_ALL: 'C', ERRORS: errors, ...env },
     encoding: 'utf8',
   });
