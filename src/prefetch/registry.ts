@@ -1,10 +1,16 @@
 import { describeSetting, listSettings, type SettingDescription } from '../kernel/setting-list.js';
 import { bestOffset } from './data/best-offset/best-offset.js';
+import { ipStride } from './data/ip-stride.js';
 import { nextLine } from './data/next-line.js';
 import { stride } from './data/stride.js';
 import type { CacheLevel, PrefetcherDefinition } from './prefetcher.js';
 
-export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [nextLine, stride, bestOffset];
+export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
+  nextLine,
+  stride,
+  ipStride,
+  bestOffset,
+];
 
 export interface MechanismListing {
   name: string;
