@@ -7,6 +7,7 @@ import { isDemand, Origin, type Message } from '../ports/message.js';
 import { isBalanced, newLedger, PrefetchMark } from '../prefetch/ledger.js';
 import { PrefetchUnit, type PrefetchTarget } from '../prefetch/prefetch-unit.js';
 import { EvictionCause, type CacheLevel } from '../prefetch/prefetcher.js';
+import { Outcome, type AccessCounts } from './access-counts.js';
 import { MshrFile } from './mshr-file.js';
 import type { ReplacementPolicy } from './replacement/policy.js';
 import { createReplacement } from './replacement/registry.js';
@@ -22,6 +23,7 @@ export interface CacheOptions {
   settings: CacheSettings;
   memory: Pick<Memory, 'capacity' | 'cyclesPerLine'>;
   bankBits?: BankBits;
+  counts: AccessCounts;
 }
 
 /** What every cache level has: tags, MSHRs, replacement, counters and the prefetch ledger. */
@@ -29,14 +31,8 @@ export class CacheArray implements CounterOwner {
   readonly tags: TagArray;
   readonly mshrs: MshrFile;
   readonly counters = {
-    accesses: 0,
-    misses: 0,
-    merges: 0,
     /** Summed over the misses, from leaving this cache to the fill. */
     missCycles: 0,
-    /** Prefetches from above and page walks. */
-    otherAccesses: 0,
-    otherMisses: 0,
     evictions: 0,
     dirtyEvictions: 0,
     prefetch: newLedger(),
@@ -51,17 +47,19 @@ export class CacheArray implements CounterOwner {
   /** Whether the last `miss` took a new MSHR. */
   isNew = false;
 
+  private readonly counts: AccessCounts;
   private readonly policy: ReplacementPolicy;
   private readonly writesPromote: boolean;
   private readonly name: string;
 
   constructor(
     private readonly context: Context,
-    { name, index, settings, bankBits = { low: 0, count: 0 } }: CacheOptions,
+    { name, index, settings, counts, bankBits = { low: 0, count: 0 } }: CacheOptions,
   ) {
     const { ways } = settings;
     const sets = (settings.size / context.lineSize / ways) >> bankBits.count;
     this.name = name;
+    this.counts = counts;
     this.tags = new TagArray(sets, ways, bankBits);
     this.mshrs = new MshrFile(settings.mshrs);
     const random = context.random(`${name}.replacement.${index}`);
@@ -90,13 +88,12 @@ export class CacheArray implements CounterOwner {
     });
   }
 
-  countAccess(access: Message): void {
-    if (isDemand(access.origin)) this.counters.accesses++;
-    else this.counters.otherAccesses++;
+  countHit(access: Message): void {
+    this.counts.count(access.core, access.origin, Outcome.Hit);
   }
 
   hit(slot: number, access: Message): void {
-    this.countAccess(access);
+    this.countHit(access);
     if (this.writesPromote || access.origin !== Origin.Store) this.policy.hit(slot, access);
     if (this.prefetchUnit !== null) this.showUse(this.prefetchUnit, slot, access, true);
   }
@@ -110,15 +107,11 @@ export class CacheArray implements CounterOwner {
     const demand = isDemand(access.origin);
     let mshr = mshrs.find(access.line);
     this.isNew = mshr < 0;
-    if (mshr >= 0) {
-      if (demand) counters.merges++;
-    } else {
+    if (mshr < 0) {
       if (mshrs.full) return -1;
       mshr = mshrs.allocate(access.line, this.context.bus.now);
-      if (demand) counters.misses++;
-      else counters.otherMisses++;
     }
-    this.countAccess(access);
+    this.counts.count(access.core, access.origin, this.isNew ? Outcome.Miss : Outcome.Merge);
     if (prefetchUnit === null) return mshr;
     if (slot >= 0) this.showUse(prefetchUnit, slot, access, false);
     else {
@@ -160,8 +153,18 @@ export class CacheArray implements CounterOwner {
     );
   }
 
+  /** Takes a dirty line from above. A miss needs no fetch. */
+  writeBack(line: Message, version: number): void {
+    this.counts.count(
+      line.core,
+      Origin.WriteBack,
+      this.tags.find(line.line) >= 0 ? Outcome.Hit : Outcome.Miss,
+    );
+    this.insert(line, LineState.Modified, version);
+  }
+
   /** Puts a line in, or raises the state and version of the copy that is there. Returns its slot. */
-  insert(cause: Message, state: LineState, version: number): number {
+  private insert(cause: Message, state: LineState, version: number): number {
     const { tags } = this;
     this.victimLine = -1;
     let slot = tags.find(cause.line);

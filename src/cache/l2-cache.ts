@@ -38,7 +38,7 @@ export class L2Cache extends PrivateCache implements NextLevel {
     }
     this.writeBack.line = line;
     this.writeBack.core = core;
-    this.array.insert(this.writeBack, state, version);
+    this.array.writeBack(this.writeBack, version);
     this.retireVictim();
   }
 

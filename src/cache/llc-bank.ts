@@ -8,6 +8,7 @@ import type { Memory } from '../ports/memory.js';
 import { MessageKind, MessageQueue, Origin, Supplier, type Message } from '../ports/message.js';
 import type { PrefetchTarget } from '../prefetch/prefetch-unit.js';
 import type { FillLevel } from '../prefetch/prefetcher.js';
+import type { AccessCounts } from './access-counts.js';
 import { CacheArray, type CacheOptions } from './cache-array.js';
 import type { LlcSettings } from './settings.js';
 
@@ -15,6 +16,7 @@ export interface LlcBankOptions {
   index: number;
   tile: number;
   settings: LlcSettings;
+  counts: AccessCounts;
   /** Whether any private cache has a prefetcher, which might aim at the LLC alone. */
   takesHints: boolean;
 }
@@ -36,11 +38,11 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   constructor(
     private readonly fabric: Fabric,
     private readonly memory: Memory,
-    { index, tile, settings, takesHints }: LlcBankOptions,
+    { index, tile, settings, counts, takesHints }: LlcBankOptions,
   ) {
     const context = (this.context = fabric.context);
     const bankBits = { low: fabric.interleaveBits, count: fabric.bankBits };
-    const options: CacheOptions = { name: 'llc', level: 'llc', index, settings, memory, bankBits };
+    const options: CacheOptions = { name: 'llc', level: 'llc', index, settings, counts, memory, bankBits };
     this.latency = settings.latency;
     this.inclusive = settings.inclusive;
     this.port = context.bus.addPort(`llc.bank${index}`, (message) => this.receive(message));
@@ -87,12 +89,12 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   }
 
   bypassed(request: Message): void {
-    this.array.countAccess(request);
+    this.array.countHit(request);
   }
 
   writeToLlc(message: Message): void {
     message.origin = Origin.WriteBack;
-    this.array.insert(message, LineState.Modified, message.version);
+    this.array.writeBack(message, message.version);
     this.retireVictim(message);
   }
 

@@ -5,6 +5,7 @@ import { Info, Operation, Ring, type InstructionRing } from '../ports/instructio
 import { Origin } from '../ports/message.js';
 import { Supply, type InstructionSource } from '../ports/workload.js';
 import { AccessPath, type AccessOwner } from './access-path.js';
+import { BranchCounts } from './branch-counts.js';
 import { BranchUnit, Prediction } from './branch/branch-unit.js';
 import { operationLatencies, type Core, type CoreParts } from './core.js';
 import { CycleStack, Stall, type StallSource } from './cycle-stack.js';
@@ -38,7 +39,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   private readonly serialiser: Serialiser;
   private readonly stack: CycleStack;
   private readonly latencies: Int32Array;
-  private readonly counters = { branches: 0, mispredicts: 0 };
+  private readonly counts: BranchCounts;
   private readonly ticker: number;
 
   private stage = Stage.Supply;
@@ -67,7 +68,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     this.stack = new CycleStack(context, id, this);
     this.latencies = operationLatencies(settings);
     this.ticker = context.bus.addTicker(this);
-    context.statistics.add(`core${id}.branch`, this.counters);
+    this.counts = new BranchCounts(context, id);
     source.listener = this;
   }
 
@@ -160,9 +161,9 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     for (let i = 0; i < this.observers.length; i++) this.observers[i].fetched(this.ring, slot);
     if ((info & (Info.BranchMask << Info.BranchShift)) !== 0) {
       const prediction = this.branches.resolve(this.ring, slot);
-      this.counters.branches++;
+      this.counts.countBranch(info);
       if (prediction !== Prediction.Correct) {
-        this.counters.mispredicts++;
+        this.counts.countMispredict(info, 0);
         this.penalty = this.parts.settings.mispredictPenalty;
       }
       if ((info & Info.Taken) !== 0) this.fetchedLine = -1;

@@ -1,3 +1,4 @@
+import { AccessCounts } from '../cache/access-counts.js';
 import type { CacheOptions } from '../cache/cache-array.js';
 import { L1Cache } from '../cache/l1-cache.js';
 import { L2Cache } from '../cache/l2-cache.js';
@@ -33,9 +34,10 @@ export class MemorySystem {
     this.fabric = new Fabric(context, network, { cores, banks, interleave: llc.interleave }, protocols);
     this.privateCaches = Array.from({ length: cores }, (_, core) => this.buildPrivateCaches(config, core));
     const takesHints = [config.l1i, config.l1d, config.l2].some((cache) => cache.prefetcher.length > 0);
+    const counts = new AccessCounts(context, 'llc', cores);
     this.banks = Array.from({ length: banks }, (_, index) => {
       const tile = Math.floor((index * cores) / banks);
-      return new LlcBank(this.fabric, this.memory, { index, tile, settings: llc, takesHints });
+      return new LlcBank(this.fabric, this.memory, { index, tile, settings: llc, counts, takesHints });
     });
   }
 
@@ -43,7 +45,15 @@ export class MemorySystem {
     const { fabric, memory } = this;
     const { context } = fabric;
     const options = (level: 'l1i' | 'l1d' | 'l2'): CacheOptions => {
-      return { name: `core${core}.${level}`, level, index: core, settings: config[level], memory };
+      const name = `core${core}.${level}`;
+      return {
+        name,
+        counts: new AccessCounts(context, name, null),
+        level,
+        index: core,
+        settings: config[level],
+        memory,
+      };
     };
     const snoopLatency = config.l1d.latency + (config.l2.enabled ? config.l2.latency : 0);
     const controller = new CacheController(fabric, core, config.coherence, snoopLatency);

@@ -1,3 +1,5 @@
+import { champSimPreset } from './champsim-preset.js';
+
 export interface Preset {
   name: string;
   summary: string;
@@ -19,6 +21,7 @@ export const presets: readonly Preset[] = [
     summary: 'The default machine with blocking, single-issue, in-order cores',
     settings: { core: { model: 'in-order' } },
   },
+  champSimPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {

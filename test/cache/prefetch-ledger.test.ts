@@ -55,7 +55,7 @@ it('leaves the prefetches of the warm-up out', () => {
 it("does not take an L1's prefetch for a demand at the L2", () => {
   const stat = stream(1, 80, nextLine);
   expect(stat('l2.accesses')).toBe(stat('l1d.misses') + stat('l1i.misses'));
-  expect(stat('l2.otherAccesses')).toBe(stat('l1d.prefetch.issued'));
+  expect(stat('l2.by.prefetch.accesses')).toBe(stat('l1d.prefetch.issued'));
 });
 
 it.each(['next-line', 'stride', 'best-offset'])('lets %s remove most L2 misses of a stream', (name) => {

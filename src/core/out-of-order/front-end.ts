@@ -5,6 +5,7 @@ import { Info, Operation, Ring, type InstructionRing } from '../../ports/instruc
 import { Origin } from '../../ports/message.js';
 import { Supply, type InstructionSource } from '../../ports/workload.js';
 import { AccessPath, type AccessOwner } from '../access-path.js';
+import { BranchCounts } from '../branch-counts.js';
 import { BranchUnit, Prediction } from '../branch/branch-unit.js';
 import type { CoreParts } from '../core.js';
 import { Stall } from '../cycle-stack.js';
@@ -65,10 +66,11 @@ export class FrontEnd implements AccessOwner {
   private readonly branches: BranchUnit;
   private readonly path: AccessPath;
   private readonly decodedCache: RecencyTable | null;
-  private readonly counters = { branches: 0, mispredicts: 0 };
+  private readonly counts: BranchCounts;
   private readonly fetchWidth: number;
   private readonly decodeWidth: number;
   private readonly bufferSize: number;
+  private readonly robSize: number;
   private readonly hitLatency: number;
   private readonly decodedLatency: number;
   private readonly decodeLatency: number;
@@ -91,6 +93,7 @@ export class FrontEnd implements AccessOwner {
     this.decodedCache = entries > 0 ? new RecencyTable(entries, ways) : null;
     this.fetchWidth = settings.fetchWidth;
     this.decodeWidth = settings.decodeWidth;
+    this.robSize = settings.rob;
     this.bufferSize = settings.fetchBuffer;
     this.hitLatency = parts.l1i.latency;
     this.decodedLatency = latency;
@@ -98,7 +101,7 @@ export class FrontEnd implements AccessOwner {
     this.penalty = settings.mispredictPenalty;
     this.lineBits = bitsFor(context.lineSize);
     this.windowBits = bitsFor(window);
-    context.statistics.add(`core${parts.id}.branch`, this.counters);
+    this.counts = new BranchCounts(context, parts.id);
   }
 
   /** Lets fetch go on after `delay` cycles. */
@@ -179,7 +182,7 @@ export class FrontEnd implements AccessOwner {
       const info = ring.info[slot];
       if ((info & (Info.BranchMask << Info.BranchShift)) !== 0) {
         if (isRefetch) this.repeatPrediction(slot);
-        else this.predict(slot);
+        else this.predict(slot, info);
         if (this.hold !== Hold.None || (info & Info.Taken) !== 0) break;
       } else if ((info & Info.OperationMask) >= Operation.Fence) {
         this.stop(Hold.UntilDone, slot, Stall.Synchronisation);
@@ -233,11 +236,11 @@ export class FrontEnd implements AccessOwner {
     return false;
   }
 
-  private predict(slot: number): void {
+  private predict(slot: number, info: number): void {
     const prediction = this.branches.resolve(this.ring, slot);
-    this.counters.branches++;
+    this.counts.countBranch(info);
     if (prediction === Prediction.Correct) return;
-    this.counters.mispredicts++;
+    this.counts.countMispredict(info, Math.min(this.robSize, (this.decoded - this.ring.head) | 0));
     const passesDecoder = (this.notes[slot] & Note.Decoded) === 0;
     const hold =
       prediction === Prediction.WrongUntilDecode && passesDecoder ? Hold.UntilDecode : Hold.UntilDone;
