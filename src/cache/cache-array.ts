@@ -83,6 +83,7 @@ export class CacheArray implements CounterOwner {
       },
       choices: settings.prefetcher,
       core: options.index,
+      latency: settings.prefetchLatency,
       memoryLines: Math.min(memory.capacity / lineSize, 2 ** 31 - 1),
       memoryCyclesPerLine: memory.cyclesPerLine,
     });

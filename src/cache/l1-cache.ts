@@ -83,6 +83,10 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     super.invalidate(line, cause);
   }
 
+  protected get missDelay(): number {
+    return this.latency;
+  }
+
   protected receive(fill: Message): void {
     const { array, clients } = this;
     const { tag: mshr, supplier } = fill;
@@ -103,8 +107,7 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     if (mshr < 0) return Lookup.Blocked;
     const writes = isWrite(access.origin);
     if (writes) array.mshrs.written[mshr] = 1;
-    if (array.isNew)
-      this.sendMiss(writes ? MessageKind.ReadForWrite : MessageKind.Read, access, mshr, this.latency);
+    if (array.isNew) this.sendMiss(writes ? MessageKind.ReadForWrite : MessageKind.Read, access, mshr);
     return mshr;
   }
 

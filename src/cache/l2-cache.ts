@@ -42,6 +42,10 @@ export class L2Cache extends PrivateCache implements NextLevel {
     this.retireVictim();
   }
 
+  protected get missDelay(): number {
+    return 0;
+  }
+
   protected receive(message: Message): void {
     if (message.kind === MessageKind.Fill) this.fill(message);
     else if (!this.lookUp(message)) this.retries.push(message);
@@ -59,7 +63,7 @@ export class L2Cache extends PrivateCache implements NextLevel {
     const mshr = array.miss(request, slot);
     if (mshr < 0) return false;
     array.mshrs.waiting[mshr].push(request);
-    if (array.isNew) this.sendMiss(request.kind, request, mshr, 0);
+    if (array.isNew) this.sendMiss(request.kind, request, mshr);
     return true;
   }
 

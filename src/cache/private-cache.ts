@@ -37,6 +37,8 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
     if (options.settings.prefetcher.length > 0) this.array.addPrefetchUnit(this, options);
   }
 
+  /** The part of the latency that a miss has still to pay after its tag check. */
+  protected abstract get missDelay(): number;
   protected abstract receive(message: Message): void;
 
   get mshrsInUse(): number {
@@ -58,12 +60,7 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
       return true;
     }
     if (this.array.mshrs.full) return false;
-    this.sendMiss(
-      MessageKind.Read,
-      prefetch,
-      this.array.allocatePrefetch(prefetch.line, metadata),
-      this.latency,
-    );
+    this.sendMiss(MessageKind.Read, prefetch, this.array.allocatePrefetch(prefetch.line, metadata));
     return true;
   }
 
@@ -96,10 +93,10 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
     return slot >= 0;
   }
 
-  protected sendMiss(kind: MessageKind, cause: Message, mshr: number, delay: number): void {
+  protected sendMiss(kind: MessageKind, cause: Message, mshr: number): void {
     const request = this.context.messages.derive(kind, cause);
     request.source = this.id;
     request.tag = mshr;
-    this.next.request(request, delay);
+    this.next.request(request, this.missDelay);
   }
 }

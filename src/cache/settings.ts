@@ -21,6 +21,12 @@ function cacheKeys(
     writesPromote: flag(true, 'Whether a store or write-back that hits counts as a use for replacement'),
     prefetcher: z.array(prefetcherChoice).max(8).default([]).describe('Prefetchers, by name'),
     prefetchQueue: integer(32, 1, 4096, 'Prefetches waiting for a tag check'),
+    prefetchLatency: integer(
+      Math.ceil(defaults.latency / 2),
+      0,
+      1000,
+      'Cycles from proposing a prefetch to its tag check',
+    ),
     throttle: choice(['none'], 'none', 'Prefetch throttler'),
   };
 }

@@ -34,6 +34,8 @@ export interface PrefetchUnitOptions {
   facts: CacheFacts;
   choices: readonly PrefetcherChoice[];
   core: number;
+  /** Cycles from proposing a prefetch to its tag check. */
+  latency: number;
   /** Lines of physical memory. */
   memoryLines: number;
   memoryCyclesPerLine: number;
@@ -97,7 +99,7 @@ export class PrefetchUnit implements PrefetchHost, InstructionObserver, Ticker {
     this.mshrs = facts.mshrs;
     this.queueSize = facts.queueSize;
     this.memoryCyclesPerLine = options.memoryCyclesPerLine;
-    this.queue = new PrefetchQueue(facts.queueSize);
+    this.queue = new PrefetchQueue(facts.queueSize, options.latency, context.bus);
     this.lineLimit = options.memoryLines;
     this.ticker = context.bus.addTicker(this);
     this.random = context.random(`${options.name}.prefetcher.${options.core}`);
@@ -141,8 +143,9 @@ export class PrefetchUnit implements PrefetchHost, InstructionObserver, Ticker {
     // A prefetch that another cache or bank will make enters that one's ledger when it gets there.
     if (level === FillLevel.Here && (this.target.isHomeOf?.(line) ?? true)) this.ledger.requested++;
     if (!Number.isInteger(line) || line < 0 || line >= this.lineLimit) return false;
-    this.resume();
-    return this.queue.push(line, level, metadata, this.access);
+    const accepted = this.queue.push(line, level, metadata, this.access);
+    if (this.queue.length === 1) this.resume();
+    return accepted;
   }
 
   /** Queues another cache's prefetch for the LLC alone. */
@@ -170,19 +173,22 @@ export class PrefetchUnit implements PrefetchHost, InstructionObserver, Ticker {
 
   /** Whatever held up the head of the queue may have gone. */
   resume(): void {
-    this.context.bus.wake(this.ticker, 0);
+    if (this.queue.length > 0) this.context.bus.wake(this.ticker, Math.max(0, this.queue.wait));
   }
 
   translated(): void {}
 
   tlbEntryFreed(): void {
-    if (this.queue.length > 0) this.resume();
+    this.resume();
   }
 
   tick(): number {
     if (this.alarm <= this.cycle) this.tickPrefetchers();
-    if (this.queue.length > 0 && this.issueOldest() && this.queue.length > 0) return Tick.NextCycle;
-    return this.alarm === Infinity ? Tick.Sleep : Math.max(1, this.alarm - this.cycle);
+    const { queue } = this;
+    const isBlocked = queue.length > 0 && queue.wait <= 0 && !this.issueOldest();
+    const untilIssue = queue.length === 0 || isBlocked ? Infinity : queue.wait;
+    const delay = Math.min(untilIssue, this.alarm - this.cycle);
+    return delay === Infinity ? Tick.Sleep : Math.max(Tick.NextCycle, delay);
   }
 
   accessed(cause: Message, hit: boolean, merged: boolean, firstUse: boolean, metadata: number): void {
@@ -210,7 +216,7 @@ export class PrefetchUnit implements PrefetchHost, InstructionObserver, Ticker {
     fill.latency = latency;
     fill.victim = victim < 0 ? -1 : this.visibleLine(victim);
     for (let i = 0; i < prefetchers.length; i++) prefetchers[i].onFill?.(fill);
-    if (this.queue.length > 0) this.resume();
+    this.resume();
   }
 
   evicted(line: number, cause: EvictionCause, unused: boolean, metadata: number): void {
