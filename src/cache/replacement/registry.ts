@@ -1,10 +1,18 @@
+import { Drrip } from './drrip.js';
 import { Lru } from './lru.js';
+import { PseudoLru } from './plru.js';
 import type { PolicyShape, ReplacementPolicy } from './policy.js';
 import { RandomReplacement } from './random.js';
+import { Ship } from './ship.js';
+import { Srrip } from './srrip.js';
 
 const POLICIES = {
   lru: Lru,
+  plru: PseudoLru,
   random: RandomReplacement,
+  srrip: Srrip,
+  drrip: Drrip,
+  ship: Ship,
 } satisfies Record<string, new (shape: PolicyShape) => ReplacementPolicy>;
 
 export type ReplacementName = keyof typeof POLICIES;
