@@ -5,4 +5,5 @@ export type { MachineConfig } from './machine/schema.js';
 export type { GuestConsole } from './ports/workload.js';
 export type { InputFile, RunRequest } from './run/request.js';
 export type { Progress, RunResult, RunStatus } from './run/result.js';
-export { Simulation } from './run/simulation.js';
+export { Simulation, type StartOptions } from './run/simulation.js';
+export type { ExportedTrace } from './run/trace-export.js';

@@ -8,7 +8,9 @@ export interface ReportedRun {
   functional: boolean;
   cycles: number;
   instructions: number;
+  fastForwarded: number;
   digest: string;
+  machine: { cores: number; interconnect: { kind: string } };
   stats: Record<string, number>;
   host: { cpuSeconds: number; simulatedInstructions: number };
 }
@@ -38,12 +40,15 @@ type Reader = (name: string) => number;
 
 /** The summary of a run, on at most 23 lines of 100 characters. */
 export function formatReport(run: ReportedRun): string {
+  if (isTrafficRun(run)) return `${traffic(run).join('\n')}\n`;
+  // A mix takes a core for each workload. Those left over have no pipeline, and so no cycle stack.
   const cores: string[] = [];
-  while (`core${cores.length}.instructions` in run.stats) cores.push(`core${cores.length}`);
+  const witness = run.functional ? 'instructions' : 'stack.useful';
+  while (`core${cores.length}.${witness}` in run.stats) cores.push(`core${cores.length}`);
   const sections = run.functional
-    ? [heading(run), cores.length > 1 ? functionalCores(run, cores) : []]
+    ? [heading(run, cores), cores.length > 1 ? functionalCores(run, cores) : []]
     : [
-        heading(run),
+        heading(run, cores),
         [...timedCores(run, cores), ...cycleStack(reader(run, cores))],
         [...caches(run, cores), ...sharedMemory(run)],
       ];
@@ -51,13 +56,21 @@ export function formatReport(run: ReportedRun): string {
   return `${blocks.join('\n\n')}\n`;
 }
 
+export function isTrafficRun({ stats }: Pick<ReportedRun, 'stats'>): boolean {
+  return 'traffic.totalLatency' in stats;
+}
+
 function reader({ stats }: ReportedRun, prefixes: string[]): Reader {
   return (name) => prefixes.reduce((sum, prefix) => sum + (stats[`${prefix}.${name}`] ?? 0), 0);
 }
 
-function heading(run: ReportedRun): string[] {
-  const { cycles, instructions, host } = run;
+function title(run: ReportedRun): string {
   const outcome = `: ${outcomeOf(run)}, digest ${run.digest.slice(0, DIGEST_CHARACTERS)}`;
+  return shortened(printable(run.workloads.join(', ')), WIDTH - outcome.length) + outcome;
+}
+
+function heading(run: ReportedRun, cores: string[]): string[] {
+  const { cycles, instructions, host } = run;
   const rate = host.cpuSeconds > 0 ? compact(host.simulatedInstructions / host.cpuSeconds) : '-';
   const totals = run.functional
     ? [`${grouped(instructions)} instructions`, 'no timing']
@@ -66,9 +79,29 @@ function heading(run: ReportedRun): string[] {
         `${grouped(instructions)} instructions`,
         `IPC ${ratio(instructions, cycles)}`,
       ];
+  totals.push(`host ${rate} instructions/s for ${host.cpuSeconds.toFixed(1)} CPU s`);
+  const unused = run.machine.cores - cores.length;
+  if (unused > 0) totals.push(`${unused} of ${run.machine.cores} cores without a workload`);
+  if (run.fastForwarded > 0) totals.push(`${grouped(run.fastForwarded)} instructions fast-forwarded`);
+  const wraps = reader(run, cores)('trace.wraps');
+  if (wraps > 0) totals.push(`${grouped(wraps)} trace ${wraps === 1 ? 'restart' : 'restarts'}`);
+  return [title(run), ...wrap(totals)];
+}
+
+function traffic(run: ReportedRun): string[] {
+  const { cycles, machine, host } = run;
+  const read = reader(run, ['traffic']);
+  const rows = ['offered', 'accepted'].map((name) => [
+    name,
+    grouped(read(`${name}.packets`)),
+    cycles > 0 ? (read(`${name}.flits`) / machine.cores / cycles).toFixed(4) : '-',
+  ]);
   return [
-    shortened(printable(run.workloads.join(', ')), WIDTH - outcome.length) + outcome,
-    ...wrap([...totals, `host ${rate} instructions/s for ${host.cpuSeconds.toFixed(1)} CPU s`]),
+    title(run),
+    `${grouped(cycles)} cycles on a ${machine.cores}-tile ${machine.interconnect.kind}, host ${host.cpuSeconds.toFixed(1)} CPU s`,
+    '',
+    ...table([['', 'packets', 'flits per tile and cycle'], ...rows]),
+    `mean latency: ${ratio(read('totalLatency'), read('accepted.packets'))} cycles, source queueing included`,
   ];
 }
 

@@ -1,16 +1,22 @@
 import { writeFileSync } from 'node:fs';
-import { formatReport } from '../analysis/report.js';
-import { shortened } from '../analysis/report-text.js';
+import { formatReport, isTrafficRun } from '../analysis/report.js';
+import { grouped, shortened } from '../analysis/report-text.js';
 import { errorMessage, InputError } from '../kernel/errors.js';
 import type { RunResult } from '../run/result.js';
+import type { ExportedTrace } from '../run/trace-export.js';
 import { ExitStatus } from './exit-status.js';
 import { requireReplaceableFile, requireWritableFile, requireWritableFolder, trying } from './host-files.js';
 import { type Chunks, fillAndClose, openInside } from './output-folder.js';
 import type { Screen, Stream } from './screen.js';
 
+export const NO_CHAMPSIM_FORMAT =
+  '--format champsim needs timed cores, which a functional run and a traffic run lack; leave it out';
+
 export interface DeliveryOptions {
   json?: string;
+  format?: 'fetchline' | 'champsim';
   quiet?: boolean;
+  hideHeartbeat?: boolean;
   save?: string;
   outputDir?: string;
 }
@@ -21,12 +27,20 @@ export interface EndedRun {
   writtenFiles: { name: string; chunks(): Chunks }[];
   /** Null if the run did not stop where a snapshot can be taken. */
   saveSnapshot: ((path: string) => void | Promise<void>) | null;
+  /** Present if the run exports traces. Completes and lists them. */
+  finishExport?: () => ExportedTrace[];
+}
+
+interface Format {
+  text(result: RunResult): string;
+  json(result: RunResult): unknown;
 }
 
 /** Hands a run's output and result to the user, as the options ask. */
 export class Delivery {
   /** With `--json -`, stdout carries the JSON alone. */
   private readonly textStream: Stream;
+  private readonly warned = new Set<string>();
 
   /** Checks the output paths at once, so that no simulation is lost to a typing slip. */
   constructor(
@@ -34,6 +48,9 @@ export class Delivery {
     private readonly options: DeliveryOptions,
   ) {
     const { json, save, outputDir } = options;
+    if (options.format !== undefined && options.quiet && json === undefined) {
+      throw new InputError('--format has no effect with --quiet and no --json');
+    }
     if (save === '-') throw new InputError('--save needs a file; a snapshot cannot go to stdout');
     if (json !== undefined && json !== '-') requireWritableFile(json);
     if (save !== undefined) requireReplaceableFile(save);
@@ -42,7 +59,15 @@ export class Delivery {
   }
 
   get showsBar(): boolean {
-    return !this.options.quiet && this.screen.hasStatusLine;
+    return !this.options.quiet && !this.options.hideHeartbeat && this.screen.hasStatusLine;
+  }
+
+  /** Each text is shown once, be it before the run or with its result. */
+  warn(warnings: string[]): void {
+    for (const warning of warnings) {
+      if (!this.warned.has(warning)) this.screen.warn(warning);
+      this.warned.add(warning);
+    }
   }
 
   guestOutput(stream: Stream, bytes: Uint8Array): void {
@@ -56,13 +81,15 @@ export class Delivery {
     // An empty status also wipes the ^C that the terminal has echoed.
     if (result.status === 'cancelled') screen.showStatus('');
     screen.clearStatus();
-    for (const warning of result.warnings) screen.warn(warning);
+    this.warn(result.warnings);
+    const format = await this.formatFor(result);
     let status = result.exitCode;
     if (result.status === 'cancelled') {
       status = screen.closed.stdout ? ExitStatus.OutputClosed : ExitStatus.Cancelled;
     }
     for (const write of [
-      () => this.writeJson(result),
+      () => this.writeJson(result, format),
+      () => this.finishExport(run),
       () => this.writeSnapshot(run),
       ...this.fileWriters(run),
     ]) {
@@ -73,15 +100,31 @@ export class Delivery {
         status = ExitStatus.BadInput;
       }
     }
-    if (!this.options.quiet) screen.print(this.textStream, formatReport(result));
+    if (!this.options.quiet) screen.print(this.textStream, format.text(result));
     if (result.message !== undefined) screen.notice(result.message);
     return status;
   }
 
-  private writeJson(result: RunResult): void {
+  private async formatFor(result: RunResult): Promise<Format> {
+    if (this.options.format !== 'champsim') return { text: formatReport, json: () => result };
+    if (result.functional || isTrafficRun(result)) throw new InputError(NO_CHAMPSIM_FORMAT);
+    const { champSimJson, champSimText } = await import('../analysis/champsim-output.js');
+    return { text: champSimText, json: champSimJson };
+  }
+
+  private finishExport({ finishExport }: EndedRun): void {
+    const traces = finishExport?.();
+    if (traces?.length === 0) this.screen.warn('no trace was written, because no instruction was measured');
+    if (traces === undefined || this.options.quiet) return;
+    for (const { path, instructions } of traces) {
+      this.screen.notice(`wrote ${grouped(instructions)} instructions to ${path}`);
+    }
+  }
+
+  private writeJson(result: RunResult, format: Format): void {
     const { json } = this.options;
     if (json === undefined) return;
-    const text = `${JSON.stringify(result, null, 2)}\n`;
+    const text = `${JSON.stringify(format.json(result), null, 2)}\n`;
     if (json === '-') this.screen.print('stdout', text);
     else trying(`write ${json}`, () => writeFileSync(json, text));
   }

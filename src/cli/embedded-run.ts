@@ -1,17 +1,29 @@
+import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputInterrupted } from '../daemon/blocking-io.js';
 import { Slicer } from '../daemon/slicer.js';
+import { InputError } from '../kernel/errors.js';
 import type { GuestConsole } from '../ports/workload.js';
+import type { RunRequest } from '../run/request.js';
 import { Simulation } from '../run/simulation.js';
+import { exportPaths } from '../run/trace-export.js';
 import type { Delivery } from './delivery.js';
+import { requireWritableFile } from './host-files.js';
 import { readInputBlocking } from './host-input.js';
 import { progressBar, type ProgressDisplay } from './progress-display.js';
+import type { RunOptions } from './run-options.js';
 import type { RunSource } from './run-source.js';
 
 const REDRAW_MS = 200;
 
 /** Simulates in this process, and returns the exit status. */
-export async function runEmbedded(source: RunSource, delivery: Delivery): Promise<number> {
+export async function runEmbedded(
+  source: RunSource,
+  delivery: Delivery,
+  options: RunOptions,
+): Promise<number> {
+  const { exportTrace } = options;
+  if (exportTrace !== undefined && 'request' in source) checkExport(exportTrace, source.request, options);
   const console: GuestConsole = {
     read: () => readInputBlocking(() => delivery.screen.clearStatus()),
     write: (stream, bytes) => delivery.guestOutput(stream, bytes),
@@ -19,7 +31,7 @@ export async function runEmbedded(source: RunSource, delivery: Delivery): Promis
   const { cycles } = 'request' in source ? source.request : source;
   const simulation =
     'request' in source
-      ? Simulation.start(source.request, console)
+      ? Simulation.start(source.request, console, { exportTrace })
       : Simulation.resume(source.snapshotPath, console, { cycles });
   try {
     await simulate(simulation, delivery);
@@ -30,9 +42,22 @@ export async function runEmbedded(source: RunSource, delivery: Delivery): Promis
       result,
       writtenFiles: simulation.writtenFiles().map(({ name, bytes }) => ({ name, chunks: () => [bytes] })),
       saveSnapshot: atCycleLimit ? (path) => simulation.save(path) : null,
+      finishExport: exportTrace === undefined ? undefined : () => simulation.finishExport(),
     });
   } finally {
     simulation.close();
+  }
+}
+
+function checkExport(target: string, request: RunRequest, { json, machine }: RunOptions): void {
+  if (target === '-') throw new InputError('--export-trace needs a file; a trace cannot go to stdout');
+  requireWritableFile(target);
+  const inputs = [...request.workloads, ...request.files].map(({ path }) => path);
+  const taken = new Set([...inputs, json, machine].map((path) => path && resolve(path)));
+  for (const path of exportPaths(target, request.machine.cores)) {
+    if (taken.has(resolve(path)))
+      throw new InputError(`--export-trace would overwrite ${path}; choose another file`);
+    requireWritableFile(path);
   }
 }
 

@@ -10,6 +10,12 @@ export function countFrom(min: number): (text: string) => number {
   };
 }
 
+export function countOrRegion(text: string): number | 'roi' {
+  const goal = text === 'roi' ? text : parseCount(text);
+  if (goal !== null) return goal;
+  throw new InvalidArgumentError('Give roi, or a whole number such as 500k, 10M or 1B.');
+}
+
 /** An unset shell variable must not pass for a path or a name. */
 export function nonEmpty(text: string): string {
   if (text === '') throw new InvalidArgumentError('It must not be empty.');
@@ -34,6 +40,11 @@ export function daemonOption(
 
 export function jsonOption(): Option {
   return new Option('--json <file>', 'write the result as JSON; - for stdout').argParser(nonEmpty);
+}
+
+export function formatOption(): Option {
+  const description = 'the shape of the report and the JSON (default: fetchline)';
+  return new Option('--format <name>', description).choices(['fetchline', 'champsim']);
 }
 
 export function quietOption(): Option {

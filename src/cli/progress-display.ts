@@ -29,12 +29,16 @@ export class ProgressFigures {
     const earlier = recent[0].position;
     const elapsed = seconds - recent[0].seconds;
     const advanced = (position.fraction ?? 0) - (earlier.fraction ?? Infinity);
-    const figures = [`${compact(position.instructions)} instr`];
-    if (elapsed > 0) figures.push(`${compact((position.instructions - earlier.instructions) / elapsed)}/s`);
+    // A traffic run has cycles alone.
+    const executes = position.instructions > 0 || position.cycle === 0;
+    const figures = executes ? [`${compact(position.instructions)} instr`] : [];
+    if (executes && elapsed > 0)
+      figures.push(`${compact((position.instructions - earlier.instructions) / elapsed)}/s`);
     if (advanced > 0) figures.push(`${duration(((1 - (position.fraction ?? 0)) * elapsed) / advanced)} left`);
     if (position.phase !== 'measuring') figures.push(position.phase);
-    if (position.functional) return figures;
-    figures.push(`${compact(position.cycle)} cycles`, `IPC ${ratio(position.instructions, position.cycle)}`);
+    if (position.functional || position.phase === 'fast-forward') return figures;
+    figures.push(`${compact(position.cycle)} cycles`);
+    if (executes) figures.push(`IPC ${ratio(position.instructions, position.cycle)}`);
     return figures;
   }
 }

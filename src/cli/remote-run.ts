@@ -59,13 +59,14 @@ async function uploadSource(client: Client, source: RunSource): Promise<Draft<Cr
       cycles: source.cycles ?? undefined,
     };
   }
-  const { workloads, files, machine, instructions, cycles, ...plainFields } = source.request;
+  const { workloads, files, machine, instructions, cycles, fastForward, ...plainFields } = source.request;
   const recipe = {
     ...plainFields,
     workloads: await uploadAll(client, workloads),
     files: await uploadAll(client, files),
     machineJson: JSON.stringify(machine),
     instructions: instructions ?? undefined,
+    ...(fastForward === 'roi' ? { fastForwardToRegion: true } : { fastForward }),
   };
   return { recipe, cycles: cycles ?? undefined };
 }

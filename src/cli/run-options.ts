@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
-import type { DeliveryOptions } from './delivery.js';
+import { type DeliveryOptions, NO_CHAMPSIM_FORMAT } from './delivery.js';
 
 export interface RunOptions extends DeliveryOptions {
   machine?: string;
@@ -8,8 +8,17 @@ export interface RunOptions extends DeliveryOptions {
   param?: string[];
   file?: string[];
   env?: string[];
+  repeatWorkloads?: boolean;
+  fastForward?: number | 'roi';
   warmup?: number;
+  warmupInstructions?: number;
+  warmup_instructions?: number;
   instructions?: number;
+  simulationInstructions?: number;
+  simulation_instructions?: number;
+  cloudsuite?: boolean;
+  wrap?: boolean;
+  exportTrace?: string;
   cycles?: number;
   seed?: number;
   functional?: boolean;
@@ -21,32 +30,63 @@ export interface RunOptions extends DeliveryOptions {
 
 type OptionName = keyof RunOptions;
 
+const WARMUP_NAMES = ['warmup', 'warmupInstructions', 'warmup_instructions'] as const;
+const INSTRUCTIONS_NAMES = ['instructions', 'simulationInstructions', 'simulation_instructions'] as const;
+
 const FIXED_BY_A_SNAPSHOT: OptionName[] = [
   'machine',
   'set',
   'param',
   'file',
   'env',
-  'warmup',
-  'instructions',
+  'repeatWorkloads',
+  'fastForward',
+  ...WARMUP_NAMES,
+  ...INSTRUCTIONS_NAMES,
+  'cloudsuite',
+  'wrap',
   'seed',
   'functional',
   'check',
 ];
 
+function flagOf(name: OptionName): string {
+  return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
 function refuse(options: RunOptions, names: OptionName[], reason: string): void {
   const given = names.find((name) => options[name] !== undefined);
-  if (given === undefined) return;
-  throw new InputError(`--${given.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} ${reason}`);
+  if (given !== undefined) throw new InputError(`${flagOf(given)} ${reason}`);
+}
+
+/** The two counts, under whichever names they were given. ChampSim's name for the second brings its warm-up. */
+export function instructionCounts(options: RunOptions): { warmup: number; instructions: number | null } {
+  const [warmup, instructions] = [WARMUP_NAMES, INSTRUCTIONS_NAMES].map((names) => {
+    const given = names.filter((name) => options[name] !== undefined);
+    if (given.length > 1)
+      throw new InputError(`${given.map(flagOf).join(' and ')} set the same count; give one`);
+    return given.length === 0 ? undefined : options[given[0]];
+  });
+  const implied = options.instructions === undefined ? Math.floor((instructions ?? 0) / 5) : 0;
+  return { warmup: warmup ?? implied, instructions: instructions ?? null };
 }
 
 /** Refuses options that could not take effect, or that would destroy an input. */
 export function checkRunOptions(workloads: string[], options: RunOptions): void {
   if (options.daemon === undefined) refuse(options, ['detach', 'paused'], 'needs --daemon URL');
   if (options.detach) {
-    refuse(options, ['json', 'outputDir'], 'has no effect with --detach; give it to `fetchline result`');
+    refuse(
+      options,
+      ['json', 'format', 'outputDir'],
+      'has no effect with --detach; give it to `fetchline result`',
+    );
     refuse(options, ['save'], 'has no effect with --detach; use `fetchline pause --save`');
   }
+  if (options.daemon !== undefined)
+    refuse(options, ['exportTrace'], 'writes on this machine; leave out --daemon');
+  if (options.save !== undefined)
+    refuse(options, ['exportTrace'], 'cannot go on from a snapshot; leave out --save');
+  if (options.functional && options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);
   if (options.functional)
     refuse(options, ['cycles', 'save'], 'has no effect with --functional, which has no cycles');
   if (options.cycles === undefined) refuse(options, ['save'], 'needs --cycles N, to say where the run stops');
@@ -58,8 +98,21 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
   }
 }
 
+/** A traffic run builds nothing but the interconnect. */
+export function checkTrafficOptions(options: RunOptions): void {
+  refuse(options, ['repeatWorkloads'], 'has no effect on a traffic generator, which takes every tile');
+  if (options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);
+  const idle = options.set?.find((setting) => !/^\s*(cores|interconnect)\b/.test(setting));
+  if (idle !== undefined) {
+    throw new InputError(
+      `--set ${idle} has no effect on a traffic generator, which uses only cores and interconnect.*`,
+    );
+  }
+}
+
 export function checkSnapshotOptions(options: RunOptions, guestArguments: string[]): void {
   refuse(options, FIXED_BY_A_SNAPSHOT, 'has no effect on a snapshot, which goes on as its run was started');
+  refuse(options, ['exportTrace'], 'needs a run from its start, not a snapshot');
   if (guestArguments.length > 0)
     throw new InputError('a snapshot holds its guest arguments, and takes no others');
 }

@@ -3,12 +3,18 @@ import { basename, resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
 import { resolveMachine } from '../machine/resolve.js';
 import { coresNeeded } from '../run/default-cores.js';
-import type { RunRequest } from '../run/request.js';
+import type { InputFile, RunRequest } from '../run/request.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
+import { kindOf } from '../run/workload-kind.js';
 import { bundledArguments, type BundledWorkload, listBundledWorkloads } from '../workload/bundled.js';
 import { guestFiles, requireReadableFile } from './host-files.js';
 import { nameAndValue } from './option-values.js';
-import { checkSnapshotOptions, type RunOptions } from './run-options.js';
+import {
+  checkSnapshotOptions,
+  checkTrafficOptions,
+  instructionCounts,
+  type RunOptions,
+} from './run-options.js';
 
 export type RunSource = { request: RunRequest } | { snapshotPath: string; cycles: number | null };
 
@@ -35,20 +41,36 @@ export async function runSource(
   }
   const workloads = found.map(({ path }) => ({ name: basename(path), path }));
   const defaultCores = coresNeeded(workloads) ?? undefined;
+  if (workloads.some((file) => kindOf(file) === 'traffic')) checkTrafficOptions(options);
+  const warnings: string[] = [];
+  const warn = (text: string): void => void warnings.push(text);
+  const machine = resolveMachine({ machine: options.machine, settings: options.set, defaultCores, warn });
   const request: RunRequest = {
-    workloads,
-    machine: resolveMachine({ machine: options.machine, settings: options.set, defaultCores }),
+    workloads: options.repeatWorkloads ? repeatedOver(machine.cores, workloads) : workloads,
+    machine,
     guestArguments: [...parameterArguments(found, options.param ?? []), ...guestArguments],
     environment: [...assignments('--env', options.env ?? [])].map((pair) => pair.join('=')),
     files: guestFiles(options.file ?? []),
-    warmup: options.warmup ?? 0,
-    instructions: options.instructions ?? null,
+    fastForward: options.fastForward,
+    ...instructionCounts(options),
     cycles,
     seed: options.seed ?? 1,
     functional: options.functional ?? false,
     check: options.check ?? false,
+    cloudsuite: options.cloudsuite,
+    wrap: options.wrap,
+    warnings,
   };
   return { request };
+}
+
+function repeatedOver(cores: number, workloads: InputFile[]): InputFile[] {
+  if (cores <= workloads.length) {
+    throw new InputError(
+      `--repeat-workloads has no core left to fill; add --set cores=N, with N above ${workloads.length}`,
+    );
+  }
+  return Array.from({ length: cores }, (_, core) => workloads[core % workloads.length]);
 }
 
 /** A file comes before a bundled workload of the same name; a folder does not. */

@@ -10,11 +10,12 @@ const enum Turn {
 /** Executes without timing, in turns. Time passes at a cycle an instruction, for the guest's clock alone. */
 export class FunctionalCore implements Core, Ticker {
   retired = 0;
+  /** The first cycle that no turn has covered. */
+  nextTurn = 0;
   private readonly counters = { instructions: 0 };
   private readonly bus: Bus;
   private readonly ticker: number;
   private limit = 0;
-  private nextTurn = 0;
   private satOut = false;
   private traceEnded = false;
 
@@ -30,6 +31,13 @@ export class FunctionalCore implements Core, Ticker {
     workload.sources[source].listener = this;
   }
 
+  /** One for each source, numbered from `firstId`. */
+  static forWorkload(context: Context, firstId: number, workload: Workload): FunctionalCore[] {
+    return workload.sources.map(
+      (_, source) => new FunctionalCore(context, firstId + source, workload, source),
+    );
+  }
+
   get finished(): boolean {
     return this.traceEnded || this.workload.outcome !== null;
   }
@@ -37,6 +45,10 @@ export class FunctionalCore implements Core, Ticker {
   retireUpTo(count: number): void {
     this.limit = count;
     this.sourceReady();
+  }
+
+  stop(): void {
+    this.limit = this.retired;
   }
 
   sourceReady(): void {

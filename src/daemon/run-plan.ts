@@ -31,7 +31,7 @@ export function planRun(create: CreateRequest, uploads: UploadStore): Omit<RunPl
 }
 
 function planRecipe(recipe: RunRecipe, uploads: UploadStore): RunPlan['source'] {
-  const { guestArguments, environment, instructions, functional, check } = recipe;
+  const { guestArguments, environment, instructions, functional, check, cloudsuite, wrap, warnings } = recipe;
   const inputFile = ({ name, sha256 }: NamedUpload): InputFile => {
     requireValid(name !== '' && name.length <= MAX_NAME_LENGTH, 'each file needs a name of sensible length');
     return { name, path: uploads.use(sha256) };
@@ -51,8 +51,17 @@ function planRecipe(recipe: RunRecipe, uploads: UploadStore): RunPlan['source'] 
     environment,
     functional,
     check,
+    fastForward: fastForwardGoal(recipe),
+    cloudsuite,
+    wrap,
+    warnings,
   };
   return { request, machine: machineChoice(recipe) };
+}
+
+function fastForwardGoal({ fastForward, fastForwardToRegion }: RunRecipe): number | 'roi' {
+  requireValid(!fastForwardToRegion || fastForward === 0, 'fastForwardToRegion excludes fastForward');
+  return fastForwardToRegion ? 'roi' : count('fastForward', fastForward, 0);
 }
 
 function machineChoice({ machineJson, preset, settings }: RunRecipe): MachineChoice {

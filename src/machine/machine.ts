@@ -4,6 +4,7 @@ import { OutOfOrderCore } from '../core/out-of-order/out-of-order-core.js';
 import { AddressSpace, FrameAllocator } from '../core/translation/address-space.js';
 import { Mmu } from '../core/translation/mmu.js';
 import { InputError } from '../kernel/errors.js';
+import type { InstructionObserver } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { Capability, InstructionSource, Workload } from '../ports/workload.js';
 import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
@@ -23,7 +24,13 @@ export class Machine {
   /** For each workload, its cores. */
   readonly cores: Core[][];
 
-  constructor(context: Context, config: MachineConfig, workloads: readonly Workload[]) {
+  /** `taps` are further observers of instructions, by core. */
+  constructor(
+    context: Context,
+    config: MachineConfig,
+    workloads: readonly Workload[],
+    taps: readonly InstructionObserver[] = [],
+  ) {
     for (const { sources } of workloads) checkNeeds(config, sources[0]);
     this.memorySystem = new MemorySystem(context, config);
     const frames = new FrameAllocator(
@@ -34,7 +41,7 @@ export class Machine {
     let nextCore = 0;
     this.cores = workloads.map(({ sources }) => {
       const space = new AddressSpace(frames);
-      return sources.map((source) => this.buildCore(context, config, nextCore++, source, space));
+      return sources.map((source) => this.buildCore(context, config, nextCore++, source, space, taps));
     });
     for (let id = nextCore; id < config.cores; id++) {
       context.statistics.add(`core${id}`, { instructions: 0, cycles: 0, branch: { mispredicts: 0 } });
@@ -47,14 +54,16 @@ export class Machine {
     id: number,
     source: InstructionSource,
     space: AddressSpace,
+    taps: readonly InstructionObserver[],
   ): Core {
     const { l1i, l1d, l2 } = this.memorySystem.privateCaches[id];
     const mmu = new Mmu(context, id, config.translation, space, l1d);
     l1i.array.prefetchUnit?.translateWith(mmu.itlb);
-    const observers = [l1i, l1d, l2].flatMap((cache) => {
+    const observers: InstructionObserver[] = [l1i, l1d, l2].flatMap((cache) => {
       const unit = cache?.array.prefetchUnit;
       return unit?.watchesInstructions ? [unit] : [];
     });
+    if (id < taps.length) observers.push(taps[id]);
     const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, observers };
     return config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
   }

@@ -1,7 +1,7 @@
-import { isProgramFile } from './workloads.js';
 import type { InputFile } from './request.js';
+import { kindOf } from './workload-kind.js';
 
-/** The cores that workloads can use: one each, except that a lone program takes all there are (null). */
+/** The cores that workloads can use: one each, except that a lone program or generator takes all (null). */
 export function coresNeeded(workloads: InputFile[]): number | null {
-  return workloads.length === 1 && isProgramFile(workloads[0]) ? null : workloads.length;
+  return workloads.length === 1 && kindOf(workloads[0]) !== 'trace' ? null : workloads.length;
 }

@@ -27,15 +27,31 @@ interface Track {
 
 type Values = Record<string, number>;
 
+/** The part of a run that its figures cover. */
+export interface MeasuredRegion {
+  readonly hasBegun: boolean;
+  readonly allEnded: boolean;
+  readonly reachedLimit: boolean;
+  /** The workloads that ended with part of the asked-for instructions unmeasured. */
+  readonly endedEarly: Tenant[];
+  readonly phase: Progress['phase'];
+  /** Until measurement begins, the figures are those of all that has run since any fast-forward. */
+  readonly cycles: number;
+  statistics(): Values;
+  /** Moves on whatever has reached the end of its phase. Changes nothing unless the bus was interrupted. */
+  review(): void;
+}
+
 /**
  * Decides which part of a run its figures cover: after warm-up, inside the region markers, and up to the
- * instruction limit. A threaded program reaches a count when its first core does.
+ * instruction limit. A threaded program reaches a count when its first core does. The cores stay stopped
+ * until the first review.
  */
-export class Measurement {
+export class Measurement implements MeasuredRegion {
   private readonly tracks: Track[];
   private readonly warmup: number;
   private readonly instructions: number;
-  private state: 'before' | 'open' | 'closed' = 'before';
+  private state: 'waiting' | 'before' | 'open' | 'closed' = 'waiting';
   private openedAt = 0;
   /** The figures of cores whose workload is done, while others are still measured. */
   private frozen: Values = {};
@@ -59,12 +75,10 @@ export class Measurement {
       budgets: cores[index].map(() => this.instructions),
       reachedLimit: false,
     }));
-    for (const track of this.tracks) enter(track, Phase.BeforeRegion, Infinity);
-    this.review();
   }
 
   get hasBegun(): boolean {
-    return this.state !== 'before';
+    return this.state === 'open' || this.state === 'closed';
   }
 
   get allEnded(): boolean {
@@ -75,18 +89,19 @@ export class Measurement {
     return this.state === 'closed' && this.tracks.some((track) => track.reachedLimit);
   }
 
-  /** The workloads that ended with part of the asked-for instructions unmeasured. */
   get endedEarly(): Tenant[] {
     if (this.instructions === Infinity) return [];
     return this.tracks.filter((track) => hasEnded(track) && !track.reachedLimit).map(({ tenant }) => tenant);
   }
 
   get phase(): Progress['phase'] {
-    return ({ before: 'warm-up', open: 'measuring', closed: 'finishing' } as const)[this.state];
+    return ({ waiting: 'fast-forward', before: 'warm-up', open: 'measuring', closed: 'finishing' } as const)[
+      this.state
+    ];
   }
 
-  /** Until measurement begins, the figures are those of all that has run. */
   get cycles(): number {
+    if (this.state === 'waiting') return 0;
     return this.bankedCycles + (this.state === 'closed' ? 0 : this.context.bus.now - this.openedAt);
   }
 
@@ -94,19 +109,31 @@ export class Measurement {
     const values = { ...this.banked };
     if (this.state === 'closed') return values;
     for (const [name, value] of Object.entries({ ...this.context.statistics.read(), ...this.frozen })) {
-      values[name] = (values[name] ?? 0) + value;
+      values[name] = this.state === 'waiting' ? 0 : (values[name] ?? 0) + value;
     }
     return values;
   }
 
-  /** Moves on whatever has reached the end of its phase. Changes nothing unless the bus was interrupted. */
+  /** Whether the instructions that the workload retires now are measured. */
+  covers({ index }: Tenant): boolean {
+    return this.tracks[index].phase === Phase.Measuring;
+  }
+
   review(): void {
     const { tracks } = this;
+    if (this.state === 'waiting') this.start();
     for (const track of tracks) this.reviewTrack(track);
     const isMeasured = (track: Track): boolean => track.phase !== Phase.Done;
     if (this.state === 'open') {
       if (!tracks.some(isMeasured)) this.close();
     } else if (tracks.some(isMeasured) && tracks.every(({ phase }) => phase >= Phase.Warm)) this.open();
+  }
+
+  private start(): void {
+    this.state = 'before';
+    this.openedAt = this.context.bus.now;
+    if (this.openedAt > 0) this.context.statistics.reset();
+    for (const track of this.tracks) enter(track, Phase.BeforeRegion, Infinity);
   }
 
   private reviewTrack(track: Track): void {

@@ -9,7 +9,7 @@ export interface InputFile {
 
 /** All that decides a run's outcome, as plain data. */
 export interface RunRequest {
-  /** ELF programs or traces, recognised by content. Several make a mix, one a core. */
+  /** ELF programs, traces or one traffic file, recognised by content. Several make a mix, one a core. */
   workloads: InputFile[];
   machine: MachineConfig;
   guestArguments: string[];
@@ -26,4 +26,12 @@ export interface RunRequest {
   seed: number;
   functional: boolean;
   check: boolean;
+  /** Instructions of each core to execute without timing before the warm-up; `roi` for all before the first marker. */
+  fastForward?: number | 'roi';
+  /** The traces have 96-byte cloudsuite records. */
+  cloudsuite?: boolean;
+  /** A trace starts again at its end, as it does anyway in a mix with `instructions`. Needs a limit. */
+  wrap?: boolean;
+  /** What was found amiss while the request was put together. The result repeats it. */
+  warnings?: string[];
 }

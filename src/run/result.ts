@@ -16,20 +16,22 @@ export interface RunResult {
   functional: boolean;
   cycles: number;
   instructions: number;
+  /** Instructions of all cores that the fast-forward passed over. */
+  fastForwarded: number;
   /** A hash of the simulated outcome; host figures are left out. */
   digest: string;
   machine: MachineConfig;
   warnings: string[];
   stats: Record<string, number>;
-  /** `simulatedInstructions` includes warm-up. */
+  /** `simulatedInstructions` includes warm-up, but no fast-forward. */
   host: { cpuSeconds: number; peakRssBytes: number; simulatedInstructions: number };
 }
 
 export interface Progress {
-  /** Since the very start, warm-up included. */
+  /** Since the very start, fast-forward and warm-up included. */
   cycle: number;
   instructions: number;
-  phase: 'warm-up' | 'measuring' | 'finishing';
+  phase: 'fast-forward' | 'warm-up' | 'measuring' | 'finishing';
   /** The share of the run that is done, or null where its length is unknown. */
   fraction: number | null;
 }

@@ -5,9 +5,13 @@ import { captureState, surveyState, type SavedNode, type Survey } from '../kerne
 import { Machine } from '../machine/machine.js';
 import { Context } from '../ports/context.js';
 import type { GuestConsole, Outcome } from '../ports/workload.js';
+import { FastForward } from './fast-forward.js';
 import { Measurement } from './measurement.js';
 import type { RunRequest } from './request.js';
+import { checkRequest } from './request-check.js';
 import type { RunStatus } from './result.js';
+import { TraceExport } from './trace-export.js';
+import { TrafficRun } from './traffic-run.js';
 import { openWorkloads, type Tenant } from './workloads.js';
 
 export interface Ending extends Omit<Outcome, 'status'> {
@@ -17,33 +21,55 @@ export interface Ending extends Omit<Outcome, 'status'> {
 /** The root of all that a snapshot holds. */
 export class RunState {
   readonly context: Context;
+  /** None in a traffic run. */
   readonly tenants: Tenant[];
-  /** Null in a functional run. */
+  /** Null in a functional run and in a traffic run. */
   readonly machine: Machine | null;
   readonly cores: Core[][];
-  readonly measurement: Measurement;
+  readonly fastForward: FastForward | null;
+  readonly measurement: Measurement | TrafficRun;
   ending: Ending | null = null;
+  readonly #export: TraceExport | null;
   readonly #survey: Survey;
 
-  constructor(request: RunRequest, console: GuestConsole) {
-    const { machine, seed, check } = request;
+  constructor(request: RunRequest, console: GuestConsole, exportPath?: string) {
+    const { machine, seed, check, functional, fastForward } = request;
+    const isTraffic = checkRequest(request).includes('traffic');
     const context = new Context({ seed, check, clockMHz: machine.clockMHz, lineSize: machine.lineSize });
+    const tenants = isTraffic ? [] : openWorkloads(context, request, console);
     this.context = context;
-    this.tenants = openWorkloads(context, request, console);
+    this.tenants = tenants;
     try {
-      const workloads = this.tenants.map(({ workload }) => workload);
-      this.machine = request.functional ? null : new Machine(context, machine, workloads);
+      const workloads = tenants.map(({ workload }) => workload);
+      this.#export = exportPath === undefined ? null : new TraceExport(exportPath, request, tenants);
+      this.machine =
+        functional || isTraffic ? null : new Machine(context, machine, workloads, this.#export?.taps);
       this.cores =
         this.machine?.cores ??
-        workloads.map((workload, first) =>
-          workload.sources.map((_, source) => new FunctionalCore(context, first + source, workload, source)),
-        );
-      this.measurement = new Measurement(context, this.tenants, this.cores, request);
+        workloads.map((workload, first) => FunctionalCore.forWorkload(context, first, workload));
+      this.fastForward = fastForward ? new FastForward(context, tenants, fastForward) : null;
+      this.measurement = isTraffic
+        ? new TrafficRun(context, request)
+        : new Measurement(context, tenants, this.cores, request);
+      this.review();
     } catch (error) {
       this.close();
       throw error;
     }
     this.#survey = surveyState(this);
+  }
+
+  get traceExport(): TraceExport | null {
+    return this.#export;
+  }
+
+  get isFastForwarding(): boolean {
+    return this.fastForward?.isOver === false;
+  }
+
+  /** The bytes of a workload as they were when the run began; null for a trace. */
+  imageOf(workload: number): Uint8Array | null {
+    return (this.measurement instanceof TrafficRun ? this.measurement : this.tenants[workload]).image;
   }
 
   capture(): SavedNode[] {
@@ -56,7 +82,7 @@ export class RunState {
     while (this.ending === null && bus.now < limit) {
       if (!bus.runUntil(limit))
         throw new InvariantError(`the machine stopped with work left, at cycle ${bus.now}`);
-      this.measurement.review();
+      this.review();
       this.ending = this.findEnding();
     }
   }
@@ -65,13 +91,22 @@ export class RunState {
     for (const { workload } of this.tenants) workload.close();
   }
 
+  private review(): void {
+    const { measurement } = this;
+    this.fastForward?.review();
+    if (this.isFastForwarding) return;
+    measurement.review();
+    if (measurement instanceof Measurement) this.#export?.follow((tenant) => measurement.covers(tenant));
+  }
+
   private findEnding(): Ending | null {
     for (const { name, workload } of this.tenants) {
       const { outcome } = workload;
       if (outcome === null || outcome.status === 'completed') continue;
       return this.tenants.length === 1 ? outcome : { ...outcome, message: `${name}: ${outcome.message}` };
     }
-    const { reachedLimit, allEnded } = this.measurement;
+    const { reachedLimit } = this.measurement;
+    const allEnded = this.isFastForwarding ? this.fastForward?.allEnded : this.measurement.allEnded;
     if (!reachedLimit && !allEnded) return null;
     const outcomes = this.tenants.map(({ workload }) => workload.outcome);
     const unsuccessful = outcomes.find((outcome) => outcome !== null && outcome.exitCode !== 0);

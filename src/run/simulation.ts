@@ -9,6 +9,13 @@ import type { RunRequest } from './request.js';
 import { RESULT_FORMAT, type Progress, type RunResult } from './result.js';
 import { RunState, type Ending } from './run-state.js';
 import { openSnapshot, saveSnapshot, type ResumeOptions } from './snapshot.js';
+import type { ExportedTrace } from './trace-export.js';
+import { TrafficRun } from './traffic-run.js';
+
+export interface StartOptions {
+  /** Where to write the measured instructions as a ChampSim trace. With several cores, each has a file. */
+  exportTrace?: string;
+}
 
 /** One run. Every call is synchronous, and how `advance` slices it never changes the outcome. */
 export class Simulation {
@@ -20,11 +27,8 @@ export class Simulation {
     private readonly scratchFolder: string | null,
   ) {}
 
-  static start(request: RunRequest, console: GuestConsole): Simulation {
-    if (request.functional && request.cycles !== null) {
-      throw new InputError('a functional run has no cycles to limit; limit its instructions instead');
-    }
-    return new Simulation(request, new RunState(request, console), null);
+  static start(request: RunRequest, console: GuestConsole, options: StartOptions = {}): Simulation {
+    return new Simulation(request, new RunState(request, console, options.exportTrace), null);
   }
 
   static resume(snapshotPath: string, console: GuestConsole, options: ResumeOptions): Simulation {
@@ -52,8 +56,8 @@ export class Simulation {
   }
 
   progress(): Progress {
-    const { cores, measurement } = this.state;
-    const instructions = cores.flat().reduce((sum, core) => sum + core.retired, 0);
+    const { fastForward, measurement } = this.state;
+    const instructions = this.retired + (fastForward?.instructions ?? 0);
     return { cycle: this.bus.now, instructions, phase: measurement.phase, fraction: this.fraction() };
   }
 
@@ -89,6 +93,7 @@ export class Simulation {
       functional: request.functional,
       cycles,
       instructions,
+      fastForwarded: this.state.fastForward?.instructions ?? 0,
       digest: createHash('sha256').update(JSON.stringify(outcome)).digest('hex'),
       machine: request.machine,
       warnings: this.warnings(ending),
@@ -96,13 +101,20 @@ export class Simulation {
       host: {
         cpuSeconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
         peakRssBytes: usage.maxRSS * 1024,
-        simulatedInstructions: this.progress().instructions,
+        simulatedInstructions: this.retired,
       },
     };
   }
 
   save(path: string): void {
+    if (this.state.traceExport !== null) throw new InputError('a run that exports a trace cannot be saved');
     saveSnapshot(path, this.request, this.state);
+  }
+
+  /** Completes the files of `exportTrace`, once the run has finished, and lists them. Else `close` drops them. */
+  finishExport(): ExportedTrace[] {
+    if (!this.finished) throw new Error('the run has not finished: advance it to its end, or cancel it');
+    return this.state.traceExport?.close() ?? [];
   }
 
   /** The files that the guest has created or changed. In a mix, each core's are in a folder of its own. */
@@ -119,6 +131,11 @@ export class Simulation {
   close(): void {
     this.state.close();
     if (this.scratchFolder !== null) rmSync(this.scratchFolder, { recursive: true, force: true });
+    this.state.traceExport?.discard();
+  }
+
+  private get retired(): number {
+    return this.state.cores.flat().reduce((sum, core) => sum + core.retired, 0);
   }
 
   private get ending(): Ending | null {
@@ -129,10 +146,13 @@ export class Simulation {
 
   private warnings({ status }: Ending): string[] {
     const { context, measurement } = this.state;
-    const warnings = [...context.warnings];
+    const warnings = [...(this.request.warnings ?? []), ...context.warnings];
     if (status !== 'completed' && status !== 'limit') return warnings;
-    if (!measurement.hasBegun) {
-      warnings.push('The run stopped before its measured region began, so the figures cover all that ran.');
+    if (this.state.isFastForwarding) {
+      warnings.push('The run stopped during its fast-forward, so nothing was measured.');
+    } else if (!measurement.hasBegun) {
+      const covered = `all that ran${this.state.fastForward === null ? '' : ' after the fast-forward'}`;
+      warnings.push(`The run stopped before its measured region began, so the figures cover ${covered}.`);
     } else {
       for (const { name } of measurement.endedEarly) {
         warnings.push(`${name} ended before ${this.request.instructions} instructions were measured.`);
@@ -142,15 +162,22 @@ export class Simulation {
   }
 
   private fraction(): number | null {
-    const { warmup, instructions, cycles } = this.request;
+    const { cycles } = this.request;
+    const ofWork = this.fractionOfWork();
+    if (cycles === null) return ofWork === null ? null : Math.min(1, ofWork);
+    return Math.min(1, Math.max(ofWork ?? 0, this.bus.now / cycles));
+  }
+
+  private fractionOfWork(): number | null {
+    const { warmup, instructions, wrap } = this.request;
+    if (this.state.measurement instanceof TrafficRun) return this.state.measurement.fraction;
+    if (this.state.isFastForwarding) return null;
     const shares = this.state.tenants.map(({ workload, process }, index) => {
       const retired = Math.max(...this.state.cores[index].map((core) => core.retired));
       const ofLimit =
         instructions === null || process?.marksRegion ? null : retired / (warmup + instructions);
-      return ofLimit ?? (workload instanceof TraceWorkload ? workload.fraction() : null);
+      return ofLimit ?? (workload instanceof TraceWorkload && !wrap ? workload.fraction() : null);
     });
-    const ofWork = shares.every((share) => share !== null) ? Math.min(...shares) : null;
-    if (cycles === null) return ofWork === null ? null : Math.min(1, ofWork);
-    return Math.min(1, Math.max(ofWork ?? 0, this.bus.now / cycles));
+    return shares.every((share) => share !== null) ? Math.min(...shares) : null;
   }
 }

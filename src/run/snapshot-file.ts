@@ -42,6 +42,10 @@ const headerSchema = z.object({
     seed: count,
     functional: z.boolean(),
     check: z.boolean(),
+    fastForward: z.union([count, z.literal('roi')]).optional(),
+    cloudsuite: z.boolean().optional(),
+    wrap: z.boolean().optional(),
+    warnings: z.array(z.string()).optional(),
   }),
 });
 

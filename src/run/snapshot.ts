@@ -38,12 +38,18 @@ export interface Reopened {
 export function saveSnapshot(path: string, request: RunRequest, state: RunState): void {
   const files: Uint8Array[] = [];
   const embed = (name: string, bytes: Uint8Array): EmbeddedFile => ({ name, part: files.push(bytes) - 1 });
+  const hashes = new Map<string, string>();
+  const refer = (file: InputFile): TraceReference => {
+    const sha256 = hashes.get(file.path) ?? hashFile(file.path);
+    hashes.set(file.path, sha256);
+    return { ...file, sha256 };
+  };
   const recipe = {
     ...request,
     cycles: undefined,
     workloads: request.workloads.map((file, index) => {
-      const { image } = state.tenants[index];
-      return image === null ? { ...file, sha256: hashFile(file.path) } : embed(file.name, image);
+      const image = state.imageOf(index);
+      return image === null ? refer(file) : embed(file.name, image);
     }),
     files: request.files.map(({ name, path }) =>
       embed(
@@ -60,7 +66,7 @@ export function saveSnapshot(path: string, request: RunRequest, state: RunState)
   writeSnapshotFile(path, {
     header: { format: SNAPSHOT_FORMAT, build: buildId(), cycle: state.context.bus.now, outputBytes, recipe },
     state: serialize(state.capture()),
-    input: state.tenants[0].process?.inputJournal() ?? new Uint8Array(),
+    input: state.tenants.at(0)?.process?.inputJournal() ?? new Uint8Array(),
     files,
   });
 }

@@ -2,17 +2,13 @@ import { readFileSync, statSync } from 'node:fs';
 import { InputError } from '../kernel/errors.js';
 import type { Context } from '../ports/context.js';
 import type { GuestConsole, WorkloadListener } from '../ports/workload.js';
-import { isElf } from '../riscv/elf.js';
 import { LinuxProcess } from '../workload/linux/process.js';
 import { TraceWorkload } from '../workload/trace/trace-workload.js';
-import { readHead, withFile } from './files.js';
+import { withFile } from './files.js';
 import type { InputFile, RunRequest } from './request.js';
+import { kindOf } from './workload-kind.js';
 
 const MAX_PROGRAM_BYTES = 2 ** 30;
-
-export function isProgramFile({ path }: InputFile): boolean {
-  return isElf(readHead(path, 4));
-}
 
 /** A workload in a run, with what it has told the run about itself. */
 export class Tenant implements WorkloadListener {
@@ -32,10 +28,15 @@ export class Tenant implements WorkloadListener {
     const file = request.workloads[index];
     const isMix = request.workloads.length > 1;
     this.name = file.name;
-    this.#image = isProgramFile(file) ? readProgram(file) : null;
+    this.#image = kindOf(file) === 'program' ? readImage(file) : null;
     if (this.#image === null) {
-      const wrap = isMix && request.instructions !== null;
-      this.workload = new TraceWorkload(context, { ...file, cloudsuite: false, wrap });
+      const wrap = request.wrap || (isMix && request.instructions !== null);
+      const trace = new TraceWorkload(context, { ...file, cloudsuite: request.cloudsuite ?? false, wrap });
+      // From the very start, since a restart before the region makes repeats of the measured instructions too.
+      const counters = { wraps: 0 };
+      const settleCounters = (): void => void (counters.wraps = trace.retiredWraps);
+      context.statistics.add(`core${index}.trace`, counters, { settleCounters });
+      this.workload = trace;
       this.inRegion = true;
       return;
     }
@@ -80,22 +81,10 @@ export class Tenant implements WorkloadListener {
   }
 }
 
-/** Opens a run's workloads, refusing a request that they cannot carry out. */
 export function openWorkloads(context: Context, request: RunRequest, console: GuestConsole): Tenant[] {
-  const { workloads, machine, guestArguments, environment, files } = request;
-  if (workloads.length === 0) throw new InputError('a run needs at least one workload');
-  if (workloads.length > machine.cores) {
-    throw new InputError(
-      `a mix of ${workloads.length} workloads needs a core for each, but the machine has ${machine.cores}; ` +
-        `add --set cores=${workloads.length}`,
-    );
-  }
-  if (guestArguments.length + environment.length + files.length > 0 && !workloads.some(isProgramFile)) {
-    throw new InputError('a trace takes no guest arguments, --env or --file; leave them out');
-  }
   const tenants: Tenant[] = [];
   try {
-    while (tenants.length < workloads.length)
+    while (tenants.length < request.workloads.length)
       tenants.push(new Tenant(context, request, tenants.length, console));
     return tenants;
   } catch (error) {
@@ -104,7 +93,7 @@ export function openWorkloads(context: Context, request: RunRequest, console: Gu
   }
 }
 
-function readProgram({ name, path }: InputFile): Uint8Array {
+export function readImage({ name, path }: InputFile): Uint8Array {
   return withFile(`read ${name}`, () => {
     if (statSync(path).size <= MAX_PROGRAM_BYTES) return readFileSync(path);
     throw new InputError(`${name} is larger than 1 GiB; strip it, or leave out its debugging information`);

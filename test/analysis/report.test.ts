@@ -24,6 +24,8 @@ function run(cores, scale = 1, fields = {}) {
     exitCode: 0,
     workloads: ['a'],
     functional: false,
+    fastForwarded: 0,
+    machine: { cores },
     digest: 'f'.repeat(64),
   };
   return { ...outcome, cycles: 12_000 * scale, instructions, stats, host, ...fields };
@@ -40,7 +42,12 @@ it('derives its figures from the statistics', () => {
 });
 
 it.each([1, 8, 9, 64])('fits a screen with %i cores, huge counts and long names', (cores) => {
-  const lines = formatReport(run(cores, 1e7, { workloads: Array(cores).fill('x'.repeat(200)) })).split('\n');
+  const fields = {
+    workloads: Array(cores).fill('x'.repeat(200)),
+    fastForwarded: 1e13,
+    machine: { cores: 64 },
+  };
+  const lines = formatReport(run(cores, 1e7, fields)).split('\n');
   expect(lines.length).toBeLessThanOrEqual(24);
   expect(Math.max(...lines.map((line) => line.length))).toBeLessThanOrEqual(100);
 });

@@ -35,7 +35,7 @@ it('works out the rate and the time left from the recent past', () => {
   const figures = new ProgressFigures();
   const at = (instructions, seconds) =>
     figures.describe({ instructions, cycle: 1e6, phase: 'measuring', fraction: instructions / 1e9 }, seconds);
-  expect(at(0, 0)).toEqual(['0 instr', '1.00M cycles', 'IPC 0.00']);
+  expect(at(0, 0)).toEqual(['1.00M cycles']);
   at(5e8, 10);
   expect(at(5.3e8, 20).slice(0, 3)).toEqual(['530M instr', '3.00M/s', '2m37s left']);
 });

@@ -5,11 +5,11 @@ import { basename, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { InputError } from '../../src/kernel/errors.js';
 import { packagePath } from '../../src/kernel/package-path.js';
-import { bundledArguments, listBundledWorkloads } from '../../src/workload/bundled.js';
+import { bundledArguments, listBundledPrograms } from '../../src/workload/bundled.js';
 import { describeWith } from '../support/requirements.js';
 
 const programs = packagePath('scenarios/programs');
-const workloads = listBundledWorkloads();
+const workloads = listBundledPrograms();
 const names = workloads.map(({ name }) => name);
 const named = (name) => workloads.find((workload) => workload.name === name);
 

@@ -229,10 +229,10 @@ export type Run = {
 export type RunState = 'STATE_UNSPECIFIED' | 'RUNNING' | 'PAUSED' | 'FINISHED' | 'ABORTED';
 
 export type Progress = {
-  /** Since the very start, warm-up included. */
+  /** Since the very start, fast-forward and warm-up included. */
   cycle: number;
   instructions: number;
-  /** "warm-up", "measuring" or "finishing". Later releases may add phases. */
+  /** "fast-forward", "warm-up", "measuring" or "finishing". Later releases may add phases. */
   phase: string;
   /** The share that is done, where the run's length is known. */
   fraction?: number;
@@ -262,7 +262,7 @@ export type NamedUpload = {
 
 /** All that decides the outcome of a run from its start. */
 export type RunRecipe = {
-  /** Programs or traces. Several make a mix. */
+  /** Programs, traces or one traffic file. Several make a mix, and one upload may be named more than once. */
   workloads: NamedUpload[];
   /** A whole machine, as in a result's `machine`. Excludes `preset` and `settings`. */
   machineJson: string;
@@ -283,6 +283,16 @@ export type RunRecipe = {
   seed?: number;
   functional: boolean;
   check: boolean;
+  /** Instructions of each core to execute without timing before the warm-up. */
+  fastForward: number;
+  /** Execute without timing up to the first region marker. Excludes `fast_forward`. */
+  fastForwardToRegion: boolean;
+  /** The traces have 96-byte cloudsuite records. */
+  cloudsuite: boolean;
+  /** A trace starts again at its end. Needs a limit in instructions or cycles. */
+  wrap: boolean;
+  /** The client's own warnings about this recipe, which the result repeats. */
+  warnings: string[];
 };
 
 /** A snapshot from which to go on. It holds its programs and guest files; its traces must be uploaded too. */

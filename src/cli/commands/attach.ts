@@ -3,7 +3,7 @@ import { withDaemon } from '../daemon-access.js';
 import { Delivery, type DeliveryOptions } from '../delivery.js';
 import { ExitStatus } from '../exit-status.js';
 import type { Invocation } from '../invocation.js';
-import { daemonOption, jsonOption, outputDirOption, quietOption } from '../option-values.js';
+import { daemonOption, formatOption, jsonOption, outputDirOption, quietOption } from '../option-values.js';
 
 export function addAttach(program: Command, invocation: Invocation): void {
   program
@@ -12,6 +12,7 @@ export function addAttach(program: Command, invocation: Invocation): void {
     .argument('<run>', "the run's id")
     .addOption(daemonOption())
     .addOption(jsonOption())
+    .addOption(formatOption())
     .addOption(quietOption())
     .addOption(outputDirOption())
     .option('--stdin', 'send standard input to a guest that waits for it')

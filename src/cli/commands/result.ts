@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { describeRun, withDaemon } from '../daemon-access.js';
 import { Delivery, type DeliveryOptions } from '../delivery.js';
 import type { Invocation } from '../invocation.js';
-import { daemonOption, jsonOption, outputDirOption, quietOption } from '../option-values.js';
+import { daemonOption, formatOption, jsonOption, outputDirOption, quietOption } from '../option-values.js';
 
 export function addResult(program: Command, invocation: Invocation): void {
   program
@@ -11,6 +11,7 @@ export function addResult(program: Command, invocation: Invocation): void {
     .argument('<run>', "the run's id")
     .addOption(daemonOption())
     .addOption(jsonOption())
+    .addOption(formatOption())
     .addOption(quietOption())
     .addOption(outputDirOption())
     .option('--no-wait', 'fail if the run has not ended yet')

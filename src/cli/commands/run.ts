@@ -1,10 +1,12 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { withDaemon } from '../daemon-access.js';
 import { Delivery } from '../delivery.js';
 import type { Invocation } from '../invocation.js';
 import {
   countFrom,
+  countOrRegion,
   daemonOption,
+  formatOption,
   jsonOption,
   nonEmpty,
   outputDirOption,
@@ -24,15 +26,30 @@ export function addRun(program: Command, invocation: Invocation): void {
     .option('--param <name=value>', 'set a parameter of a bundled workload; may be repeated', repeated)
     .option('--file <path[=name]>', 'let the guest read a file or a folder; may be repeated', repeated)
     .option('--env <name=value>', "set a variable of the guest's environment; may be repeated", repeated)
+    .option('--repeat-workloads', "fill the machine's cores by repeating the list of workloads")
+    .option('--fast-forward <n|roi>', 'first execute this far without timing', countOrRegion)
     .option('--warmup <n>', 'instructions of each core before measurement starts', countFrom(0))
     .option('--instructions <n>', 'stop after this many measured instructions of each core', countFrom(1))
+    .option('-w, --warmup-instructions <n>', "ChampSim's name for --warmup", countFrom(0))
+    .option(
+      '-i, --simulation-instructions <n>',
+      'as --instructions, with a warm-up of a fifth unless given',
+      countFrom(1),
+    )
+    .addOption(new Option('--warmup_instructions <n>').argParser(countFrom(0)).hideHelp())
+    .addOption(new Option('--simulation_instructions <n>').argParser(countFrom(1)).hideHelp())
+    .option('-c, --cloudsuite', 'read traces as 96-byte cloudsuite records')
+    .option('--wrap', 'start a trace again at its end; needs a limit')
     .option('--cycles <n>', 'stop at this cycle, counted from the very start', countFrom(1))
     .option('--seed <n>', 'the seed of all random choices (default: 1)', countFrom(0))
     .option('--functional', 'execute without timing')
     .option('--check', 'turn on every invariant checker')
     .addOption(jsonOption())
+    .addOption(formatOption())
     .addOption(quietOption())
+    .option('--hide-heartbeat', 'leave out the progress bar')
     .addOption(outputDirOption())
+    .option('--export-trace <file>', 'write the measured instructions as a ChampSim trace', nonEmpty)
     .option('--save <file>', 'write a snapshot where --cycles stops the run', nonEmpty)
     .addOption(daemonOption('run on a daemon: the URL that serve printed, or "local"'))
     .option('--detach', "print the run's id and leave the run to the daemon")
@@ -47,9 +64,10 @@ async function run(workloads: string[], options: RunOptions, invocation: Invocat
   const delivery = new Delivery(invocation.screen, options);
   const { runSource } = await import('../run-source.js');
   const source = await runSource(workloads, invocation.guestArguments, options);
+  if ('request' in source) delivery.warn(source.request.warnings ?? []);
   if (options.daemon === undefined) {
     const { runEmbedded } = await import('../embedded-run.js');
-    return runEmbedded(source, delivery);
+    return runEmbedded(source, delivery, options);
   }
   const { runRemotely } = await import('../remote-run.js');
   return withDaemon(options.daemon, (client) => runRemotely(client, source, delivery, options));

@@ -1,3 +1,4 @@
+import type { InstructionObserver } from '../../ports/cache.js';
 import type { Bus } from '../../ports/context.js';
 import { InstructionRing } from '../../ports/instruction-ring.js';
 import {
@@ -15,6 +16,7 @@ import { Errno } from './errno.js';
 import type { Kernel } from './kernel.js';
 import type { ScheduledCore } from './scheduler.js';
 import { mayRunOn, type Thread } from './thread.js';
+import { TurnRecorder } from './turn-recorder.js';
 
 /** Instructions that are enough to finish one constrained LR/SC loop, from anywhere in it. */
 export const ATOMIC_WINDOW = 64;
@@ -40,6 +42,7 @@ export class Processor implements InstructionSource, ScheduledCore {
   private undisturbedUntil = 0;
   private saidIdle = false;
   private metMarker = false;
+  #recorder: TurnRecorder | null = null;
 
   constructor(
     private readonly kernel: Kernel,
@@ -107,6 +110,11 @@ export class Processor implements InstructionSource, ScheduledCore {
     this.listener?.sourceReady();
   }
 
+  /** Shows `observer` the instructions of the turns to come, through the ring; null ends that. */
+  observeTurns(observer: InstructionObserver | null): void {
+    this.#recorder = observer === null ? null : new TurnRecorder(this.hart, this.ring, observer);
+  }
+
   /** Executes up to `limit` instructions without timing, and returns how many. */
   runTurn(limit: number): number {
     const { hart, kernel } = this;
@@ -120,13 +128,14 @@ export class Processor implements InstructionSource, ScheduledCore {
         if (this.thread === null) break;
         const slice = Math.max(this.sliceEnd - kernel.clock.now, ATOMIC_WINDOW);
         if (hart.pending === Pending.SystemCall) this.systemCall(this.thread);
-        else hart.run(Math.min(limit - (hart.retired - start), slice));
+        else (this.#recorder ?? hart).run(Math.min(limit - (hart.retired - start), slice));
       }
     } catch (error) {
       this.fail(error);
     } finally {
       kernel.clock.endTurn();
     }
+    this.#recorder?.showRetired();
     this.saidIdle = this.thread === null;
     return hart.retired - start;
   }

@@ -32,6 +32,15 @@ export class TraceWorkload implements Workload {
     return this.source.wraps;
   }
 
+  /** The restarts after which an instruction has retired. Fetch runs ahead by as much as the machine allows. */
+  get retiredWraps(): number {
+    const { ring, position, wraps } = this.source;
+    const beforeRestart = ((ring.tail - ring.head) | 0) - position;
+    if (wraps === 0 || beforeRestart < 0) return wraps;
+    // Only a trace shorter than its first block fits in the ring more than once.
+    return Math.max(0, wraps - 1 - Math.floor(beforeRestart / this.#reader.block.order.length));
+  }
+
   /** The share of the file consumed since the last restart. An estimate, for progress bars only. */
   fraction(): number {
     const { totalRecords, fileFraction } = this.#reader;
