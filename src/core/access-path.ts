@@ -33,6 +33,10 @@ const enum Link {
   NotWaiting = -2,
 }
 
+const enum Room {
+  All = 4096,
+}
+
 /**
  * Takes one kind of access through a TLB and an L1, and keeps those that miss or find no free entry until
  * they are done. An access is named by its token: its index in the ring's array of addresses.
@@ -54,10 +58,11 @@ export class AccessPath implements CacheClient, TranslationClient {
   private readonly firstTlbList: number;
   private readonly cacheBlocked: number;
   private readonly tlbBlocked: number;
+  private readonly blocksWhenFull: boolean;
 
   /** `capacity` bounds the distance between the tokens that are pending at once. */
   constructor(
-    { context, id, source, l1i, l1d, mmu }: CoreParts,
+    { context, id, settings, source, l1i, l1d, mmu }: CoreParts,
     origin: Origin,
     private readonly addresses: Float64Array,
     capacity: number,
@@ -77,6 +82,7 @@ export class AccessPath implements CacheClient, TranslationClient {
     this.tlbBlocked = this.cacheBlocked + 1;
     this.heads = new Int32Array(this.tlbBlocked + 1).fill(Link.End);
     this.tails = new Int32Array(this.tlbBlocked + 1);
+    this.blocksWhenFull = settings.blockOnFullMshrs;
     this.cache.addClient(this);
     this.tlb.addClient(this);
   }
@@ -113,6 +119,7 @@ export class AccessPath implements CacheClient, TranslationClient {
   cancelAll(): void {
     for (let list = 0; list < this.heads.length; list++)
       while (this.heads[list] !== Link.End) this.shift(list);
+    this.tlb.retryBlocked();
   }
 
   filled(mshr: number, supplier: Supplier): void {
@@ -131,6 +138,7 @@ export class AccessPath implements CacheClient, TranslationClient {
 
   mshrFreed(supplier: Supplier): void {
     const { heads, pending, cacheBlocked } = this;
+    if (heads[cacheBlocked] === Link.End) return;
     while (heads[cacheBlocked] !== Link.End) {
       const token = heads[cacheBlocked];
       const entry = this.entryOf(token);
@@ -142,6 +150,7 @@ export class AccessPath implements CacheClient, TranslationClient {
         this.owner.accessDone(token, supplier as number as Stall, this.cache.latency);
       else this.append(result, token);
     }
+    if (this.blocksWhenFull) this.tlb.retryBlocked();
   }
 
   translated(tlbEntry: number, frame: number): void {
@@ -197,12 +206,18 @@ export class AccessPath implements CacheClient, TranslationClient {
     return miss === TlbMiss.Blocked ? this.tlbBlocked : this.firstTlbList + (TlbMiss.FirstEntry - miss);
   }
 
+  private roomTakenIn(list: number): number {
+    if (list === this.cacheBlocked) return this.blocksWhenFull ? Room.All : 0;
+    return list >= this.firstTlbList && list < this.cacheBlocked ? 1 : 0;
+  }
+
   private entryOf(token: number): number {
     return (token & this.mask) * Word.Count;
   }
 
   private append(list: number, token: number): void {
     this.pending[this.entryOf(token) + Word.Next] = Link.End;
+    this.tlb.waitingRoom -= this.roomTakenIn(list);
     if (this.heads[list] === Link.End) this.heads[list] = token;
     else this.pending[this.entryOf(this.tails[list]) + Word.Next] = token;
     this.tails[list] = token;
@@ -211,6 +226,7 @@ export class AccessPath implements CacheClient, TranslationClient {
   private shift(list: number): number {
     const token = this.heads[list];
     const next = this.entryOf(token) + Word.Next;
+    this.tlb.waitingRoom += this.roomTakenIn(list);
     this.heads[list] = this.pending[next];
     this.pending[next] = Link.NotWaiting;
     return token;

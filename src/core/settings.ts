@@ -52,6 +52,10 @@ export const coreSettings = section({
     false,
     'Whether a load that takes its value from a queued store may do without its line in the L1D',
   ),
+  blockOnFullMshrs: flag(
+    false,
+    'Whether an access that waits for an MSHR of an L1 holds up all later ones, hits too',
+  ),
   postedStores: flag(
     false,
     'Whether a store that misses leaves the buffer at once. Never so for memory that threads share',

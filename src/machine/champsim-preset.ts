@@ -21,7 +21,8 @@ export const champSimPreset: Preset = {
       issueWidth: 4,
       commitWidth: 5,
       loadPorts: 2,
-      storePorts: 2,
+      // Its two store slots a cycle serve both the execution of a store and its write.
+      storePorts: 1,
       fetchBuffer: 64,
       decodeQueue: 64,
       decodeLatency: 2,
@@ -34,6 +35,7 @@ export const champSimPreset: Preset = {
       storesResolveInOrder: true,
       forwardOnMiss: true,
       postedStores: true,
+      blockOnFullMshrs: true,
       mispredictPenalty: 1,
       decodedCache: { entries: 256, ways: 8, window: 16, latency: 3 },
       latency: { multiply: 1, divide: 1, floatAdd: 1, floatMultiply: 1, floatDivide: 1, forward: 1 },
@@ -41,9 +43,9 @@ export const champSimPreset: Preset = {
     },
     translation: {
       placement: 'shuffled',
-      itlb: { entries: 64, ways: 4, mshrs: 8 },
-      dtlb: { entries: 64, ways: 4, mshrs: 8 },
-      stlb: { entries: 1536, ways: 12, mshrs: 16, latency: 9 },
+      itlb: { entries: 64, ways: 4, mshrs: 8, waiters: 8 },
+      dtlb: { entries: 64, ways: 4, mshrs: 8, waiters: 16 },
+      stlb: { entries: 1536, ways: 12, mshrs: 16, latency: 8 },
       levels: 5,
       walkCacheEntries: 32,
       faultCycles: 200,
@@ -65,7 +67,7 @@ export const champSimPreset: Preset = {
     // ChampSim has no interconnect and no coherence, so both are made as cheap as they can be.
     coherence: { writeBackBuffers: 64 },
     interconnect: { kind: 'crossbar', latency: 1, linkBytes: 128 },
-    memory: { ...champSimMemorySettings, controllerLatency: 11 },
+    memory: { ...champSimMemorySettings, controllerLatency: 9 },
   },
   prefetcherDefaults: {
     'next-line': { trigger: 'access', origins: ['fetch', 'load', 'prefetch'], stopAtPage: false },

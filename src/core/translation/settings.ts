@@ -7,6 +7,20 @@ function unlessIdeal<Schema extends z.ZodType>(schema: Schema): Schema {
 
 type TlbKeys = Record<'entries' | 'ways' | 'mshrs', z.ZodDefault<z.ZodInt>>;
 
+function firstLevelKeys(
+  entries: number,
+  ways: number,
+  mshrs: number,
+): TlbKeys & { waiters: z.ZodDefault<z.ZodInt> } {
+  const waiters = integer(
+    256,
+    1,
+    2048,
+    'Accesses that may wait for its misses before all others have to wait too',
+  );
+  return { ...tlbKeys(entries, ways, mshrs), waiters };
+}
+
 function tlbKeys(entries: number, ways: number, mshrs: number): TlbKeys {
   return {
     entries: integer(entries, 1, 65536, 'Pages: ways x a power of two'),
@@ -18,8 +32,8 @@ function tlbKeys(entries: number, ways: number, mshrs: number): TlbKeys {
 export const translationSettings = section({
   placement: choice(['sequential', 'shuffled'], 'sequential', 'The order in which first touches get frames'),
   ideal: flag(false, 'Whether every translation is free, with no TLBs and no page walks'),
-  itlb: unlessIdeal(section(tlbKeys(128, 8, 4))),
-  dtlb: unlessIdeal(section(tlbKeys(64, 4, 8))),
+  itlb: unlessIdeal(section(firstLevelKeys(128, 8, 4))),
+  dtlb: unlessIdeal(section(firstLevelKeys(64, 4, 8))),
   stlb: unlessIdeal(
     section({
       ...tlbKeys(2048, 8, 4),

@@ -20,6 +20,8 @@ export interface SecondLevel {
 export class Tlb implements LineTranslator {
   /** The page of each miss entry, or -1. */
   readonly missing: Float64Array;
+  /** How many more accesses may wait before the TLB and its L1 take no others. Kept by those who wait. */
+  waitingRoom: number;
   readonly counters = { misses: 0 };
   private readonly table: RecencyTable;
   private readonly clients: TranslationClient[] = [];
@@ -35,6 +37,7 @@ export class Tlb implements LineTranslator {
   ) {
     this.table = new RecencyTable(settings.entries, settings.ways);
     this.missing = new Float64Array(settings.mshrs).fill(-1);
+    this.waitingRoom = settings.waiters;
     this.linesPerPage = Page.Bytes / context.lineSize;
     this.lineBits = bitsFor(this.linesPerPage);
     if (next !== null) context.statistics.add(name, this.counters);
@@ -45,6 +48,7 @@ export class Tlb implements LineTranslator {
   }
 
   frameOf(page: number): number {
+    if (this.waitingRoom <= 0) return TlbMiss.Blocked;
     const frame = this.table.get(page);
     return frame >= 0 ? frame : this.miss(page);
   }
@@ -53,6 +57,10 @@ export class Tlb implements LineTranslator {
     this.table.set(this.missing[entry], frame);
     this.missing[entry] = -1;
     for (let i = 0; i < this.clients.length; i++) this.clients[i].translated(entry, frame);
+    this.retryBlocked();
+  }
+
+  retryBlocked(): void {
     for (let i = 0; i < this.clients.length; i++) this.clients[i].tlbEntryFreed();
   }
 
