@@ -4,6 +4,7 @@ import { InputError } from '../../kernel/errors.js';
 import { listSettings, type Setting } from '../../kernel/setting-list.js';
 import type { PrefetcherChoice, PrefetcherDefinition } from '../../prefetch/prefetcher.js';
 import type { Preset } from '../presets.js';
+import { CHAMPSIM_PRESET, translateChampSim } from './champsim/translate.js';
 import { LayerReader, slotLevel, type Layer } from './layer.js';
 import { readMachineFile, type MachineFile } from './machine-file.js';
 import { mergeLayers, parseValues } from './merge.js';
@@ -18,6 +19,8 @@ export interface MachineRequest {
   settings?: readonly string[];
   /** Replaces the preset's `cores`, unless the file or the settings give it. */
   defaultCores?: number;
+  /** Hears what a champsim_config.json asks for in vain, a line at a time. */
+  warn?: (text: string) => void;
 }
 
 export interface Catalogue<Machine> {
@@ -44,7 +47,7 @@ export class MachineLoader<Machine> {
     }
   }
 
-  resolve({ machine, settings = [], defaultCores }: MachineRequest): Machine {
+  resolve({ machine, settings = [], defaultCores, warn }: MachineRequest): Machine {
     const file = this.fileFor(machine);
     const preset = file.preset ? this.findPreset(file.preset) : this.catalogue.presets[0];
     const userLayers = [
@@ -52,12 +55,14 @@ export class MachineLoader<Machine> {
       this.read('settings', settings.map(entryFromSetting)),
     ];
     const givesCores = userLayers.some(({ assignments }) => assignments.some(({ key }) => key === 'cores'));
-    return this.build([
+    const resolved = this.build([
       this.readData('preset', this.prefetcherDefaults(preset), `preset ${preset.name}`),
       this.readData('preset', preset.settings, `preset ${preset.name}`),
       this.readData('preset', givesCores ? {} : { cores: defaultCores }, 'one core for each workload'),
       ...userLayers,
     ]);
+    for (const text of file.warnings ?? []) warn?.(text);
+    return resolved;
   }
 
   validate(data: unknown): Machine {
@@ -65,11 +70,22 @@ export class MachineLoader<Machine> {
   }
 
   /** A preset's name stands for a file that names nothing else. */
-  private fileFor(machine: string | undefined): MachineFile {
+  private fileFor(machine: string | undefined): MachineFile & { warnings?: string[] } {
     if (machine === undefined) return { entries: [] };
     const isPreset = findByName(this.catalogue.presets, machine) !== undefined;
-    if (!isPreset && (/[./\\]/.test(machine) || existsSync(machine))) return readMachineFile(machine);
+    if (!isPreset && (/[./\\]/.test(machine) || existsSync(machine))) return this.readFile(machine);
     return { preset: { name: machine, where: '--machine' }, entries: [] };
+  }
+
+  private readFile(path: string): MachineFile & { warnings?: string[] } {
+    const file = readMachineFile(path, [...this.settings.keys()]);
+    if (file.format === 'either') {
+      const hint = 'add "executable_name" if it is a ChampSim configuration, or "preset" if not';
+      return { ...file, warnings: [`${path}: read as a Fetchline machine file; ${hint}`] };
+    }
+    if (file.format !== 'champsim') return file;
+    const translation = translateChampSim(file.entries, path, this.resolve({ machine: CHAMPSIM_PRESET }));
+    return { preset: { name: CHAMPSIM_PRESET, where: path }, ...translation };
   }
 
   private findPreset({ name, where }: { name: string; where: string }): Preset {

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import type * as Yaml from 'yaml';
 import { parseCount } from '../../kernel/quantities.js';
 import { readTextFile } from '../../kernel/text-file.js';
+import { formatOf } from './champsim/recognise.js';
 import { fold, isBlank, MAX_NODES, refuse, TreeBudget, type Entry, type Tree } from './tree.js';
 
 const MACHINE_FORMAT = 1;
@@ -9,13 +10,24 @@ const MACHINE_FORMAT = 1;
 export interface MachineFile {
   preset?: { name: string; where: string };
   entries: Entry[];
+  /** `champsim` if the entries are ChampSim's keys, and `either` if they might as well be. */
+  format?: 'champsim' | 'own' | 'either';
 }
 
-/** Reads a machine file, or the machine in a result file. JSON is YAML too, so one parser serves both. */
-export function readMachineFile(path: string): MachineFile {
-  const root = parseYaml(tidy(readTextFile(path, { kind: 'machine file', asciiSyntax: true })), path);
+/**
+ * Reads a machine file, the machine in a result file, or a champsim_config.json, which `settingKeys` help to
+ * tell from ours. JSON is YAML too, so one parser serves all.
+ */
+export function readMachineFile(path: string, settingKeys: readonly string[]): MachineFile {
+  const text = tidy(readTextFile(path, { kind: 'machine file', asciiSyntax: true }));
+  const root = parseYaml(text, path);
   if (root.kind !== 'map')
     refuse(root.where, 'a machine file holds settings as "key: value", such as "cores: 8"');
+
+  const isJson = text.replace(/#.*/g, '').trimStart().startsWith('{');
+  const ownKeys = ['format', 'preset', ...settingKeys.map((key) => key.split('.')[0])];
+  const format = isJson ? formatOf(root.entries, ownKeys) : 'own';
+  if (format !== 'own') return { entries: root.entries, format };
 
   const entries = [...root.entries];
   const take = (name: string): Tree | undefined => {
