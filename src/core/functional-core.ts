@@ -5,6 +5,8 @@ import type { Core } from './core.js';
 
 const enum Turn {
   Instructions = 1000,
+  /** A trace meets no other source, and passes over a whole block without looking at its records. */
+  Records = 65_536,
 }
 
 /** Executes without timing, in turns. Time passes at a cycle an instruction, for the guest's clock alone. */
@@ -15,6 +17,7 @@ export class FunctionalCore implements Core, Ticker {
   private readonly counters = { instructions: 0 };
   private readonly bus: Bus;
   private readonly ticker: number;
+  private readonly isTrace: boolean;
   private limit = 0;
   private satOut = false;
   private traceEnded = false;
@@ -26,6 +29,7 @@ export class FunctionalCore implements Core, Ticker {
     private readonly source: number,
   ) {
     this.bus = context.bus;
+    this.isTrace = !workload.sources[source].capabilities.includes('code');
     this.ticker = context.bus.addTicker(this);
     context.statistics.add(`core${id}`, this.counters);
     workload.sources[source].listener = this;
@@ -57,12 +61,12 @@ export class FunctionalCore implements Core, Ticker {
 
   tick(): number {
     const { bus, workload } = this;
-    const wanted = Math.min(Turn.Instructions, this.limit - this.retired);
+    const wanted = Math.min(this.isTrace ? Turn.Records : Turn.Instructions, this.limit - this.retired);
     if (bus.now < this.nextTurn || wanted <= 0 || this.finished) return Tick.Sleep;
     const count = workload.runFunctionally(this.source, wanted);
     this.retired += count;
     this.counters.instructions += count;
-    this.traceEnded = count < wanted && !workload.sources[this.source].capabilities.includes('code');
+    this.traceEnded = count < wanted && this.isTrace;
     if (this.traceEnded || this.retired === this.limit) bus.interrupt();
     // A source may sit out one turn; a second empty one means that it is idle.
     this.satOut = count === 0 && !this.satOut;

@@ -29,11 +29,14 @@ export class Slicer {
     while (!simulation.finished && before.cycle - firstCycle < maxCycles && callStart < deadline) {
       const wanted = Math.max(this.busyCallCycles, Math.floor(this.idleCycles * IDLE_SHARE));
       const cycles = Math.min(wanted, maxCycles - (before.cycle - firstCycle));
-      simulation.advance(cycles);
+      simulation.advance(cycles, { stopAtHandOver: true });
       const after = simulation.progress();
       const callEnd = this.now();
       if (after.instructions === before.instructions) this.idleCycles += cycles;
       else this.learn(cycles, callEnd - callStart);
+      // Timed cycles cost up to a thousand times more than those of a fast-forward.
+      if (before.phase === 'fast-forward' && after.phase !== before.phase)
+        this.busyCallCycles = FIRST_CALL_CYCLES;
       [before, callStart] = [after, callEnd];
     }
     return before.cycle - firstCycle;

@@ -77,13 +77,15 @@ export class RunState {
   }
 
   /** Simulates the cycles before `limit`, or fewer if the run ends. */
-  runUntil(limit: number): void {
+  runUntil(limit: number, stopAtHandOver = false): void {
     const { bus } = this.context;
+    const mayHandOver = stopAtHandOver && this.isFastForwarding;
     while (this.ending === null && bus.now < limit) {
       if (!bus.runUntil(limit))
         throw new InvariantError(`the machine stopped with work left, at cycle ${bus.now}`);
       this.review();
       this.ending = this.findEnding();
+      if (mayHandOver && !this.isFastForwarding) return;
     }
   }
 

@@ -45,10 +45,10 @@ export class Simulation {
     return this.ending !== null;
   }
 
-  /** Simulates at most `cycles` more. */
-  advance(cycles: number): void {
+  /** Simulates at most `cycles` more; if asked, no further than the end of a fast-forward. */
+  advance(cycles: number, { stopAtHandOver = false } = {}): void {
     if (!this.cancelled)
-      this.state.runUntil(Math.min(this.bus.now + cycles, this.request.cycles ?? Infinity));
+      this.state.runUntil(Math.min(this.bus.now + cycles, this.request.cycles ?? Infinity), stopAtHandOver);
   }
 
   cancel(): void {

@@ -35,3 +35,22 @@ it('crosses a long sleep quickly, and keeps slices short when the guest wakes', 
   expect(longest).toBeLessThan(100);
   expect(run.milliseconds - run.instructions / 1000).toBeLessThan(500);
 });
+
+it('keeps slices short when a fast-forward hands over', () => {
+  const handOver = 1e9;
+  let cycle = 0;
+  const now = () => Math.min(cycle, handOver) / 1e6 + Math.max(0, cycle - handOver) / 1e3;
+  const run = {
+    finished: false,
+    progress: () => ({ cycle, instructions: cycle, phase: cycle < handOver ? 'fast-forward' : 'warm-up' }),
+    advance(cycles, { stopAtHandOver }) {
+      cycle = Math.min(cycle + cycles, stopAtHandOver && cycle < handOver ? handOver : Infinity);
+    },
+  };
+  const slicer = new Slicer(run, now);
+  while (cycle < handOver + 1e5) {
+    const start = now();
+    slicer.runSlice();
+    expect(now() - start).toBeLessThan(100);
+  }
+});

@@ -1,14 +1,21 @@
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../src/kernel/errors.js';
+import { packagePath } from '../../src/kernel/package-path.js';
+import { resolveMachine } from '../../src/machine/resolve.js';
 import { VirtualNetwork } from '../../src/ports/message.js';
-import { bookSimMesh, Traffic } from './traffic.js';
+import { offerTraffic } from '../support/traffic.js';
+import { Traffic } from './traffic.js';
 
 describe("an 8x8 mesh with BookSim's settings", () => {
+  const machine = packagePath('scenarios/machines/booksim-mesh.yaml');
+  const offer = (pattern, rate, cycles) =>
+    offerTraffic(pattern, { machine, param: { rate, cycles, warmup: cycles / 4 } });
+
   it.each([
     [20, 46],
     [1, 27],
   ])('takes 4 x routers + 2 + (flits - 1) cycles at zero load: %i flits', (flits, mean) => {
-    const mesh = bookSimMesh();
+    const mesh = new Traffic({ ...resolveMachine({ machine }).interconnect, linkBytes: 1 }, 64);
     for (let pair = 0; pair < 64 * 64; pair++) {
       mesh.send(pair >> 6, pair & 63, flits);
       mesh.finish();
@@ -31,20 +38,20 @@ describe("an 8x8 mesh with BookSim's settings", () => {
     ['uniform', 0.32],
     ['transpose', 0.12],
   ] as const)('accepts all of %s traffic at %f', (pattern, load) => {
-    const { offered, accepted, latency } = bookSimMesh().offer(pattern, load, 20, 20_000);
+    const { offered, accepted, latency } = offer(pattern, load, 20_000);
     expect(accepted / offered).toBeCloseTo(1, 2);
     expect(latency).toBeLessThan(150);
   });
 
   it('saturates under the bisection bound with uniform traffic', () => {
-    const { accepted } = bookSimMesh().offer('uniform', 0.7, 20, 10_000);
+    const { accepted } = offer('uniform', 0.7, 10_000);
     expect(accepted).toBeGreaterThan(0.35);
     expect(accepted).toBeLessThan(0.5);
   });
 
   it('saturates at 1/7 with transpose traffic, as seven flows share a link', () => {
-    const { acceptedFrom, latency } = bookSimMesh().offer('transpose', 0.16, 20, 40_000);
-    const shared = [1, 2, 3, 4, 5, 6, 7].reduce((sum, tile) => sum + acceptedFrom(tile), 0);
+    const { flow, latency } = offer('transpose', 0.16, 40_000);
+    const shared = [1, 2, 3, 4, 5, 6, 7].reduce((sum, tile) => sum + flow[tile][8 * tile], 0);
     expect(shared).toBeGreaterThan(0.98);
     expect(shared).toBeLessThan(1.001);
     expect(latency).toBeGreaterThan(300);

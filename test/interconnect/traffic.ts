@@ -56,33 +56,6 @@ export class Traffic {
     if (bus.runUntil(bus.now + 1e7)) throw new Error('the interconnect never came to rest');
   }
 
-  /** Open loop: every tile offers `load` one-byte flits a cycle, whatever has become of the earlier ones. */
-  offer(pattern: 'uniform' | 'transpose', load: number, flits: number, cycles: number) {
-    const { random, tiles } = this;
-    const { bus } = this.context;
-    const side = Math.sqrt(tiles);
-    const warmUp = cycles / 4;
-    let offered = 0;
-    for (let cycle = 0; cycle < warmUp + cycles; cycle++) {
-      for (let tile = 0; tile < tiles; tile++) {
-        if (random.fraction() >= load / flits) continue;
-        const transposed = (tile % side) * side + Math.floor(tile / side);
-        this.send(tile, pattern === 'uniform' ? random.below(tiles) : transposed, flits);
-        if (cycle >= warmUp) offered++;
-      }
-      // An empty bus stops its clock.
-      if (!bus.runUntil(cycle + 1)) bus.now = cycle + 1;
-    }
-    const measured = this.deliveries.filter(({ at }) => at >= warmUp);
-    const rate = (packets: number) => (packets * flits) / cycles;
-    return {
-      offered: rate(offered) / tiles,
-      accepted: rate(measured.length) / tiles,
-      acceptedFrom: (tile: number) => rate(measured.filter(({ source }) => source === tile).length),
-      latency: measured.reduce((sum, { at, sentAt }) => sum + at - sentAt, 0) / measured.length,
-    };
-  }
-
   private receive(message: Message) {
     const { source, destination, network, tag } = message;
     this.deliveries.push({ source, destination, network, sentAt: tag, at: this.context.bus.now });
@@ -91,9 +64,4 @@ export class Traffic {
       this.network.releaseRequest(destination);
     }
   }
-}
-
-/** The 8x8 example of BookSim 2 (`mesh88_lat`), with one-byte flits. */
-export function bookSimMesh() {
-  return new Traffic({ routerLatency: 3, creditLatency: 2, buffers: 8, linkBytes: 1, localLatency: 0 }, 64);
 }
