@@ -171,7 +171,7 @@ export class CacheArray implements CounterOwner {
     let slot = tags.find(cause.line);
     if (slot >= 0) {
       this.raise(slot, state, version);
-      if (this.writesPromote) this.policy.hit(slot, cause);
+      if (this.writesPromote && cause.origin === Origin.WriteBack) this.policy.hit(slot, cause);
       return slot;
     }
     const set = tags.setOf(cause.line);

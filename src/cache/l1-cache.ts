@@ -9,7 +9,7 @@ import {
 } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import { isWrite, MessageKind, type Message } from '../ports/message.js';
-import { EvictionCause } from '../prefetch/prefetcher.js';
+import { EvictionCause, type FillLevel } from '../prefetch/prefetcher.js';
 import type { CacheOptions } from './cache-array.js';
 import type { L2Cache } from './l2-cache.js';
 import { PrivateCache } from './private-cache.js';
@@ -21,6 +21,10 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
   /** Instruction fetches need not see the core's own latest stores before a `fence.i`. */
   private readonly checksVersions: boolean;
   private reservedLine = -1;
+  /** Set when a fill has evicted a reserved line, so that prefetches cannot do so on every try. */
+  private pausesPrefetches = false;
+  private refusedAny = false;
+  private firstClient = 0;
 
   constructor(
     context: Context,
@@ -70,11 +74,16 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
   }
 
   endHold(): void {
+    if (this.reservedLine >= 0) this.pausesPrefetches = false;
     this.controller.endHold();
   }
 
   isReserved(line: number): boolean {
     return line === this.reservedLine;
+  }
+
+  override startPrefetch(prefetch: Message, fill: FillLevel, metadata: number): boolean {
+    return this.pausesPrefetches || super.startPrefetch(prefetch, fill, metadata);
   }
 
   override invalidate(line: number, cause: EvictionCause): void {
@@ -96,7 +105,11 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     if (array.victimLine >= 0) this.retireVictim(fill);
     this.context.messages.release(fill);
     for (let i = 0; i < clients.length; i++) clients[i].filled(mshr, supplier);
-    for (let i = 0; i < clients.length; i++) clients[i].mshrFreed(supplier);
+    // They take turns to go first, or a stream of loads could keep a store from ever getting an MSHR.
+    if (!this.refusedAny) return;
+    this.refusedAny = false;
+    const first = (this.firstClient = (this.firstClient + 1) % clients.length);
+    for (let i = 0; i < clients.length; i++) clients[(first + i) % clients.length].mshrFreed(supplier);
   }
 
   private miss(access: Message, slot: number): number {
@@ -104,7 +117,10 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     // Two cores that each wait for a miss while holding a line could wait for each other.
     if (this.reservedLine >= 0) this.controller.endHold();
     const mshr = array.miss(access, slot);
-    if (mshr < 0) return Lookup.Blocked;
+    if (mshr < 0) {
+      this.refusedAny = true;
+      return Lookup.Blocked;
+    }
     const writes = isWrite(access.origin);
     if (writes) array.mshrs.written[mshr] = 1;
     if (array.isNew) this.sendMiss(writes ? MessageKind.ReadForWrite : MessageKind.Read, access, mshr);
@@ -115,6 +131,7 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     const { victimLine, victimState, victimVersion } = this.array;
     if (victimLine === this.reservedLine) {
       this.reservedLine = -1;
+      this.pausesPrefetches ||= this.controller.holdsLine;
       this.controller.endHold();
     }
     if (this.l2 === null) this.controller.copyLeft(victimLine, victimState, victimVersion);

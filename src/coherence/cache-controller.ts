@@ -101,6 +101,10 @@ export class CacheController {
     this.heldLine = line;
   }
 
+  get holdsLine(): boolean {
+    return this.heldLine >= 0;
+  }
+
   endHold(): void {
     this.heldLine = -1;
     if (this.heldForward === null) return;

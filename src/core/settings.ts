@@ -40,7 +40,10 @@ export const coreSettings = section({
   loadQueue: outOfOrderOnly(integer(96, 4, 736, 'Loads renamed and not yet retired')),
   storeQueue: integer(64, 4, 736, 'Stores not yet written to the L1D: the store queue and buffer together'),
   storesResolveInOrder: outOfOrderOnly(
-    flag(false, 'Whether a store completes, and forwards its value, only after all older stores have issued'),
+    flag(
+      false,
+      'Whether a store completes, and forwards its value, once all older stores have issued, whatever its own instruction loads',
+    ),
   ),
   orderingFlush: outOfOrderOnly(
     flag(

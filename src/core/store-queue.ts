@@ -45,8 +45,9 @@ export class StoreQueue implements AccessOwner {
   private readonly slots: Int32Array;
   /** Each store's physical line, or -1 while it waits for it. */
   private readonly lines: Int32Array;
-  /** The youngest store for each hash of an address. */
-  private readonly youngest = new Int32Array(Forwarding.Buckets);
+  /** The youngest store for each hash of an address, and for each store the one before it there. */
+  private readonly youngest = new Int32Array(Forwarding.Buckets).fill(-1);
+  private readonly previous: Int32Array;
 
   constructor(
     parts: CoreParts,
@@ -61,6 +62,7 @@ export class StoreQueue implements AccessOwner {
     this.ports = settings.model === 'in-order' ? 1 : settings.storePorts;
     this.mayPost = settings.postedStores;
     this.slots = new Int32Array(this.mask + 1);
+    this.previous = new Int32Array(this.mask + 1);
     this.lines = new Int32Array(this.mask + 1);
     this.path = new AccessPath(parts, Origin.Store, this.addresses, this.capacity, this);
   }
@@ -78,17 +80,32 @@ export class StoreQueue implements AccessOwner {
   add(slot: number): void {
     const { tail } = this;
     this.slots[tail & this.mask] = slot;
-    this.youngest[bucketOf(this.addresses[tail & Ring.AccessMask] | 0)] = tail;
+    const bucket = bucketOf(this.addresses[tail & Ring.AccessMask] | 0);
+    this.previous[tail & this.mask] = this.youngest[bucket];
+    this.youngest[bucket] = tail;
     this.tail = (tail + 1) | 0;
   }
 
   /** The token of the youngest queued store to exactly the address of a load. */
   findStore(loadAddresses: Float64Array, load: number): number {
     const address = loadAddresses[load];
-    const store = this.youngest[bucketOf(address | 0)];
-    const isQueued = (store - this.head) >>> 0 < (this.tail - this.head) >>> 0;
-    const token = store & Ring.AccessMask;
-    return isQueued && this.addresses[token] === address ? token : NoStore.Token;
+    const { head } = this;
+    // Each step leads to an older store, until one that has left the queue.
+    let younger = (this.tail - head) | 0;
+    for (let store = this.youngest[bucketOf(address | 0)]; ; store = this.previous[store & this.mask]) {
+      const position = (store - head) | 0;
+      if (position < 0 || position >= younger) return NoStore.Token;
+      if (this.addresses[store & Ring.AccessMask] === address) return store & Ring.AccessMask;
+      younger = position;
+    }
+  }
+
+  /** Drops the stores that have not retired. */
+  flush(): void {
+    while (this.tail !== this.retired) {
+      const store = (this.tail = (this.tail - 1) | 0);
+      this.youngest[bucketOf(this.addresses[store & Ring.AccessMask] | 0)] = this.previous[store & this.mask];
+    }
   }
 
   /** One cycle's work on the retired stores. Returns whether anything moved. */

@@ -39,6 +39,8 @@ export class Channel implements Ticker {
   private readonly controllerLatency: number;
   private readonly turnaround: number;
   private readonly counters;
+  /** Here a conflict counts as a miss. */
+  private readonly byQueue = { reads: { rowHits: 0, rowMisses: 0 }, writes: { rowHits: 0, rowMisses: 0 } };
 
   private readonly banks: Banks;
   private readonly scheduler: Scheduler;
@@ -69,6 +71,7 @@ export class Channel implements Ticker {
     this.clients = parts.clients;
     this.controllerLatency = settings.controllerLatency;
     this.turnaround = settings.turnaround;
+    context.statistics.add(`dram.channel${channel}`, this.byQueue);
     this.counters = context.statistics.add('dram', {
       rowHits: 0,
       rowMisses: 0,
@@ -229,6 +232,9 @@ export class Channel implements Ticker {
     if (request.outcome === RowOutcome.Hit) counters.rowHits++;
     else if (request.outcome === RowOutcome.Miss) counters.rowMisses++;
     else counters.rowConflicts++;
+    const queue = request.command === Command.Read ? this.byQueue.reads : this.byQueue.writes;
+    if (request.outcome === RowOutcome.Hit) queue.rowHits++;
+    else queue.rowMisses++;
     if (request === this.starved) this.starved = null;
     else if (device.ranks > 1 && this.starved === null) this.noteRanksOvertaken(request);
 

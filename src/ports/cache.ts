@@ -16,7 +16,8 @@ export const enum Lookup {
   Blocked = -2,
 }
 
-/** Every client hears of every fill. None may start an access before the second call. */
+/** Every client hears of every fill. None may start an access before the second call, which is left out
+ * unless some access is blocked. */
 export interface CacheClient {
   filled(mshr: number, supplier: Supplier): void;
   mshrFreed(supplier: Supplier): void;

@@ -18,6 +18,11 @@ export const enum Time {
   Never = 1 << 30,
 }
 
+const enum Address {
+  /** Unlike any shifted int32. */
+  None = 0x7fffffff,
+}
+
 /** Why fetch has stopped. */
 export const enum Hold {
   None,
@@ -147,8 +152,8 @@ export class FrontEnd implements AccessOwner {
     const { ring, readyAt, notes, decodedCache } = this;
     const first = this.fetched;
     let next = first;
-    let line = -1;
-    let window = -1;
+    let line = Address.None;
+    let window = Address.None;
     let lineNote = 0;
     let windowNote = 0;
     for (
@@ -160,16 +165,16 @@ export class FrontEnd implements AccessOwner {
       const slot = next & Ring.Mask;
       const address = ring.pc[slot] | 0;
       let note: number = this.nextStall;
-      if (address >>> this.lineBits !== line) {
+      if (address >> this.lineBits !== line) {
         // With a decoded cache, the ring can lap an access that is still missing.
         if (decodedCache !== null && this.path.isPending(slot)) break;
-        line = address >>> this.lineBits;
+        line = address >> this.lineBits;
         lineNote = this.path.start(slot, slot) ? 0 : Note.Missing;
         note |= Note.Leader;
       }
-      if (decodedCache !== null && address >>> this.windowBits !== window) {
-        window = address >>> this.windowBits;
-        windowNote = decodedCache.get(window) >= 0 ? Note.Decoded : 0;
+      if (decodedCache !== null && address >> this.windowBits !== window) {
+        window = address >> this.windowBits;
+        windowNote = decodedCache.get(window & Address.None) >= 0 ? Note.Decoded : 0;
       }
       const latency = windowNote !== 0 ? this.decodedLatency : lineNote === 0 ? this.hitLatency : Time.Never;
       readyAt[slot] = now + latency;
@@ -198,7 +203,7 @@ export class FrontEnd implements AccessOwner {
     const { readyAt, decodedCache } = this;
     const first = this.decoded;
     const count = Math.min(room, this.decodeWidth, (this.fetched - first) | 0);
-    let window = -1;
+    let window = Address.None;
     let done = 0;
     for (; done < count; done++) {
       const slot = (first + done) & Ring.Mask;
@@ -206,8 +211,8 @@ export class FrontEnd implements AccessOwner {
       readyAt[slot] = now + this.decodeLatency;
       if (slot === this.holdSlot && this.hold === Hold.UntilDecode) this.resume(this.penalty);
       if (decodedCache === null || (this.notes[slot] & Note.Decoded) !== 0) continue;
-      const own = this.ring.pc[slot] >>> this.windowBits;
-      if (own !== window) decodedCache.set((window = own), 0);
+      const own = this.ring.pc[slot] >> this.windowBits;
+      if (own !== window) decodedCache.set((window = own) & Address.None, 0);
     }
     this.decoded = (first + done) | 0;
     return done > 0;

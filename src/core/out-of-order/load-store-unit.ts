@@ -23,6 +23,7 @@ const enum Load {
   Entry,
   /** The token of the store that forwards to it, a `NoStore`, or `Forward.Captured`. */
   Store,
+  /** The next load that waits for the same store; once `Captured`, the time at which that resolved. */
   NextWaiter,
   /** The physical line, once the load has read it; else -1. */
   Line,
@@ -35,7 +36,8 @@ const enum Store {
   /** The first load that waits for its value, or a `Forward`. */
   FirstWaiter,
   Issued,
-  Count = 4,
+  ResolvedAt,
+  Count,
 }
 
 const enum Forward {
@@ -100,21 +102,21 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     const storeCount = (info >> Info.StoresShift) & Info.CountMask;
     if (((this.loadTail - this.loadHead) | 0) + loadCount > this.loadCapacity) return false;
     if (storeCount > stores.room) return false;
-    this.rob[entry + Rob.FirstLoad] = this.loadTail;
-    this.rob[entry + Rob.FirstStore] = stores.tail;
+    this.rob[entry | Rob.FirstLoad] = this.loadTail;
+    this.rob[entry | Rob.FirstStore] = stores.tail;
     for (let i = 0; i < loadCount; i++) {
       const load = (this.loadTail & this.loadMask) * Load.Count;
       const store = stores.findStore(this.loadAddresses, this.loadTail & Ring.AccessMask);
-      loadWords[load + Load.Entry] = entry;
-      loadWords[load + Load.Line] = -1;
-      loadWords[load + Load.Store] = store === NoStore.Token ? store : this.link(load, store);
+      loadWords[load | Load.Entry] = entry;
+      loadWords[load | Load.Line] = -1;
+      loadWords[load | Load.Store] = store === NoStore.Token ? store : this.link(load, store);
       this.loadTail = (this.loadTail + 1) | 0;
     }
     for (let i = 0; i < storeCount; i++) {
       const store = (stores.tail & stores.mask) * Store.Count;
-      storeWords[store + Store.Entry] = entry;
-      storeWords[store + Store.FirstWaiter] = Forward.NoWaiter;
-      storeWords[store + Store.Issued] = 0;
+      storeWords[store | Store.Entry] = entry;
+      storeWords[store | Store.FirstWaiter] = Forward.NoWaiter;
+      storeWords[store | Store.Issued] = 0;
       stores.add(slot);
     }
     return true;
@@ -125,36 +127,38 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     const { rob, loadWords } = this;
     const loadCount = (info >> Info.LoadsShift) & Info.CountMask;
     const storeCount = (info >> Info.StoresShift) & Info.CountMask;
-    rob[entry + Rob.Waits] = loadCount + storeCount;
-    rob[entry + Rob.DoneAt] = now + 1;
-    rob[entry + Rob.Stall] = Stall.L1;
+    // What an instruction stores depends on what it loads.
+    const storesNow = this.inOrder || loadCount === 0 ? storeCount : 0;
+    rob[entry | Rob.Waits] = loadCount + storesNow;
+    rob[entry | Rob.DoneAt] = now + 1;
+    rob[entry | Rob.Stall] = Stall.L1;
     this.counters.loads += loadCount;
     for (let i = 0; i < loadCount; i++) {
-      const cursor = rob[entry + Rob.FirstLoad] + i;
+      const cursor = rob[entry | Rob.FirstLoad] + i;
       const load = (cursor & this.loadMask) * Load.Count;
-      const store = loadWords[load + Load.Store];
+      const store = loadWords[load | Load.Store];
       if (store !== NoStore.Token) {
-        if (!this.forwardOnMiss) rob[entry + Rob.Waits]++;
+        if (!this.forwardOnMiss) rob[entry | Rob.Waits]++;
         this.counters.forwardedLoads++;
-        if (store === Forward.Captured) this.operandDone(entry, (now + this.forwardLatency) | 0);
+        if (store === Forward.Captured) this.forward(entry, loadWords[load | Load.NextWaiter], now);
         // Marks the load as issued for the store that it waits for.
-        else loadWords[load + Load.Store] = NoStore.Token;
+        else loadWords[load | Load.Store] = NoStore.Token;
         if (this.forwardOnMiss) continue;
       }
-      if (this.path.start(cursor & Ring.AccessMask, rob[entry + Rob.Slot])) {
-        loadWords[load + Load.Line] = this.path.line;
+      if (this.path.start(cursor & Ring.AccessMask, rob[entry | Rob.Slot])) {
+        loadWords[load | Load.Line] = this.path.line;
         this.operandDone(entry, (now + this.hitLatency) | 0);
       }
     }
-    for (let i = 0; i < storeCount; i++) this.issueStore(rob[entry + Rob.FirstStore] + i, now);
+    for (let i = 0; i < storesNow; i++) this.issueStore(rob[entry | Rob.FirstStore] + i, now);
   }
 
   accessDone(token: number, stall: Stall, delay: number): void {
     const load = (token & this.loadMask) * Load.Count;
-    const entry = this.loadWords[load + Load.Entry];
-    this.loadWords[load + Load.Line] = this.path.lineOf(token);
+    const entry = this.loadWords[load | Load.Entry];
+    this.loadWords[load | Load.Line] = this.path.lineOf(token);
     const now = this.bus.now | 0;
-    this.rob[entry + Rob.Stall] = stall;
+    this.rob[entry | Rob.Stall] = stall;
     // This comes before the cycle's select, or else the core's next tick is a cycle away.
     this.scheduler.horizon = now;
     this.operandDone(entry, (now + delay) | 0);
@@ -166,8 +170,8 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     const count = (this.loadTail - this.loadHead) | 0;
     for (let age = 1; age < count; age++) {
       const load = ((this.loadHead + age) & this.loadMask) * Load.Count;
-      if (this.loadWords[load + Load.Line] === line)
-        return this.core.mustReplay(this.loadWords[load + Load.Entry]);
+      if (this.loadWords[load | Load.Line] === line)
+        return this.core.mustReplay(this.loadWords[load | Load.Entry]);
     }
   }
 
@@ -176,14 +180,19 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     this.counters.orderingFlushes++;
     this.path.cancelAll();
     this.loadTail = this.loadHead;
-    this.unresolved = this.stores.tail = this.stores.retired;
+    this.stores.flush();
+    this.unresolved = this.stores.tail;
   }
 
   /** Makes a load wait for a store's value. Returns the load's `Load.Store`. */
   private link(load: number, token: number): number {
     const waiters = (token & this.stores.mask) * Store.Count + Store.FirstWaiter;
-    if (this.storeWords[waiters] === Forward.Captured) return Forward.Captured;
-    this.loadWords[load + Load.NextWaiter] = this.storeWords[waiters];
+    if (this.storeWords[waiters] === Forward.Captured) {
+      this.loadWords[load | Load.NextWaiter] =
+        this.storeWords[waiters - Store.FirstWaiter + Store.ResolvedAt];
+      return Forward.Captured;
+    }
+    this.loadWords[load | Load.NextWaiter] = this.storeWords[waiters];
     this.storeWords[waiters] = load;
     return token;
   }
@@ -194,29 +203,51 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     storeWords[(cursor & stores.mask) * Store.Count + Store.Issued] = 1;
     for (; this.unresolved !== stores.tail; this.unresolved = (this.unresolved + 1) | 0) {
       const store = (this.unresolved & stores.mask) * Store.Count;
-      if (storeWords[store + Store.Issued] === 0) return;
+      if (storeWords[store | Store.Issued] === 0) return;
       this.resolve(store, now);
     }
   }
 
-  private resolve(store: number, now: number): void {
+  private resolve(store: number, time: number): void {
     const { storeWords, loadWords } = this;
-    for (
-      let load = storeWords[store + Store.FirstWaiter];
-      load >= 0;
-      load = loadWords[load + Load.NextWaiter]
-    ) {
-      if (loadWords[load + Load.Store] !== NoStore.Token) loadWords[load + Load.Store] = Forward.Captured;
-      else this.operandDone(loadWords[load + Load.Entry], (now + this.forwardLatency) | 0);
+    for (let load = storeWords[store | Store.FirstWaiter], next; load >= 0; load = next) {
+      next = loadWords[load | Load.NextWaiter];
+      if (loadWords[load | Load.Store] === NoStore.Token)
+        this.forward(loadWords[load | Load.Entry], time, time);
+      else {
+        loadWords[load | Load.Store] = Forward.Captured;
+        loadWords[load | Load.NextWaiter] = time;
+      }
     }
-    storeWords[store + Store.FirstWaiter] = Forward.Captured;
-    this.operandDone(storeWords[store + Store.Entry], (now + 1) | 0);
+    storeWords[store | Store.FirstWaiter] = Forward.Captured;
+    storeWords[store | Store.ResolvedAt] = time;
+    this.operandDone(storeWords[store | Store.Entry], (time + 1) | 0);
+  }
+
+  private forward(entry: number, resolvedAt: number, issuedAt: number): void {
+    const start = ((resolvedAt - issuedAt) | 0) > 0 ? resolvedAt : issuedAt;
+    this.operandDone(entry, (start + this.forwardLatency) | 0);
   }
 
   private operandDone(entry: number, time: number): void {
     const { rob } = this;
-    const latest = ((time - rob[entry + Rob.DoneAt]) | 0) > 0 ? time : rob[entry + Rob.DoneAt];
-    if (--rob[entry + Rob.Waits] === 0) this.core.finish(entry, latest);
-    else rob[entry + Rob.DoneAt] = latest;
+    const latest = ((time - rob[entry | Rob.DoneAt]) | 0) > 0 ? time : rob[entry | Rob.DoneAt];
+    rob[entry | Rob.DoneAt] = latest;
+    if (--rob[entry | Rob.Waits] !== 0) return;
+    const info = rob[entry | Rob.Info];
+    if ((info & (Info.CountMask << Info.StoresShift)) === 0 || !this.resolveLateStores(entry, info, latest)) {
+      this.core.finish(entry, latest);
+    }
+  }
+
+  /** Resolves the stores that have waited for their own instruction's loads. False if there are none. */
+  private resolveLateStores(entry: number, info: number, time: number): boolean {
+    const first = this.rob[entry | Rob.FirstStore];
+    const { storeWords, stores } = this;
+    if (storeWords[(first & stores.mask) * Store.Count + Store.FirstWaiter] === Forward.Captured)
+      return false;
+    const count = (this.rob[entry | Rob.Waits] = (info >> Info.StoresShift) & Info.CountMask);
+    for (let i = 0; i < count; i++) this.resolve(((first + i) & stores.mask) * Store.Count, time);
+    return true;
   }
 }

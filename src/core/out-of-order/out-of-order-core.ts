@@ -40,8 +40,8 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
 
   /** The ring cursor of each register's latest writer. */
   private readonly producers = new Int32Array(256).fill(-1);
-  /** Which architectural registers have been seen, and so hold a physical one. */
-  private readonly mapped = new Uint8Array(256);
+  /** An architectural register holds a physical one from its first write on. */
+  private readonly unmapped = new Uint8Array(256).fill(1, 1);
   private freeRegisters: number;
   private freeSchedulerEntries: number;
   private renamed = 0;
@@ -51,15 +51,12 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
   private readonly schedulerSize: number;
 
   constructor(parts: CoreParts) {
-    const { context, settings, source, l1d } = parts;
+    const { context, settings, source } = parts;
     this.bus = context.bus;
     this.ring = source.ring;
     this.observers = parts.observers;
     this.latencies = operationLatencies(settings);
-    this.scheduler = new Scheduler(
-      settings,
-      Math.max(...this.latencies, settings.latency.forward, l1d.latency),
-    );
+    this.scheduler = new Scheduler(settings);
     this.rob = this.scheduler.rob;
     this.frontEnd = new FrontEnd(parts, this);
     this.memory = new LoadStoreUnit(parts, this.scheduler, this);
@@ -98,19 +95,19 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
   currentStall(): Stall {
     const { head } = this.ring;
     if (this.stack.retired >= this.limit) return Stall.Idle;
-    if (head !== this.renamed) return this.rob[this.entryOf(head) + Rob.Stall];
+    if (head !== this.renamed) return this.rob[this.entryOf(head) | Rob.Stall];
     if (head === this.frontEnd.fetched) return this.frontEnd.nextStall;
     return this.frontEnd.notes[head & Ring.Mask] & Note.StallMask;
   }
 
   finish(entry: number, time: number): void {
     this.scheduler.complete(entry, time);
-    if (this.rob[entry + Rob.Slot] === this.frontEnd.holdSlot)
+    if (this.rob[entry | Rob.Slot] === this.frontEnd.holdSlot)
       this.frontEnd.resolved((time - (this.bus.now | 0)) | 0);
   }
 
   mustReplay(entry: number): void {
-    const slot = this.rob[entry + Rob.Slot];
+    const slot = this.rob[entry | Rob.Slot];
     if (this.replaySlot < 0 || this.ageOf(slot) < this.ageOf(this.replaySlot)) this.replaySlot = slot;
   }
 
@@ -167,12 +164,12 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     let storeCount = 0;
     let registers = 0;
     for (; count < most; count++) {
-      const entry = this.entryOf(head + count);
-      if (rob[entry + Rob.FirstWaiter] !== Waiter.Timed || ((rob[entry + Rob.DoneAt] - now) | 0) >= 0) break;
-      const info = rob[entry + Rob.Info];
+      const entry = this.entryOf((head + count) | 0);
+      if (rob[entry | Rob.FirstWaiter] !== Waiter.Timed || ((rob[entry | Rob.DoneAt] - now) | 0) >= 0) break;
+      const info = rob[entry | Rob.Info];
       loads += (info >> Info.LoadsShift) & Info.CountMask;
       storeCount += (info >> Info.StoresShift) & Info.CountMask;
-      registers += rob[entry + Rob.Destinations];
+      registers += rob[entry | Rob.Destinations];
     }
     if (count === 0) return false;
     if (stack.accountedUntil !== this.bus.now) this.chargeStall(now);
@@ -194,8 +191,8 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     const entry = this.entryOf(head);
     const cycles = this.bus.now - stack.accountedUntil;
     // Even a simple instruction needs two cycles after rename; those are part of refilling the pipeline.
-    const own = Math.min(cycles, Math.max(0, ((now - rob[entry + Rob.RenamedAt]) | 0) - 3));
-    stack.charge(rob[entry + Rob.Stall], own);
+    const own = Math.min(cycles, Math.max(0, ((now - rob[entry | Rob.RenamedAt]) | 0) - 3));
+    stack.charge(rob[entry | Rob.Stall], own);
     stack.charge(this.frontEnd.notes[head & Ring.Mask] & Note.StallMask, cycles - own);
   }
 
@@ -210,7 +207,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     const count = scheduler.select(now, this.ring.head);
     for (let i = 0; i < count; i++) {
       const entry = scheduler.picked[i];
-      const info = rob[entry + Rob.Info];
+      const info = rob[entry | Rob.Info];
       if ((info & Mask.MemoryOperands) !== 0) this.memory.issue(entry, info, now);
       else this.finish(entry, (now + this.latencies[info & Info.OperationMask]) | 0);
     }
@@ -226,7 +223,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
       const slot = head & Ring.Mask;
       if (slot !== frontEnd.holdSlot || head === this.renamed || !this.stores.drained) return false;
       const entry = this.entryOf(head);
-      const operation: Operation = rob[entry + Rob.Info] & Info.OperationMask;
+      const operation: Operation = rob[entry | Rob.Info] & Info.OperationMask;
       if (operation < Operation.Fence) return false;
       const cycles = serialiser.step(
         operation,
@@ -235,7 +232,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
         this.stack.retired,
       );
       if (cycles === Serialising.Waiting) return false;
-      rob[entry + Rob.Stall] = serialiser.stall;
+      rob[entry | Rob.Stall] = serialiser.stall;
       this.finish(entry, (now + cycles) | 0);
       return true;
     }
@@ -273,12 +270,12 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
         if (cursor === head) frontEnd.blame(slot, this.stores.lastStall);
         break;
       }
-      rob[entry + Rob.Info] = info;
-      rob[entry + Rob.Slot] = slot;
-      rob[entry + Rob.FirstWaiter] = Waiter.None;
-      rob[entry + Rob.RenamedAt] = now;
-      rob[entry + Rob.Destinations] = registers;
-      rob[entry + Rob.Stall] = Stall.Execute;
+      rob[entry | Rob.Info] = info;
+      rob[entry | Rob.Slot] = slot;
+      rob[entry | Rob.FirstWaiter] = Waiter.None;
+      rob[entry | Rob.RenamedAt] = now;
+      rob[entry | Rob.Destinations] = registers;
+      rob[entry | Rob.Stall] = Stall.Execute;
       if ((info & Info.OperationMask) < Operation.Fence)
         this.linkSources(entry, cursor, ring.sources[slot], now);
       else this.passScheduler(entry);
@@ -298,34 +295,43 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     let waits = 0;
     for (; sources !== 0; sources >>>= 8) {
       const producer = producers[sources & 255];
-      if ((producer - head) >>> 0 >= older) continue;
+      if ((producer - head) >>> 0 >= older >>> 0) continue;
       const producerEntry = this.entryOf(producer);
-      const firstWaiter = rob[producerEntry + Rob.FirstWaiter];
+      const firstWaiter = rob[producerEntry | Rob.FirstWaiter];
       if (firstWaiter !== Waiter.Timed) {
-        const link = entry + Rob.Links + waits++;
+        const link = entry | Rob.Links | waits++;
         rob[link] = firstWaiter;
-        rob[producerEntry + Rob.FirstWaiter] = link;
-      } else if (((rob[producerEntry + Rob.DoneAt] - readyAt) | 0) > 0)
-        readyAt = rob[producerEntry + Rob.DoneAt];
+        rob[producerEntry | Rob.FirstWaiter] = link;
+      } else if (((rob[producerEntry | Rob.DoneAt] - readyAt) | 0) > 0)
+        readyAt = rob[producerEntry | Rob.DoneAt];
     }
-    rob[entry + Rob.Waits] = waits;
-    rob[entry + Rob.ReadyAt] = readyAt;
+    rob[entry | Rob.Waits] = waits;
+    rob[entry | Rob.ReadyAt] = readyAt;
     if (waits === 0) this.scheduler.schedule(entry, readyAt);
   }
 
   /** A serialising instruction runs from the head of the ROB, when its operands are long since there. */
   private passScheduler(entry: number): void {
-    this.rob[entry + Rob.Stall] = Stall.Synchronisation;
+    this.rob[entry | Rob.Stall] = Stall.Synchronisation;
     this.freeSchedulerEntries++;
   }
 
   private claimDestinations(cursor: number, destinations: number): void {
-    for (; destinations !== 0; destinations >>>= 8) {
-      const register = destinations & 255;
-      this.producers[register] = cursor;
-      if (this.mapped[register] !== 0) continue;
-      this.mapped[register] = 1;
-      this.freeRegisters--;
+    const { producers, unmapped } = this;
+    // Two at a time without a branch: register 0 stands for none.
+    do {
+      const first = destinations & 255;
+      const second = (destinations >> 8) & 255;
+      producers[first] = producers[second] = cursor;
+      if ((unmapped[first] | unmapped[second]) !== 0) this.map(first, second);
+      destinations >>>= 16;
+    } while (destinations !== 0);
+  }
+
+  private map(...registers: number[]): void {
+    for (const register of registers) {
+      this.freeRegisters -= this.unmapped[register];
+      this.unmapped[register] = 0;
     }
   }
 
@@ -333,8 +339,8 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     const { rob, frontEnd, renamed } = this;
     const { head } = this.ring;
     let cycles = Math.min(this.scheduler.idleCycles(now), frontEnd.idleCycles(now));
-    if (head !== renamed && rob[this.entryOf(head) + Rob.FirstWaiter] === Waiter.Timed) {
-      const untilRetire = ((rob[this.entryOf(head) + Rob.DoneAt] - now) | 0) + 1;
+    if (head !== renamed && rob[this.entryOf(head) | Rob.FirstWaiter] === Waiter.Timed) {
+      const untilRetire = ((rob[this.entryOf(head) | Rob.DoneAt] - now) | 0) + 1;
       if (untilRetire > 0) cycles = Math.min(cycles, untilRetire);
     }
     if (renamed !== frontEnd.decoded) {

@@ -3,7 +3,8 @@ import { Info } from '../../ports/instruction-ring.js';
 import type { CoreSettings } from '../settings.js';
 import { Time } from './front-end.js';
 
-/** The words of a ROB entry. An entry is named by the index of its first word. */
+/** The words of a ROB entry. An entry is named by the index of its first word, which is aligned: `entry | word`
+ * spares V8 an overflow check. */
 export const enum Rob {
   /** When the result is there; until that is known, the latest time of its parts so far. */
   DoneAt,
@@ -33,6 +34,11 @@ export const enum Waiter {
   Timed = -2,
 }
 
+const enum Wheel {
+  Slots = 32,
+  Mask = 31,
+}
+
 /**
  * Wake-up and select. An instruction waits in its producers' lists until their times are known, then in a
  * timing wheel until its operands are there, then in a bitmap from which select takes the oldest.
@@ -47,18 +53,17 @@ export class Scheduler {
   horizon = 0;
   readyCount = 0;
   private readonly ready: Int32Array;
-  private readonly wheel: Int32Array;
+  private readonly wheel = new Int32Array(Wheel.Slots).fill(Waiter.None);
   private wheelCount = 0;
   private readonly width: number;
   private readonly loadPorts: number;
   private readonly storePorts: number;
 
-  constructor(settings: CoreSettings, longestLatency: number) {
+  constructor(settings: CoreSettings) {
     const entries = Math.max(32, 2 ** bitsFor(settings.rob));
     this.rob = new Int32Array(entries << Rob.Shift);
     this.mask = entries - 1;
     this.ready = new Int32Array(entries / 32);
-    this.wheel = new Int32Array(2 ** bitsFor(longestLatency + 2)).fill(Waiter.None);
     this.picked = new Int32Array(settings.issueWidth);
     this.width = settings.issueWidth;
     this.loadPorts = settings.loadPorts;
@@ -68,8 +73,8 @@ export class Scheduler {
   /** The instruction's operands are all there at `time`. */
   schedule(entry: number, time: number): void {
     if (((time - this.horizon) | 0) <= 0) return this.markReady(entry);
-    const index = time & (this.wheel.length - 1);
-    this.rob[entry + Rob.NextInWheel] = this.wheel[index];
+    const index = time & Wheel.Mask;
+    this.rob[entry | Rob.NextInWheel] = this.wheel[index];
     this.wheel[index] = entry;
     this.wheelCount++;
   }
@@ -77,20 +82,21 @@ export class Scheduler {
   /** Fixes the time of an instruction's result and tells its dependents. */
   complete(entry: number, time: number): void {
     const { rob } = this;
-    let link = rob[entry + Rob.FirstWaiter];
-    rob[entry + Rob.DoneAt] = time;
-    rob[entry + Rob.FirstWaiter] = Waiter.Timed;
+    let link = rob[entry | Rob.FirstWaiter];
+    rob[entry | Rob.DoneAt] = time;
+    rob[entry | Rob.FirstWaiter] = Waiter.Timed;
     while (link >= 0) {
       const dependent = link & Rob.EntryMask;
       link = rob[link];
-      let readyAt = rob[dependent + Rob.ReadyAt];
-      if (((time - readyAt) | 0) > 0) rob[dependent + Rob.ReadyAt] = readyAt = time;
-      if (--rob[dependent + Rob.Waits] === 0) this.schedule(dependent, readyAt);
+      let readyAt = rob[dependent | Rob.ReadyAt];
+      if (((time - readyAt) | 0) > 0) rob[dependent | Rob.ReadyAt] = readyAt = time;
+      if (--rob[dependent | Rob.Waits] === 0) this.schedule(dependent, readyAt);
     }
   }
 
   /** Fills `picked` with the oldest ready instructions that the ports allow, and returns their number. */
   select(now: number, head: number): number {
+    this.horizon = now;
     if (this.wheelCount > 0) this.turnWheel(now);
     this.horizon = (now + 1) | 0;
     let unseen = this.readyCount;
@@ -105,7 +111,7 @@ export class Scheduler {
       const bit = lowestBit(bits);
       bits &= bits - 1;
       const entry = ((word << 5) | bit) << Rob.Shift;
-      const info = rob[entry + Rob.Info];
+      const info = rob[entry | Rob.Info];
       const loads = (info >> Info.LoadsShift) & Info.CountMask;
       const stores = (info >> Info.StoresShift) & Info.CountMask;
       if ((loadPorts <= 0 && loads > 0) || (storePorts <= 0 && stores > 0)) continue;
@@ -124,21 +130,26 @@ export class Scheduler {
     this.readyCount = this.wheelCount = 0;
   }
 
-  /** Cycles until the next instruction in the wheel is ready. */
+  /** Cycles until an instruction in the wheel may be ready. */
   idleCycles(now: number): number {
     if (this.wheelCount === 0) return Time.Never;
     let cycles = 1;
-    while (this.wheel[(now + cycles) & (this.wheel.length - 1)] === Waiter.None) cycles++;
+    while (this.wheel[(now + cycles) & Wheel.Mask] === Waiter.None) cycles++;
     return cycles;
   }
 
   private turnWheel(now: number): void {
-    const index = now & (this.wheel.length - 1);
-    for (let entry = this.wheel[index]; entry >= 0; entry = this.rob[entry + Rob.NextInWheel]) {
-      this.markReady(entry);
-      this.wheelCount--;
-    }
+    const index = now & Wheel.Mask;
+    const { rob } = this;
+    let entry = this.wheel[index];
     this.wheel[index] = Waiter.None;
+    while (entry >= 0) {
+      const next = rob[entry | Rob.NextInWheel];
+      this.wheelCount--;
+      // One that is a whole turn of the wheel away goes round again.
+      this.schedule(entry, rob[entry | Rob.ReadyAt]);
+      entry = next;
+    }
   }
 
   private markReady(entry: number): void {

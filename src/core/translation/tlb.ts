@@ -25,6 +25,7 @@ export class Tlb implements LineTranslator {
   readonly counters = { misses: 0 };
   private readonly table: RecencyTable;
   private readonly clients: TranslationClient[] = [];
+  private firstClient = 0;
   private readonly linesPerPage: number;
   private readonly lineBits: number;
 
@@ -60,8 +61,11 @@ export class Tlb implements LineTranslator {
     this.retryBlocked();
   }
 
+  /** Clients take turns to go first, so that none starves. */
   retryBlocked(): void {
-    for (let i = 0; i < this.clients.length; i++) this.clients[i].tlbEntryFreed();
+    const { clients } = this;
+    const first = (this.firstClient = (this.firstClient + 1) % clients.length);
+    for (let i = 0; i < clients.length; i++) clients[(first + i) % clients.length].tlbEntryFreed();
   }
 
   translateLine(virtualLine: number): number {
