@@ -17,6 +17,7 @@ const layers = [
   'study',
   'daemon',
   'cli',
+  'entry',
 ];
 const inLayers = (names) => `^src/(${names.join('|')})/`;
 const hardware = ['cache', 'core', 'interconnect', 'memory'];

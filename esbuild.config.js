@@ -1,36 +1,56 @@
 // Bundling inlines the const enums of the hot loops across files and keeps start-up short.
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 // Every run loads these, and they consist of hundreds of small files.
-const bundled = ['rxjs', 'zod', 'fastest-levenshtein'];
+const bundled = ['rxjs', 'zod', 'commander', 'fastest-levenshtein'];
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+const common = { bundle: true, format: 'esm', platform: 'node', target: 'node20', logLevel: 'warning' };
 
 export const options = {
-  bundle: true,
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
+  ...common,
   external: Object.keys(dependencies).filter((name) => !bundled.includes(name)),
   mainFields: ['module', 'main'],
   // The default for Node is RxJS's ES5 build, which cannot be pruned and is slower.
   alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
-  logLevel: 'warning',
 };
 
-if (process.argv[1].endsWith('esbuild.config.js')) {
+async function buildPackage() {
   rmSync('dist', { recursive: true, force: true });
+  // A script rather than a module, because V8 can only be handed the bytecode of a script.
   await build({
     ...options,
+    entryPoints: ['src/entry/bundle.ts'],
+    outfile: 'dist/bundle.cjs',
+    format: 'cjs',
+    supported: { 'dynamic-import': false },
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: { js: `'use strict'; const moduleUrl = require('node:url').pathToFileURL(__filename).href;` },
+  });
+  await build({
+    ...common,
+    packages: 'external',
     entryPoints: {
-      cli: 'src/cli/main.ts',
-      index: 'src/index.ts',
-      client: 'clients/typescript/index.ts',
-      'run-process': 'src/daemon/run-process.ts',
+      cli: 'src/entry/cli.ts',
+      'run-process': 'src/entry/run-process.ts',
+      'write-code-cache': 'src/entry/write-code-cache.ts',
       'trace-worker': 'src/workload/trace/worker.ts',
+      client: 'clients/typescript/index.ts',
     },
     outdir: 'dist',
-    splitting: true,
   });
+  const { metafile } = await build({
+    ...options,
+    entryPoints: ['src/index.ts'],
+    write: false,
+    metafile: true,
+  });
+  const [{ exports }] = Object.values(metafile.outputs);
+  writeFileSync('dist/index.js', `export { ${exports.join(', ')} } from './bundle.cjs';\n`);
   chmodSync('dist/cli.js', 0o755);
+  execFileSync(process.execPath, ['dist/write-code-cache.js']);
+  rmSync('dist/write-code-cache.js');
 }
+
+if (process.argv[1].endsWith('esbuild.config.js')) await buildPackage();

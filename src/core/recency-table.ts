@@ -33,12 +33,13 @@ export class RecencyTable {
     const { keys, lastUse, ways } = this;
     const first = (key & this.setMask) * ways;
     let chosen = first;
+    let oldest = Infinity;
     for (let slot = first; slot < first + ways; slot++) {
-      if (keys[slot] === key) {
-        chosen = slot;
-        break;
-      }
-      if (lastUse[slot] < lastUse[chosen]) chosen = slot;
+      const use = keys[slot] === key ? -1 : lastUse[slot];
+      // Arithmetic instead of a branch, which the host could not predict.
+      chosen += (slot - chosen) & (0 - +(use < oldest));
+      oldest = lastUse[chosen];
+      if (use < 0) break;
     }
     keys[chosen] = key;
     lastUse[chosen] = ++this.uses;

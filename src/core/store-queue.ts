@@ -109,7 +109,7 @@ export class StoreQueue implements AccessOwner {
   }
 
   /** One cycle's work on the retired stores. Returns whether anything moved. */
-  drain(): boolean {
+  readonly drain = (): boolean => {
     const { lines, mask, ports } = this;
     const ordered = !this.mayPost || this.source.sharesMemory;
     let moved = false;
@@ -132,7 +132,7 @@ export class StoreQueue implements AccessOwner {
       this.head = (this.head + 1) | 0;
     }
     return moved;
-  }
+  };
 
   accessDone(token: number, stall: Stall): void {
     this.lines[token & this.mask] = this.path.lineOf(token);

@@ -93,7 +93,7 @@ export class EventBus<E extends Queued<E>> {
   }
 
   /** Simulates the cycles before `limit`, jumping over empty ones. Returns false if nothing is pending. */
-  runUntil(limit: number): boolean {
+  readonly runUntil = (limit: number): boolean => {
     this.interrupted = false;
     while (this.now < limit && !this.interrupted) {
       const slot = this.now & Wheel.Mask;
@@ -110,7 +110,7 @@ export class EventBus<E extends Queued<E>> {
       else this.jumpTo(Math.min(limit, this.far.nextCycle));
     }
     return true;
-  }
+  };
 
   private jumpTo(cycle: number): void {
     // Keeps `now` a small integer for as long as it fits, which V8 handles faster than a double.

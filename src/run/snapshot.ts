@@ -172,7 +172,7 @@ function buildId(): string {
   const root = import.meta.url.endsWith('.ts') ? dirname(here) : here;
   const hash = createHash('sha256');
   const names = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((name) =>
-    /\.[jt]s$/.test(name),
+    /\.(c?js|ts)$/.test(name),
   );
   for (const name of names.sort()) hash.update(readFileSync(join(root, name)));
   return hash.digest('hex');

@@ -23,7 +23,8 @@ export class Lru implements ReplacementPolicy {
     const { lastUse, ways } = this;
     let oldest = set * ways;
     for (let slot = oldest + 1, end = oldest + ways; slot < end; slot++) {
-      if (lastUse[slot] < lastUse[oldest]) oldest = slot;
+      // Arithmetic instead of a branch, which the host could not predict.
+      oldest += (slot - oldest) & (0 - +(lastUse[slot] < lastUse[oldest]));
     }
     return oldest;
   }

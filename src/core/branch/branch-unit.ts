@@ -39,7 +39,7 @@ export class BranchUnit {
   }
 
   /** Predicts the branch in `slot`, judges the prediction, then trains. Once for each branch, in order. */
-  resolve(ring: InstructionRing, slot: number): Prediction {
+  readonly resolve = (ring: InstructionRing, slot: number): Prediction => {
     const pc = ring.pc[slot];
     const info = ring.info[slot];
     const kind: BranchKind = (info >> Info.BranchShift) & Info.BranchMask;
@@ -81,7 +81,7 @@ export class BranchUnit {
     }
     if (entry !== Btb.Miss) this.btb.touch(entry);
     return prediction;
-  }
+  };
 
   /** The kind that the BTB remembers, not the real one, picks the table that gives the target. */
   private predictsTarget(ring: InstructionRing, slot: number, key: number, entry: number): boolean {

@@ -147,7 +147,7 @@ export class FrontEnd implements AccessOwner {
   }
 
   /** Fetches one group, which ends at a taken branch. Returns whether anything moved. */
-  fetch(now: number): boolean {
+  readonly fetch = (now: number): boolean => {
     if (this.hold !== Hold.None || this.resumeAt > this.bus.now) return false;
     const { ring, readyAt, notes, decodedCache } = this;
     const first = this.fetched;
@@ -196,10 +196,10 @@ export class FrontEnd implements AccessOwner {
     }
     this.fetched = next;
     return next !== first;
-  }
+  };
 
   /** Decodes up to `room` instructions. Returns whether any moved. */
-  decode(now: number, room: number): boolean {
+  readonly decode = (now: number, room: number): boolean => {
     const { readyAt, decodedCache } = this;
     const first = this.decoded;
     const count = Math.min(room, this.decodeWidth, (this.fetched - first) | 0);
@@ -216,7 +216,7 @@ export class FrontEnd implements AccessOwner {
     }
     this.decoded = (first + done) | 0;
     return done > 0;
-  }
+  };
 
   accessDone(leader: number, _stall: Stall, delay: number): void {
     const { notes, readyAt } = this;

@@ -96,7 +96,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
   }
 
   /** Queues an instruction's memory operands. False, with nothing done, if they do not fit. */
-  allocate(entry: number, slot: number, info: number): boolean {
+  readonly allocate = (entry: number, slot: number, info: number): boolean => {
     const { stores, loadWords, storeWords } = this;
     const loadCount = (info >> Info.LoadsShift) & Info.CountMask;
     const storeCount = (info >> Info.StoresShift) & Info.CountMask;
@@ -120,10 +120,10 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
       stores.add(slot);
     }
     return true;
-  }
+  };
 
   /** Starts the memory operands of a selected instruction. */
-  issue(entry: number, info: number, now: number): void {
+  readonly issue = (entry: number, info: number, now: number): void => {
     const { rob, loadWords } = this;
     const loadCount = (info >> Info.LoadsShift) & Info.CountMask;
     const storeCount = (info >> Info.StoresShift) & Info.CountMask;
@@ -151,7 +151,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
       }
     }
     for (let i = 0; i < storesNow; i++) this.issueStore(rob[entry | Rob.FirstStore] + i, now);
-  }
+  };
 
   accessDone(token: number, stall: Stall, delay: number): void {
     const load = (token & this.loadMask) * Load.Count;
@@ -197,7 +197,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     return token;
   }
 
-  private issueStore(cursor: number, now: number): void {
+  private readonly issueStore = (cursor: number, now: number): void => {
     const { storeWords, stores } = this;
     if (!this.inOrder) return this.resolve((cursor & stores.mask) * Store.Count, now);
     storeWords[(cursor & stores.mask) * Store.Count + Store.Issued] = 1;
@@ -206,7 +206,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
       if (storeWords[store | Store.Issued] === 0) return;
       this.resolve(store, now);
     }
-  }
+  };
 
   private resolve(store: number, time: number): void {
     const { storeWords, loadWords } = this;
@@ -229,7 +229,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     this.operandDone(entry, (start + this.forwardLatency) | 0);
   }
 
-  private operandDone(entry: number, time: number): void {
+  private readonly operandDone = (entry: number, time: number): void => {
     const { rob } = this;
     const latest = ((time - rob[entry | Rob.DoneAt]) | 0) > 0 ? time : rob[entry | Rob.DoneAt];
     rob[entry | Rob.DoneAt] = latest;
@@ -238,7 +238,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     if ((info & (Info.CountMask << Info.StoresShift)) === 0 || !this.resolveLateStores(entry, info, latest)) {
       this.core.finish(entry, latest);
     }
-  }
+  };
 
   /** Resolves the stores that have waited for their own instruction's loads. False if there are none. */
   private resolveLateStores(entry: number, info: number, time: number): boolean {

@@ -17,6 +17,7 @@ const enum Mask {
 /**
  * The out-of-order pipeline. Each tick runs the stages from last to first, so that an instruction moves
  * one stage a cycle; a tick in which nothing moves puts the core to sleep until something could.
+ * The stages are arrow functions for speed: see docs/architecture.md.
  */
 export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSource {
   finished = false;
@@ -100,18 +101,18 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     return this.frontEnd.notes[head & Ring.Mask] & Note.StallMask;
   }
 
-  finish(entry: number, time: number): void {
+  readonly finish = (entry: number, time: number): void => {
     this.scheduler.complete(entry, time);
     if (this.rob[entry | Rob.Slot] === this.frontEnd.holdSlot)
       this.frontEnd.resolved((time - (this.bus.now | 0)) | 0);
-  }
+  };
 
   mustReplay(entry: number): void {
     const slot = this.rob[entry | Rob.Slot];
     if (this.replaySlot < 0 || this.ageOf(slot) < this.ageOf(this.replaySlot)) this.replaySlot = slot;
   }
 
-  tick(): number {
+  readonly tick = (): number => {
     const { frontEnd, stores } = this;
     const now = this.bus.now | 0;
     let moved = this.retire(now);
@@ -124,7 +125,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     const { hold } = frontEnd;
     if (frontEnd.fetch(now) || frontEnd.hold !== hold) moved = true;
     return moved ? Tick.NextCycle : this.idleCycles(now);
-  }
+  };
 
   private entryOf(cursor: number): number {
     return (cursor & this.scheduler.mask) << Rob.Shift;
@@ -153,7 +154,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     return this.decodeQueue - ((decoded - this.renamed) | 0);
   }
 
-  private retire(now: number): boolean {
+  private readonly retire = (now: number): boolean => {
     const { rob, ring, stack, memory, stores } = this;
     const { head } = ring;
     let most = Math.min(this.commitWidth, (this.renamed - head) | 0);
@@ -182,7 +183,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     if (this.serialiser.holding) this.serialiser.checkHold(stack.retired);
     if (stack.retired === this.limit) this.bus.interrupt();
     return true;
-  }
+  };
 
   /** The cycles since the last retirement go to the oldest instruction's own wait, or to its late arrival. */
   private chargeStall(now: number): void {
@@ -202,7 +203,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     }
   }
 
-  private issue(now: number): boolean {
+  private readonly issue = (now: number): boolean => {
     const { scheduler, rob } = this;
     const count = scheduler.select(now, this.ring.head);
     for (let i = 0; i < count; i++) {
@@ -213,7 +214,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     }
     this.freeSchedulerEntries += count;
     return count > 0;
-  }
+  };
 
   /** Does what has to wait for an empty pipeline and store buffer. */
   private serialise(now: number): boolean {
@@ -248,7 +249,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     return false;
   }
 
-  private rename(now: number): boolean {
+  private readonly rename = (now: number): boolean => {
     const { ring, rob, frontEnd } = this;
     const { head } = ring;
     const first = this.renamed;
@@ -285,7 +286,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     this.renamed = (first + count) | 0;
     this.freeSchedulerEntries -= count;
     return count > 0;
-  }
+  };
 
   private linkSources(entry: number, cursor: number, sources: number, now: number): void {
     const { rob, producers } = this;

@@ -95,7 +95,7 @@ export class Scheduler {
   }
 
   /** Fills `picked` with the oldest ready instructions that the ports allow, and returns their number. */
-  select(now: number, head: number): number {
+  readonly select = (now: number, head: number): number => {
     this.horizon = now;
     if (this.wheelCount > 0) this.turnWheel(now);
     this.horizon = (now + 1) | 0;
@@ -122,7 +122,7 @@ export class Scheduler {
     }
     this.readyCount -= count;
     return count;
-  }
+  };
 
   flush(): void {
     this.ready.fill(0);

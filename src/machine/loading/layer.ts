@@ -89,7 +89,8 @@ export class LayerReader implements Layer {
       if (path.length > 0) refuse(where, `${key} is one value, and has no key ${quote(path.join('.'))}`);
       this.assign(key, readValue(key, setting.type, value), where);
     } else if (path.length > 0) {
-      const name = this.namesUnder(key).find((candidate) => fold(candidate) === fold(path[0]));
+      const isExact = this.settings.has(join(key, path[0]));
+      const name = isExact ? path[0] : this.namesUnder(key).find((other) => fold(other) === fold(path[0]));
       if (name === undefined) this.refuseUnknown(key, path, where);
       this.readKey(join(key, name), path.slice(1), entry);
     } else if (value.kind === 'map') {

@@ -1,0 +1,7 @@
+// One bundle serves the command line, the daemon's runs and the library, so all share one snapshot layout.
+export * from '../index.js';
+export { runCommandLine } from '../cli/program.js';
+
+export async function serveRun(): Promise<void> {
+  await import('../daemon/run-process.js');
+}
