@@ -38,9 +38,13 @@ const predictorSizes = {
 export type PredictorName = keyof typeof predictorSizes;
 const predictorNames = Object.keys(predictorSizes) as PredictorName[];
 
+const sizesOfChosenPredictor = Object.fromEntries(
+  predictorNames.map((name) => [name, predictorSizes[name].meta({ onlyWith: { predictor: name } })]),
+) as typeof predictorSizes;
+
 export const branchSettings = section({
   predictor: choice(predictorNames, 'hashed-perceptron', 'The direction predictor'),
-  ...predictorSizes,
+  ...sizesOfChosenPredictor,
   trainOnAllBranches: flag(false, 'Jumps, calls and returns train the direction predictor too, as taken'),
   directionShift: integer(1, 0, 6, 'Low address bits that the direction predictor ignores'),
   targetShift: integer(1, 0, 6, 'Low address bits that the BTB and the indirect-target table ignore'),
