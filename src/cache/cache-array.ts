@@ -64,7 +64,7 @@ export class CacheArray implements CounterOwner {
     this.mshrs = new MshrFile(settings.mshrs);
     const random = context.random(`${name}.replacement.${index}`);
     this.policy = createReplacement(settings.replacement, { sets, ways, random });
-    this.writesPromote = settings.writesPromote;
+    this.writesPromote = settings.writesPromote ?? true;
     context.statistics.add(name, this.counters, this);
   }
 

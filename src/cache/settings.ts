@@ -18,7 +18,6 @@ function cacheKeys(
     latency: integer(defaults.latency, 1, 1000, latency),
     mshrs: integer(defaults.mshrs, 1, 1024, 'Misses in flight'),
     replacement: choice(REPLACEMENT_NAMES, 'lru', 'Replacement policy'),
-    writesPromote: flag(true, 'Whether a store or write-back that hits counts as a use for replacement'),
     prefetcher: z.array(prefetcherChoice).max(8).default([]).describe('Prefetchers, by name'),
     prefetchQueue: integer(32, 1, 4096, 'Prefetches waiting for a tag check'),
     prefetchLatency: integer(
@@ -31,17 +30,27 @@ function cacheKeys(
   };
 }
 
+/** Nothing writes to the L1I, and random replacement keeps no record of uses. */
+const writesPromote = flag(
+  true,
+  'Whether a store or write-back that hits counts as a use for replacement',
+).meta({
+  onlyWith: { replacement: REPLACEMENT_NAMES.filter((name) => name !== 'random') },
+});
+
 export const l1iSettings = section(
   cacheKeys({ size: 32 * KiB, ways: 8, latency: 3, mshrs: 8 }, 'Cycles from fetch to decode on a hit'),
 );
 
-export const l1dSettings = section(
-  cacheKeys({ size: 32 * KiB, ways: 8, latency: 4, mshrs: 16 }, 'Cycles from load to use on a hit'),
-);
+export const l1dSettings = section({
+  ...cacheKeys({ size: 32 * KiB, ways: 8, latency: 4, mshrs: 16 }, 'Cycles from load to use on a hit'),
+  writesPromote,
+});
 
 export const l2Settings = section({
   enabled: flag(true, 'Whether each core has a private L2'),
   ...cacheKeys({ size: 512 * KiB, ways: 8, latency: 10, mshrs: 32 }, 'Cycles that it adds to an L1 miss'),
+  writesPromote,
 });
 
 export const llcSettings = section({
@@ -49,6 +58,7 @@ export const llcSettings = section({
     { size: 8 * MiB, ways: 16, latency: 30, mshrs: 32 },
     'Cycles that a bank adds to a private miss, besides the interconnect',
   ),
+  writesPromote,
   banks: z
     .union([z.literal('auto'), z.int().min(1).max(64)])
     .default('auto')
@@ -58,7 +68,7 @@ export const llcSettings = section({
   requestQueue: integer(32, 1, 1024, 'Requests that a bank holds before it pushes back'),
 });
 
-export type CacheSettings = z.infer<typeof l1dSettings>;
+export type CacheSettings = z.infer<typeof l1iSettings> & { writesPromote?: boolean };
 export type LlcSettings = z.infer<typeof llcSettings>;
 
 export function bankCount(llc: LlcSettings, cores: number): number {

@@ -51,7 +51,7 @@ export const champSimPreset: Preset = {
       faultCycles: 200,
       scatteredEntries: true,
     },
-    l1i: { ...lru, size: 32 * KiB, ways: 8, latency: 5, mshrs: 8, prefetchQueue: 32, prefetchLatency: 3 },
+    l1i: { size: 32 * KiB, ways: 8, latency: 5, mshrs: 8, prefetchQueue: 32, prefetchLatency: 3 },
     l1d: { ...lru, size: 48 * KiB, ways: 12, latency: 5, mshrs: 16, prefetchQueue: 8, prefetchLatency: 3 },
     l2: { ...lru, size: 512 * KiB, ways: 8, latency: 9, mshrs: 32, prefetchQueue: 16, prefetchLatency: 6 },
     llc: {

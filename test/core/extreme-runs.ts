@@ -25,13 +25,14 @@ export function extremeRun(seed: number, trace: string) {
   const [lineSize, banks] = [pick(16, 64, 64, 256), pick(1, 1, 4)];
   const cache = (level: string, leastSets: number, ...prefetchers: string[]) => {
     const ways = pick(1, 1, 2, 3);
+    const replacement = pick(...REPLACEMENT_NAMES);
     return keys(level, {
       size: lineSize * ways * leastSets * pick(1, 2, 16),
       ways,
       latency: pick(1, 1, 2, 30),
       mshrs: pick(1, 1, 2, 64),
-      replacement: pick(...REPLACEMENT_NAMES),
-      writesPromote: flag(),
+      replacement,
+      ...(level !== 'l1i' && replacement !== 'random' && { writesPromote: flag() }),
       prefetcher: pick('none', 'none', ...prefetchers),
       prefetchQueue: pick(1, 32),
     });

@@ -23,7 +23,7 @@ export class FrameAllocator {
     if (this.taken === frames) {
       throw new InputError(
         `the workload touches more than the machine's ${formatBytes(frames * Page.Bytes)} of memory; ` +
-          'give the machine more memory, such as with memory.channels or memory.ranks',
+          'give the machine more memory, with memory.channels, memory.ranks or memory.size',
       );
     }
     // Each round is one-to-one, so that the shuffle needs no table.

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { bitsFor } from '../../kernel/bits.js';
 import { integer } from '../../kernel/settings.js';
 import { Origin } from '../../ports/message.js';
-import { CACHE_LEVELS, definePrefetcher, FillLevel } from '../prefetcher.js';
+import { definePrefetcher, FillLevel } from '../prefetcher.js';
 import type { AccessEvent, Prefetcher, PrefetchHost } from '../prefetcher.js';
 import { LruTable } from '../tables/lru-table.js';
 import { staysInPage } from './page.js';
@@ -69,7 +69,7 @@ class IpStridePrefetcher implements Prefetcher {
     if (lookahead.remaining === 0) return 0;
     // A prefetcher stacked with this one may cause a second tick in a cycle.
     if (lookahead.lastCycle === host.cycle) return 1;
-    if (!this.mayStep()) {
+    if (!staysInPage(lookahead.line, lookahead.stride, host.linesPerPage)) {
       lookahead.remaining = 0;
       return 0;
     }
@@ -82,13 +82,6 @@ class IpStridePrefetcher implements Prefetcher {
     lookahead.line = line;
     return --lookahead.remaining > 0 ? 1 : 0;
   }
-
-  /** The L1I's lines are virtual, so there a stride may leave the page, though not the address space. */
-  private mayStep(): boolean {
-    const { line, stride } = this.lookahead;
-    if (this.host.level !== 'l1i') return staysInPage(line, stride, this.host.linesPerPage);
-    return line + stride >= 0 && (line + stride) * this.host.lineSize < 2 ** 53;
-  }
 }
 
 function storageBits({ sets, ways, degree }: Parameters): number {
@@ -100,7 +93,8 @@ export const ipStride = definePrefetcher({
   name: 'ip-stride',
   summary: "ChampSim's sample: follows a line stride that one instruction has made twice running.",
   source: 'N. Gober et al., "The Championship Simulator", 2022',
-  levels: CACHE_LEVELS,
+  // At the L1I an instruction always asks for its own line, so there is no stride to find.
+  levels: ['l1d', 'l2', 'llc'],
   parameters: schema,
   storageBits,
   create: (parameters, host) => new IpStridePrefetcher(parameters, host),

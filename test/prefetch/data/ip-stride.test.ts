@@ -28,9 +28,8 @@ it('forgets the stride at a second access to a line', () => {
   expect(issuedAfter([64, 66, 66, 68])).toEqual([]);
 });
 
-it('stops at the edge of a physical page, but not of a virtual one', () => {
+it('stops at the edge of a page', () => {
   expect(issuedAfter([71, 69, 67])).toEqual([65]);
-  expect(issuedAfter([71, 69, 67], {}, { level: 'l1i' })).toEqual([65, 63, 61]);
 });
 
 it('learns from loads, fetches and prefetches from above alone', () => {
