@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputInterrupted } from '../daemon/blocking-io.js';
+import { tuneCompilerFor } from '../daemon/compiler-hints.js';
 import { Slicer } from '../daemon/slicer.js';
 import { InputError } from '../kernel/errors.js';
 import type { GuestConsole } from '../ports/workload.js';
@@ -63,6 +64,7 @@ function checkExport(target: string, request: RunRequest, { json, machine }: Run
 
 /** Returns early on Ctrl-C, or when nobody reads the guest's output any more. */
 async function simulate(simulation: Simulation, delivery: Delivery): Promise<void> {
+  tuneCompilerFor(simulation);
   const slicer = new Slicer(simulation);
   let interrupted = false;
   const interrupt = (): void => void (interrupted = true);

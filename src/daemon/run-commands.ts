@@ -7,6 +7,7 @@ import { coresNeeded } from '../run/default-cores.js';
 import type { InputFile } from '../run/request.js';
 import { Simulation } from '../run/simulation.js';
 import { InputInterrupted } from './blocking-io.js';
+import { tuneCompilerFor } from './compiler-hints.js';
 import type { DaemonLink } from './daemon-link.js';
 import { RunFolder } from './run-folder.js';
 import type { Commands, MachineChoice, RunPlan } from './run-messages.js';
@@ -30,6 +31,7 @@ export class RunCommands implements Commands {
   start(plan: RunPlan): Answer<'start'> {
     if (plan.inputPath !== null) this.link.startInputWith(plan.inputPath);
     const simulation = this.load(plan);
+    tuneCompilerFor(simulation);
     this.started = {
       plan,
       folder: new RunFolder(plan.runFolder),

@@ -5,7 +5,6 @@ import type * as Bundle from './bundle.js';
 const require = createRequire(import.meta.url);
 const { existsSync, readFileSync } = require('node:fs') as typeof import('node:fs');
 const { Script } = require('node:vm') as typeof import('node:vm');
-const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
 
 type Wrapper = (module: object, require: NodeJS.Require, filename: string) => void;
 
@@ -17,8 +16,6 @@ export interface LoadedBundle {
 
 /** Loads the program with the bytecode that the build made. Another version of Node compiles it afresh. */
 export function loadBundle(): LoadedBundle {
-  // Peeling doubles what V8 compiles of the pipeline's short loops, and spends its inlining budget twice.
-  setFlagsFromString('--no-turbo-loop-peeling');
   const filename = require.resolve('./bundle.cjs');
   const path = `${filename}.cache`;
   const source = `(function (module, require, __filename) {${readFileSync(filename, 'utf8')}\n})`;

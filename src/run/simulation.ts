@@ -41,6 +41,10 @@ export class Simulation {
     return this.state.context.bus;
   }
 
+  get runsPrograms(): boolean {
+    return this.state.tenants.some(({ process }) => process !== null);
+  }
+
   get finished(): boolean {
     return this.ending !== null;
   }
