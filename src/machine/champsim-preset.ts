@@ -67,6 +67,7 @@ export const champSimPreset: Preset = {
     // ChampSim has no interconnect and no coherence, so both are made as cheap as they can be.
     coherence: { writeBackBuffers: 64 },
     interconnect: { kind: 'crossbar', latency: 1, linkBytes: 128 },
+    mix: { warmup: 'run-on' },
     memory: { ...champSimMemorySettings, controllerLatency: 9 },
   },
   prefetcherDefaults: {

@@ -4,7 +4,7 @@ import { coherenceSettings } from '../coherence/settings.js';
 import { coreSettings } from '../core/settings.js';
 import { translationSettings } from '../core/translation/settings.js';
 import { interconnectSettings } from '../interconnect/settings.js';
-import { bytes, integer } from '../kernel/settings.js';
+import { bytes, choice, integer, section } from '../kernel/settings.js';
 import { memorySettings } from '../memory/settings.js';
 import { osSettings } from '../workload/linux/settings.js';
 
@@ -22,6 +22,13 @@ export const machineSchema = z.strictObject({
   interconnect: interconnectSettings,
   memory: memorySettings,
   os: osSettings,
+  mix: section({
+    warmup: choice(
+      ['equal', 'run-on'],
+      'equal',
+      'Whether, in a mix of traces, faster cores run on until the slowest is warm',
+    ),
+  }),
 });
 
 /** A resolved machine: every key has its value. */

@@ -2,7 +2,8 @@ import type { Core } from '../core/core.js';
 import type { Context } from '../ports/context.js';
 import type { RunRequest } from './request.js';
 import type { Progress } from './result.js';
-import type { Tenant } from './workloads.js';
+import { RunOnWarmup } from './run-on-warmup.js';
+import { openTrace, type Tenant } from './workloads.js';
 
 const enum Phase {
   BeforeRegion,
@@ -53,6 +54,8 @@ export class Measurement implements MeasuredRegion {
   private readonly instructions: number;
   private state: 'waiting' | 'before' | 'open' | 'closed' = 'waiting';
   private openedAt = 0;
+  private readonly runOn: RunOnWarmup | null = null;
+  private readonly skipped: number;
   /** The figures of cores whose workload is done, while others are still measured. */
   private frozen: Values = {};
   /** The sums over the regions that have closed. */
@@ -67,6 +70,12 @@ export class Measurement implements MeasuredRegion {
   ) {
     this.warmup = request.warmup;
     this.instructions = request.instructions ?? Infinity;
+    this.skipped = typeof request.fastForward === 'number' ? request.fastForward : 0;
+    const isTraceMix = tenants.length > 1 && tenants.every(({ process }) => process === null);
+    if (request.machine.mix.warmup === 'run-on' && isTraceMix && this.warmup > 0) {
+      const traces = request.workloads.map((file) => openTrace(context, request, file));
+      this.runOn = new RunOnWarmup(context, traces, request.machine, this.warmup);
+    }
     this.tracks = tenants.map((tenant, index) => ({
       tenant,
       cores: cores[index],
@@ -129,17 +138,26 @@ export class Measurement implements MeasuredRegion {
     } else if (tracks.some(isMeasured) && tracks.every(({ phase }) => phase >= Phase.Warm)) this.open();
   }
 
+  release(): void {
+    this.runOn?.close();
+  }
+
   private start(): void {
     this.state = 'before';
     this.openedAt = this.context.bus.now;
     if (this.openedAt > 0) this.context.statistics.reset();
     for (const track of this.tracks) enter(track, Phase.BeforeRegion, Infinity);
+    this.runOn?.start(this.skipped);
   }
 
   private reviewTrack(track: Track): void {
     const { tenant } = track;
     if (track.phase === Phase.BeforeRegion && tenant.inRegion) enter(track, Phase.Warming, this.warmup);
-    if (track.phase === Phase.Warming && hasReachedTarget(track)) {
+    const { runOn } = this;
+    if (track.phase === Phase.Warming && runOn !== null && runOn.counts[tenant.index] > track.targets[0]) {
+      track.cores[0].retireUpTo((track.targets[0] = runOn.counts[tenant.index]));
+    }
+    if (track.phase === Phase.Warming && hasReachedTarget(track) && (runOn?.isSettled ?? true)) {
       enter(track, tenant.inRegion ? Phase.Warm : Phase.BeforeRegion, tenant.inRegion ? 0 : Infinity);
     }
     if (track.phase === Phase.Measuring) {

@@ -91,6 +91,7 @@ export class RunState {
 
   close(): void {
     for (const { workload } of this.tenants) workload.close();
+    if (this.measurement instanceof Measurement) this.measurement.release();
   }
 
   private review(): void {

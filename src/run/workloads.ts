@@ -30,8 +30,7 @@ export class Tenant implements WorkloadListener {
     this.name = file.name;
     this.#image = kindOf(file) === 'program' ? readImage(file) : null;
     if (this.#image === null) {
-      const wrap = request.wrap || (isMix && request.instructions !== null);
-      const trace = new TraceWorkload(context, { ...file, cloudsuite: request.cloudsuite ?? false, wrap });
+      const trace = openTrace(context, request, file);
       // From the very start, since a restart before the region makes repeats of the measured instructions too.
       const counters = { wraps: 0 };
       const settleCounters = (): void => void (counters.wraps = trace.retiredWraps);
@@ -79,6 +78,11 @@ export class Tenant implements WorkloadListener {
   workloadEnded(): void {
     this.context.bus.interrupt();
   }
+}
+
+export function openTrace(context: Context, request: RunRequest, file: InputFile): TraceWorkload {
+  const wrap = request.wrap || (request.workloads.length > 1 && request.instructions !== null);
+  return new TraceWorkload(context, { ...file, cloudsuite: request.cloudsuite ?? false, wrap });
 }
 
 export function openWorkloads(context: Context, request: RunRequest, console: GuestConsole): Tenant[] {

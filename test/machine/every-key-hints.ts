@@ -34,6 +34,7 @@ const HINTS: [RegExp, Hint][] = [
   [/\.best-offset\.badScore/, { set: ['l2.prefetcher.roundMax=4'] }],
   [/\.best-offset\.bandwidth/, { set: ['l2.prefetcher.lowScore=31'] }],
   [/^(interconnect\.|llc\.(banks|interleave))/, { workload: 'mix' }],
+  [/^mix\./, { workload: 'unevenMix', set: ['translation.faultCycles=200'] }],
   [/^interconnect\.columns/, { value: 1 }],
   [/^interconnect\.creditLatency/, { set: ['interconnect.buffers=1'] }],
   // Capacity decides which frames a shuffle gives, and those matter where a way is larger than a page.

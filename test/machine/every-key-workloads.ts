@@ -107,6 +107,11 @@ export function stressWorkloads(folder: ReturnType<typeof scratchFolder>) {
     streams: single('streams.champsimtrace', streamTrace()),
     stores: single('stores.champsimtrace', storeTrace()),
     mix: { workload: Array(4).fill(short), set: ['cores=4', ...SMALL_CACHES] },
+    unevenMix: {
+      workload: [folder.path('mixed.champsimtrace'), folder.path('busy.champsimtrace')],
+      set: ['cores=2', ...SMALL_CACHES],
+      warmup: 500,
+    },
     threads: {
       workload: 'counters',
       param: { threads: 4, increments: 200 },

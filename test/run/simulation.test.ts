@@ -4,7 +4,7 @@ import { InputError } from '../../src/kernel/errors.js';
 import { Simulation } from '../../src/run/simulation.js';
 import { readSnapshotFile, writeSnapshotFile } from '../../src/run/snapshot-file.js';
 import { finish, recordingConsole, requestFor, scratchFolder, simulate } from '../support/simulate.js';
-import { mixedTrace } from '../support/synthetic-trace.js';
+import { loopTrace, mixedTrace } from '../support/synthetic-trace.js';
 
 const folder = scratchFolder();
 afterAll(folder.remove);
@@ -54,6 +54,24 @@ describe.each([{}, { functional: true }, { machine: 'in-order' }])('the measured
     expect(status).toBe('limit');
     expect(Math.max(...[0, 1, 2, 3].map((core) => stats[`core${core}.instructions`]))).toBe(2000);
   });
+});
+
+it('lets the faster cores of a mix run on in warm-up, as far with a prefetcher as without', () => {
+  const loop = folder.write(
+    'loop.trace',
+    loopTrace(40_000, () => [{ destinations: [3] }, { destinations: [4] }]),
+  );
+  const run = (...set) => {
+    const request = requestFor([long, loop], { machine: 'champsim', set, warmup: 1000, instructions: 1000 });
+    const simulation = Simulation.start(request, recordingConsole());
+    while (simulation.progress().phase === 'warm-up') simulation.advance(1);
+    const { instructions } = simulation.progress();
+    simulation.close();
+    return instructions;
+  };
+  expect(run('mix.warmup=equal')).toBe(2000);
+  expect(run()).toBeGreaterThan(10_000);
+  expect(run('l2.prefetcher=next-line', 'l1i.prefetcher=next-line')).toBe(run());
 });
 
 it('refuses requests that cannot take effect', () => {
