@@ -14,17 +14,23 @@ const typeName = (type) => (type.parent instanceof protobuf.Type ? type.parent.n
 const comment = (item) => (item.comment ? `/** ${item.comment.replaceAll('\n', ' ')} */\n` : '');
 const isOptional = (field) => field.options?.proto3_optional === true;
 
+/** A scenario is validated as it is decoded, so none of its messages or oneofs is ever missing. */
+const isScenario = (item) => item.fullName.startsWith('.fetchline.v1.scenario.');
+
 function property(field) {
   let type = field.resolvedType ? typeName(field.resolvedType) : (SCALARS[field.type] ?? 'number');
+  if (isScenario(field) && field.type === 'sint64') type = 'bigint';
   if (field.map) type = `Record<string, ${type}>`;
   else if (field.repeated) type = `${type}[]`;
-  else if (field.resolvedType instanceof protobuf.Type && !field.partOf) type = `${type} | null`;
+  else if (field.resolvedType instanceof protobuf.Type && !field.partOf && !isScenario(field))
+    type += ' | null';
   return `${comment(field)}${field.name}${isOptional(field) ? '?' : ''}: ${type};`;
 }
 
 function union(oneof) {
   const cases = oneof.fieldsArray.map((field) => `{ ${oneof.name}: '${field.name}'; ${property(field)} }`);
-  return `({ ${oneof.name}?: undefined } | ${cases.join(' | ')})`;
+  if (!isScenario(oneof)) cases.unshift(`{ ${oneof.name}?: undefined }`);
+  return `(${cases.join(' | ')})`;
 }
 
 function declaration(type) {
@@ -37,18 +43,28 @@ function declaration(type) {
   return [own, ...type.nestedArray.map(declaration)].join('\n\n');
 }
 
-/** The text of each generated file, by its path. */
-export async function generate() {
+function load(file) {
   const root = new protobuf.Root();
   root.resolvePath = (_origin, target) => here(target);
-  root.loadSync('fetchline/v1/protocol.proto', { alternateCommentMode: true }).resolveAll();
+  return root.loadSync(`fetchline/v1/${file}`, { alternateCommentMode: true }).resolveAll();
+}
+
+const types = (root, name) => root.lookup(name).nestedArray.map(declaration).join('\n\n');
+const descriptor = (root) => `export const descriptor = ${JSON.stringify(root.toJSON())};`;
+
+/** The text of each generated file, by its path. */
+export async function generate() {
+  const protocol = load('protocol.proto');
+  const scenario = load('scenario.proto');
   const sources = {
-    'messages.ts': root.lookup('fetchline.v1').nestedArray.map(declaration).join('\n\n'),
-    'descriptor.ts': `export const descriptor = ${JSON.stringify(root.toJSON())};`,
+    'clients/typescript/generated/messages.ts': types(protocol, 'fetchline.v1'),
+    'clients/typescript/generated/descriptor.ts': descriptor(protocol),
+    'src/scenario/program.ts': types(scenario, 'fetchline.v1.scenario'),
+    'src/scenario/program-descriptor.ts': descriptor(scenario),
   };
   const files = {};
   for (const [name, source] of Object.entries(sources)) {
-    const filepath = here(`../clients/typescript/generated/${name}`);
+    const filepath = here(`../${name}`);
     files[filepath] = await format(`${HEADER}\n${source}`, { ...(await resolveConfig(filepath)), filepath });
   }
   return files;
