@@ -45,6 +45,11 @@ const enum SegmentType {
 const enum SectionType {
   Symbols = 2,
   Note = 7,
+  NoBits = 8,
+}
+
+const enum SectionFlag {
+  Compressed = 0x800,
 }
 
 const RISC_V = 243;
@@ -84,7 +89,27 @@ export function readElf(name: string, image: Uint8Array): ElfProgram {
   if (symbols.addressOf('tohost') !== undefined || isFirmware(segments, entry)) {
     throw file.refuse(`is a bare-metal program, and Fetchline runs Linux programs in user mode. ${REBUILD}`);
   }
-  return { entry, segments, headers, executableStack, symbols, notes: readNotes(file, sections) };
+  const notes = readNotes(file, sections).map(({ owner, type }) => ({ owner, type }));
+  return { entry, segments, headers, executableStack, symbols, notes };
+}
+
+/** The contents of a section; null if it is absent or compressed. */
+export function readElfSection(name: string, image: Uint8Array, sectionName: string): Uint8Array | null {
+  const file = new ElfFile(name, image);
+  const sections = readSections(file);
+  const table = sections.at(file.u16(62));
+  if (table === undefined) return null;
+  const names = file.range(table.offset, table.size, 'section names');
+  const section = sections.find((candidate) => file.text(names, candidate.name) === sectionName);
+  if (section === undefined || section.type === SectionType.NoBits || section.isCompressed) return null;
+  return file.range(section.offset, section.size, sectionName);
+}
+
+/** The contents of a note; null if it is absent. */
+export function readElfNote(name: string, image: Uint8Array, { owner, type }: ElfNote): Uint8Array | null {
+  const file = new ElfFile(name, image);
+  const notes = readNotes(file, readSections(file));
+  return notes.find((note) => note.owner === owner && note.type === type)?.data ?? null;
 }
 
 /** Bounds-checked little-endian reads. */
@@ -197,6 +222,9 @@ function isFirmware(segments: Segment[], entry: number): boolean {
 }
 
 interface Section {
+  /** Where its name is among the section names. */
+  name: number;
+  isCompressed: boolean;
   type: number;
   offset: number;
   size: number;
@@ -212,6 +240,8 @@ function readSections(file: ElfFile): Section[] {
   return Array.from({ length: count }, (_, index) => {
     const at = table + index * SIZE.sectionHeader;
     return {
+      name: file.u32(at),
+      isCompressed: (file.u32(at + 8) & SectionFlag.Compressed) !== 0,
       type: file.u32(at + 4),
       offset: file.u64(at + 24),
       size: file.u64(at + 32),
@@ -239,15 +269,19 @@ function readSymbols(file: ElfFile, sections: Section[]): ElfSymbol[] {
   return symbols;
 }
 
-function readNotes(file: ElfFile, sections: Section[]): ElfNote[] {
+type NoteWithData = ElfNote & { data: Uint8Array };
+
+function readNotes(file: ElfFile, sections: Section[]): NoteWithData[] {
   const padded = (length: number): number => Math.ceil(length / 4) * 4;
-  const notes: ElfNote[] = [];
+  const notes: NoteWithData[] = [];
   for (const { offset, size } of sections.filter((section) => section.type === SectionType.Note)) {
     const bytes = file.range(offset, size, 'notes');
     for (let at = 0; at + 12 <= size;) {
       const [ownerLength, dataLength, type] = [0, 4, 8].map((field) => file.u32(offset + at + field));
-      notes.push({ owner: file.text(bytes.subarray(at + 12, at + 12 + ownerLength), 0), type });
-      at += 12 + padded(ownerLength) + padded(dataLength);
+      const owner = file.text(bytes.subarray(at + 12, at + 12 + ownerLength), 0);
+      at += 12 + padded(ownerLength);
+      notes.push({ owner, type, data: bytes.subarray(at, at + dataLength) });
+      at += padded(dataLength);
     }
   }
   return notes;
