@@ -46,6 +46,7 @@ export class Slicer {
     this.idleCycles = 0;
     if (cycles < this.busyCallCycles) return;
     const growth = Math.max(1 / 8, Math.min(2, CALL_MS / milliseconds));
-    this.busyCallCycles = Math.ceil(this.busyCallCycles * growth);
+    // A call may be slow for a reason that no shorter one avoids, such as a wait for the trace decoder.
+    this.busyCallCycles = Math.max(FIRST_CALL_CYCLES, Math.ceil(this.busyCallCycles * growth));
   }
 }

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, it } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { InputError } from '../../../src/kernel/errors.js';
 import { Random } from '../../../src/kernel/random.js';
 import { Context } from '../../../src/ports/context.js';
@@ -85,7 +85,17 @@ describe('gzip', () => {
 
 describeWith(['bzip2'], 'bzip2', () => formatTests(tool('bzip2')));
 describeWith(['zstd'], 'zstd', () => formatTests(tool('zstd')));
-describeWith(['xz'], 'xz', () => {
+describeWith(['xz'], 'xz, through the command', () => {
+  formatTests(xz, { seesCutAtOnce: true });
+
+  it('reads a stream with a SHA-256 check', () => {
+    const trace = sandbox.open(sandbox.write(tool('xz', '--check=sha256')(raw)));
+    expect(trace.runFunctionally(0, Infinity)).toBe(LENGTH);
+  });
+});
+describeWith(['xz'], 'xz, where the command is missing', () => {
+  beforeEach(() => void vi.stubEnv('FETCHLINE_XZ', 'no-such-command'));
+  afterEach(() => void vi.stubEnv('FETCHLINE_XZ', undefined));
   formatTests(xz, { seesCutAtOnce: true });
 
   it('reads several blocks, padding and other checks, and two files in turn', () => {

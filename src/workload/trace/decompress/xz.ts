@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { errorMessage } from '../../../kernel/errors.js';
 import { Damage, Ending } from '../ending.js';
 import type { FileInput } from './file-input.js';
+import { decompressByCommand } from './xz-command.js';
 
 type Library = typeof import('xz-decompress');
 
@@ -23,7 +24,27 @@ function loadPrivateCopy(): Library {
   return require(path) as Library;
 }
 
+/** The built-in decoder takes over wherever the command stops, and is the one that names any damage. */
 export async function* decompress(input: FileInput): AsyncGenerator<Uint8Array> {
+  const command = decompressByCommand(input);
+  let delivered = 0;
+  try {
+    let step = await command.next();
+    for (; !step.done; step = await command.next()) {
+      delivered += step.value.length;
+      yield step.value;
+    }
+    if (step.value) return;
+  } finally {
+    await command.return(false);
+  }
+  for await (const piece of decompressBuiltIn(input)) {
+    if (delivered < piece.length) yield piece.subarray(delivered);
+    delivered = Math.max(0, delivered - piece.length);
+  }
+}
+
+async function* decompressBuiltIn(input: FileInput): AsyncGenerator<Uint8Array> {
   const { XzReadableStream } = loadPrivateCopy();
   for (const extent of input.container.extents) {
     const chunks = input.chunks(extent);
