@@ -1,0 +1,3 @@
+// What a scenario imports as `fetchline/scenario`.
+export * from './builder/index.js';
+export type { ScenarioProgram } from './program.js';
