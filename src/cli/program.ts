@@ -36,7 +36,12 @@ const COMMANDS = [
 export async function runCommandLine(words: string[]): Promise<number> {
   const screen = new Screen();
   const divide = words[0] === 'run' && words.includes('--') ? words.indexOf('--') : words.length;
-  const invocation = { screen, guestArguments: words.slice(divide + 1), exitStatus: ExitStatus.Success };
+  const invocation = {
+    screen,
+    words,
+    guestArguments: words.slice(divide + 1),
+    exitStatus: ExitStatus.Success,
+  };
   try {
     await buildProgram(invocation).parseAsync(words.slice(0, divide), { from: 'user' });
     return invocation.exitStatus;

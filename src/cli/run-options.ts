@@ -21,6 +21,7 @@ export interface RunOptions extends DeliveryOptions {
   exportTrace?: string;
   cycles?: number;
   seed?: number;
+  seeds?: number;
   functional?: boolean;
   check?: boolean;
   daemon?: string;
@@ -46,6 +47,7 @@ const FIXED_BY_A_SNAPSHOT: OptionName[] = [
   'cloudsuite',
   'wrap',
   'seed',
+  'seeds',
   'functional',
   'check',
 ];
@@ -81,6 +83,13 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
       'has no effect with --detach; give it to `fetchline result`',
     );
     refuse(options, ['save'], 'has no effect with --detach; use `fetchline pause --save`');
+  }
+  if (options.seeds !== undefined) {
+    refuse(
+      options,
+      ['daemon', 'save', 'exportTrace', 'outputDir'],
+      'is for one run; find the seed with --seeds first',
+    );
   }
   if (options.daemon !== undefined)
     refuse(options, ['exportTrace'], 'writes on this machine; leave out --daemon');

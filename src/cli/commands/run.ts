@@ -42,6 +42,7 @@ export function addRun(program: Command, invocation: Invocation): void {
     .option('--wrap', 'start a trace again at its end; needs a limit')
     .option('--cycles <n>', 'stop at this cycle, counted from the very start', countFrom(1))
     .option('--seed <n>', 'the seed of all random choices (default: 1)', countFrom(0))
+    .option('--seeds <n>', 'try this many seeds, and stop at the first that fails', countFrom(1))
     .option('--functional', 'execute without timing')
     .option('--check', 'turn on every invariant checker')
     .addOption(jsonOption())
@@ -65,6 +66,10 @@ async function run(workloads: string[], options: RunOptions, invocation: Invocat
   const { runSource } = await import('../run-source.js');
   const source = await runSource(workloads, invocation.guestArguments, options);
   if ('request' in source) delivery.warn(source.request.warnings ?? []);
+  if (options.seeds !== undefined && 'request' in source) {
+    const { searchSeeds } = await import('../seed-search.js');
+    return searchSeeds(source.request, options.seeds, delivery, invocation.words);
+  }
   if (options.daemon === undefined) {
     const { runEmbedded } = await import('../embedded-run.js');
     return runEmbedded(source, delivery, options);
