@@ -1,6 +1,6 @@
 import { InvariantError } from '../kernel/errors.js';
 import type { Port } from '../kernel/port.js';
-import { LineState } from '../ports/cache.js';
+import { LineState, type CoherenceObserver } from '../ports/cache.js';
 import {
   MessageKind,
   MessageQueue,
@@ -41,6 +41,7 @@ const enum Limit {
 export class CacheController {
   readonly port: Port<Message>;
   readonly table: TransitionTable<CacheState, CacheEvent, CacheAction>;
+  observer: CoherenceObserver | null = null;
   private readonly caches: PrivateCopies[] = [];
   private readonly transactions: Transactions;
   private readonly messages: MessagePool;
@@ -201,6 +202,7 @@ export class CacheController {
       case CacheAction.sendGetS:
       case CacheAction.sendGetM:
         transaction.request = message;
+        message.sentAt = this.fabric.context.bus.now;
         this.sendHome(action === CacheAction.sendGetS ? MessageKind.GetS : MessageKind.GetM, message, 0);
         return true;
       case CacheAction.takeData:
@@ -216,6 +218,8 @@ export class CacheController {
         if (request === null) throw new InvariantError(`no request awaits line ${message.line}`);
         transaction.request = null;
         this.fabric.checker?.checkGrant(this.core, message.line, grantOf(next));
+        const cycles = this.fabric.context.bus.now - request.sentAt;
+        this.observer?.gained(this.core, message.line, next === CacheState.M, cycles);
         this.fill(request, grantOf(next), transaction.version, transaction.supplier);
         return true;
       }
@@ -248,6 +252,7 @@ export class CacheController {
         const cause =
           message.requester < this.fabric.cores ? EvictionCause.Invalidation : EvictionCause.Inclusion;
         for (let i = 0; i < this.caches.length; i++) this.caches[i].invalidate(message.line, cause);
+        if (cause === EvictionCause.Invalidation) this.observer?.lost(this.core, message.line);
         return;
       }
       case CacheAction.downgrade:

@@ -10,6 +10,7 @@ import type { Bus } from '../ports/context.js';
 import { Message, Origin, type Supplier } from '../ports/message.js';
 import type { CoreParts } from './core.js';
 import { Stall } from './cycle-stack.js';
+import type { MemoryTap } from './memory-tap.js';
 import { TlbMiss, type Tlb } from './translation/tlb.js';
 
 export interface AccessOwner {
@@ -47,6 +48,8 @@ export class AccessPath implements CacheClient, TranslationClient {
   private readonly bus: Bus;
   private readonly cache: FirstLevelCache;
   private readonly tlb: Tlb;
+  /** Only for loads: stores and atomics touch their lines later, when they are performed. */
+  private readonly tap: MemoryTap | null;
   private readonly pcs: Float64Array;
   private readonly access = new Message();
   private readonly lineBits: number;
@@ -62,7 +65,7 @@ export class AccessPath implements CacheClient, TranslationClient {
 
   /** `capacity` bounds the distance between the tokens that are pending at once. */
   constructor(
-    { context, id, settings, source, l1i, l1d, mmu }: CoreParts,
+    { context, id, settings, source, l1i, l1d, mmu, tap }: CoreParts,
     origin: Origin,
     private readonly addresses: Float64Array,
     capacity: number,
@@ -71,6 +74,7 @@ export class AccessPath implements CacheClient, TranslationClient {
     this.bus = context.bus;
     this.cache = origin === Origin.Fetch ? l1i : l1d;
     this.tlb = origin === Origin.Fetch ? mmu.itlb : mmu.dtlb;
+    this.tap = origin === Origin.Load ? tap : null;
     this.pcs = source.ring.pc;
     this.access.origin = origin;
     this.access.core = id;
@@ -107,7 +111,7 @@ export class AccessPath implements CacheClient, TranslationClient {
     const frame = this.tlb.frameOf(Math.floor(address / Page.Bytes));
     let list: number;
     if (frame >= 0) {
-      const result = this.lookUp(frame, address & (Page.Bytes - 1), slot);
+      const result = this.lookUp(frame, token, slot);
       if (result === Lookup.Hit) return true;
       list = result === Lookup.Blocked ? this.cacheBlocked : result;
     } else list = this.tlbList(frame);
@@ -128,6 +132,7 @@ export class AccessPath implements CacheClient, TranslationClient {
     while (heads[mshr] !== Link.End) {
       const token = this.shift(mshr);
       const entry = this.entryOf(token);
+      this.tap?.accessed(pending[entry + Word.Line], token, pending[entry + Word.Slot], false);
       const lookedUpAt = pending[entry + Word.LookedUpAt];
       const inCache = (now - lookedUpAt) | 0;
       const stall =
@@ -143,7 +148,7 @@ export class AccessPath implements CacheClient, TranslationClient {
       const token = heads[cacheBlocked];
       const entry = this.entryOf(token);
       const frame = pending[entry + Word.Line] >> (Page.Bits - this.lineBits);
-      const result = this.lookUp(frame, this.addresses[token] & (Page.Bytes - 1), pending[entry + Word.Slot]);
+      const result = this.lookUp(frame, token, pending[entry + Word.Slot]);
       if (result === Lookup.Blocked) return;
       this.shift(cacheBlocked);
       if (result === Lookup.Hit)
@@ -169,12 +174,14 @@ export class AccessPath implements CacheClient, TranslationClient {
     }
   }
 
-  private lookUp(frame: number, pageOffset: number, slot: number): number {
+  private lookUp(frame: number, token: number, slot: number): number {
     const { access, lineBits } = this;
+    const pageOffset = this.addresses[token] & (Page.Bytes - 1);
     access.line = (frame << (Page.Bits - lineBits)) | (pageOffset >> lineBits);
     access.offset = pageOffset & ((1 << lineBits) - 1);
     access.pc = this.pcs[slot];
     const result = this.cache.access(access);
+    if (this.tap !== null && result === Lookup.Hit) this.tap.accessed(access.line, token, slot, false);
     return result >= 0 && this.posted ? Lookup.Hit : result;
   }
 
@@ -191,7 +198,7 @@ export class AccessPath implements CacheClient, TranslationClient {
   private resume(token: number, frame: number): void {
     const { pending } = this;
     const entry = this.entryOf(token);
-    const result = this.lookUp(frame, this.addresses[token] & (Page.Bytes - 1), pending[entry + Word.Slot]);
+    const result = this.lookUp(frame, token, pending[entry + Word.Slot]);
     pending[entry + Word.Line] = this.access.line;
     pending[entry + Word.LookedUpAt] = this.bus.now;
     if (result === Lookup.Hit) this.owner.accessDone(token, Stall.Translation, this.cache.latency);

@@ -1,6 +1,7 @@
 import type { FirstLevelCache, InstructionObserver } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { InstructionSource } from '../ports/workload.js';
+import type { MemoryTap } from './memory-tap.js';
 import type { CoreSettings } from './settings.js';
 import type { Mmu } from './translation/mmu.js';
 
@@ -14,6 +15,8 @@ export interface CoreParts {
   readonly l1d: FirstLevelCache;
   readonly mmu: Mmu;
   readonly observers: readonly InstructionObserver[];
+  /** Null for a trace. */
+  readonly tap: MemoryTap | null;
 }
 
 /** A core, as a run drives it. It interrupts the bus when it reaches its limit and when it finishes. */

@@ -1,5 +1,6 @@
 import type { CounterOwner } from '../kernel/statistics.js';
 import type { Context } from '../ports/context.js';
+import type { MemoryTap } from './memory-tap.js';
 
 /** Why a cycle retired nothing. The first five are numbered as `Supplier` is. */
 export const enum Stall {
@@ -47,6 +48,7 @@ export class CycleStack implements CounterOwner {
   accountedUntil = 0;
   private readonly stalls = new Float64Array(Stall.Count);
   private useful = 0;
+  private busyBeforeReset = 0;
   private startCycle = 0;
   private startRetired = 0;
   private readonly counters = {
@@ -59,13 +61,22 @@ export class CycleStack implements CounterOwner {
     private readonly context: Context,
     core: number,
     private readonly source: StallSource,
+    private readonly tap: MemoryTap | null,
   ) {
+    if (tap !== null) tap.stack = this;
     context.statistics.add(`core${core}`, this.counters, this);
+  }
+
+  /** The cycles since the start of the run that are in a bucket other than idle. */
+  get busyCycles(): number {
+    const stalled = this.stalls.reduce((sum, cycles) => sum + cycles);
+    return this.busyBeforeReset + this.useful + stalled - this.stalls[Stall.Idle];
   }
 
   charge(stall: Stall, cycles: number): void {
     this.stalls[stall] += cycles;
     this.accountedUntil += cycles;
+    if (this.tap !== null && stall >= Stall.L2 && stall <= Stall.Translation) this.tap.stalled(stall, cycles);
   }
 
   /** The current cycle retires instructions; all earlier ones have been charged. */
@@ -86,6 +97,7 @@ export class CycleStack implements CounterOwner {
   }
 
   countersReset(): void {
+    this.busyBeforeReset = this.busyCycles;
     this.stalls.fill(0);
     this.useful = 0;
     this.startCycle = this.accountedUntil = this.context.bus.now;

@@ -65,7 +65,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     this.loads = new AccessPath(parts, Origin.Load, this.ring.loadAddress, 1, this);
     this.stores = new StoreQueue(parts, this);
     this.serialiser = new Serialiser(parts, this);
-    this.stack = new CycleStack(context, id, this);
+    this.stack = new CycleStack(context, id, this, parts.tap);
     this.latencies = operationLatencies(settings);
     this.ticker = context.bus.addTicker(this);
     this.counts = new BranchCounts(context, id);
@@ -203,7 +203,11 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
 
   private store(now: number, slot: number): boolean {
     const count = (this.ring.info[slot] >> Info.StoresShift) & Info.CountMask;
-    if (count > this.stores.room) return this.block(now, this.stores.lastStall);
+    if (count > this.stores.room) {
+      this.block(now, this.stores.lastStall);
+      this.stores.blameOldest();
+      return false;
+    }
     for (let i = 0; i < count; i++) this.stores.add(slot);
     this.stage = Stage.Retire;
     return true;

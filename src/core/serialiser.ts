@@ -5,6 +5,7 @@ import type { InstructionSource } from '../ports/workload.js';
 import { AccessPath, type AccessOwner } from './access-path.js';
 import type { CoreParts } from './core.js';
 import { Stall } from './cycle-stack.js';
+import type { MemoryTap } from './memory-tap.js';
 import type { Wakeable } from './store-queue.js';
 
 /** What `step` returns while an atomic waits for its line. */
@@ -27,6 +28,7 @@ export class Serialiser implements AccessOwner {
   private readonly source: InstructionSource;
   private readonly l1d: FirstLevelCache;
   private readonly path: AccessPath;
+  private readonly tap: MemoryTap | null;
   private waiting = false;
   /** The line that has just arrived for the pending atomic, or -1. */
   private arrivedLine = -1;
@@ -40,6 +42,7 @@ export class Serialiser implements AccessOwner {
   ) {
     this.source = parts.source;
     this.l1d = parts.l1d;
+    this.tap = parts.tap;
     this.path = new AccessPath(parts, Origin.Atomic, parts.source.ring.loadAddress, 1, this);
     parts.context.statistics.add(`core${parts.id}.sync`, this.counters);
   }
@@ -69,6 +72,7 @@ export class Serialiser implements AccessOwner {
       delay = this.l1d.latency;
       this.l1d.write(line);
     }
+    this.tap?.accessed(line, load, slot, true);
     const cycles = this.finishAtomic(Math.max(1, delay));
     if (operation === Operation.LoadReserved) {
       this.l1d.reserve((this.reservedLine = line));

@@ -6,6 +6,7 @@ import type { InstructionSource } from '../ports/workload.js';
 import { AccessPath, type AccessOwner } from './access-path.js';
 import type { CoreParts } from './core.js';
 import { Stall } from './cycle-stack.js';
+import type { MemoryTap } from './memory-tap.js';
 
 const enum Forwarding {
   Buckets = 1024,
@@ -39,6 +40,7 @@ export class StoreQueue implements AccessOwner {
   private readonly addresses: Float64Array;
   private readonly l1d: FirstLevelCache;
   private readonly path: AccessPath;
+  private readonly tap: MemoryTap | null;
   private readonly ports: number;
   private readonly mayPost: boolean;
   /** The ring slot of each store's instruction. */
@@ -57,6 +59,7 @@ export class StoreQueue implements AccessOwner {
     this.source = source;
     this.addresses = source.ring.storeAddress;
     this.l1d = parts.l1d;
+    this.tap = parts.tap;
     this.capacity = settings.storeQueue;
     this.mask = 2 ** bitsFor(this.capacity) - 1;
     this.ports = settings.model === 'in-order' ? 1 : settings.storePorts;
@@ -80,6 +83,7 @@ export class StoreQueue implements AccessOwner {
   add(slot: number): void {
     const { tail } = this;
     this.slots[tail & this.mask] = slot;
+    this.tap?.storeQueued(tail, slot);
     const bucket = bucketOf(this.addresses[tail & Ring.AccessMask] | 0);
     this.previous[tail & this.mask] = this.youngest[bucket];
     this.youngest[bucket] = tail;
@@ -98,6 +102,11 @@ export class StoreQueue implements AccessOwner {
       if (this.addresses[store & Ring.AccessMask] === address) return store & Ring.AccessMask;
       younger = position;
     }
+  }
+
+  /** The core waits for room, and so for the oldest store. */
+  blameOldest(): void {
+    this.tap?.waitsForStore(this.head);
   }
 
   /** Drops the stores that have not retired. */
@@ -128,6 +137,7 @@ export class StoreQueue implements AccessOwner {
         this.request(this.head);
         break;
       }
+      this.tap?.stored(line, this.head);
       this.source.commitStore();
       this.head = (this.head + 1) | 0;
     }

@@ -1,5 +1,6 @@
 import type { Core } from '../core/core.js';
 import { InOrderCore } from '../core/in-order-core.js';
+import { MemoryTap } from '../core/memory-tap.js';
 import { OutOfOrderCore } from '../core/out-of-order/out-of-order-core.js';
 import { AddressSpace, FrameAllocator } from '../core/translation/address-space.js';
 import { Mmu } from '../core/translation/mmu.js';
@@ -23,6 +24,8 @@ export class Machine {
   readonly memorySystem: MemorySystem;
   /** For each workload, its cores. */
   readonly cores: Core[][];
+  /** For each workload, the taps of its cores; none for a trace. */
+  readonly memoryTaps: MemoryTap[][];
 
   /** `taps` are further observers of instructions, by core. */
   constructor(
@@ -39,9 +42,17 @@ export class Machine {
       config.translation.placement,
     );
     let nextCore = 0;
-    this.cores = workloads.map(({ sources }) => {
+    this.memoryTaps = workloads.map(() => []);
+    this.cores = workloads.map(({ sources }, index) => {
       const space = new AddressSpace(frames);
-      return sources.map((source) => this.buildCore(context, config, nextCore++, source, space, taps));
+      return sources.map((source) => {
+        const id = nextCore++;
+        const tap = source.capabilities.includes('code')
+          ? new MemoryTap(id, source.ring, config.core.storeQueue)
+          : null;
+        if (tap !== null) this.memoryTaps[index].push(tap);
+        return this.buildCore(context, config, id, source, space, taps, tap);
+      });
     });
     for (let id = nextCore; id < config.cores; id++) {
       context.statistics.add(`core${id}`, { instructions: 0, cycles: 0, branch: { mispredicts: 0 } });
@@ -55,6 +66,7 @@ export class Machine {
     source: InstructionSource,
     space: AddressSpace,
     taps: readonly InstructionObserver[],
+    tap: MemoryTap | null,
   ): Core {
     const { l1i, l1d, l2 } = this.memorySystem.privateCaches[id];
     const mmu = new Mmu(context, id, config.translation, space, l1d);
@@ -64,7 +76,7 @@ export class Machine {
       return unit?.watchesInstructions ? [unit] : [];
     });
     if (id < taps.length) observers.push(taps[id]);
-    const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, observers };
+    const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, observers, tap };
     return config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
   }
 }

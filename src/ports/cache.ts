@@ -73,6 +73,14 @@ export interface InstructionObserver {
   committed(ring: InstructionRing, slot: number): void;
 }
 
+/** Sees lines come to and go from the private caches of cores. */
+export interface CoherenceObserver {
+  /** A miss or an upgrade that took `cycles` is done; no access has used the line yet. */
+  gained(core: number, line: number, forWriting: boolean, cycles: number): void;
+  /** Another core's write has taken the line. */
+  lost(core: number, line: number): void;
+}
+
 export const enum Page {
   Bits = 12,
   Bytes = 4096,

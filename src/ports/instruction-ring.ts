@@ -38,6 +38,12 @@ export const enum Info {
   /** In bytes; 0 where the source does not know it. */
   LengthShift = 14,
   LengthMask = 15,
+  /** The kind of a mark, which is a hint for the profiler; 0 for other instructions. */
+  MarkShift = 18,
+  MarkMask = 15,
+  /** A program's memory access is `8 >> narrowing` bytes wide. */
+  NarrowingShift = 22,
+  NarrowingMask = 3,
 }
 
 export const enum Ring {
@@ -57,7 +63,7 @@ export const enum Ring {
  */
 export class InstructionRing {
   readonly pc = new Float64Array(Ring.Slots);
-  /** Where a taken branch goes. Undefined for other instructions. */
+  /** Where a taken branch goes, or the object of a mark. Undefined for other instructions. */
   readonly target = new Float64Array(Ring.Slots);
   readonly info = new Int32Array(Ring.Slots);
   /** Up to four register numbers (1 to 255), a byte each, packed from the low end with no gaps. */

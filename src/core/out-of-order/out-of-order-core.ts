@@ -63,7 +63,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     this.memory = new LoadStoreUnit(parts, this.scheduler, this);
     this.stores = this.memory.stores;
     this.serialiser = new Serialiser(parts, this);
-    this.stack = new CycleStack(context, parts.id, this);
+    this.stack = new CycleStack(context, parts.id, this, parts.tap);
     this.renameWidth = settings.renameWidth;
     this.commitWidth = settings.commitWidth;
     this.robSize = settings.rob;
@@ -268,7 +268,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
       const entry = this.entryOf(cursor);
       const info = ring.info[slot];
       if ((info & Mask.MemoryOperands) !== 0 && !this.memory.allocate(entry, slot, info)) {
-        if (cursor === head) frontEnd.blame(slot, this.stores.lastStall);
+        if (cursor === head) this.blameStores(slot);
         break;
       }
       rob[entry | Rob.Info] = info;
@@ -287,6 +287,11 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     this.freeSchedulerEntries -= count;
     return count > 0;
   };
+
+  private blameStores(slot: number): void {
+    this.frontEnd.blame(slot, this.stores.lastStall);
+    this.stores.blameOldest();
+  }
 
   private linkSources(entry: number, cursor: number, sources: number, now: number): void {
     const { rob, producers } = this;

@@ -12,7 +12,8 @@ volatile char flags[64] LINE;
 struct { volatile long value LINE; } padded[THREADS], total;
 struct { volatile long written, constant; } LINE mixed;
 struct { pthread_mutex_t lock; long count; } LINE guarded;
-volatile long *heap;
+volatile long *heap, spread[512][8] LINE;
+pthread_barrier_t barrier LINE;
 static long rounds;
 static const char *pattern;
 
@@ -36,6 +37,11 @@ static void *work(void *argument) {
   } else if (is("reader")) {
     if (id == 0) while (n--) mixed.written = n, __sync_synchronize(); /* writer */
     else for (n *= 8; n--;) (void)mixed.constant; /* reader */
+  } else if (is("spread")) {
+    while (n--) {
+      for (int i = 0; i < 512; i++) spread[(i + 128 * id) % 512][id] = n; /* spread */
+      pthread_barrier_wait(&barrier);
+    }
   } else if (is("mutex")) {
     while (n--) {
       pthread_mutex_lock(&guarded.lock);
@@ -58,6 +64,7 @@ int main(int argc, char **argv) {
   pattern = argv[1];
   rounds = atol(argv[2]);
   if (is("misses")) return miss(), 0;
+  pthread_barrier_init(&barrier, NULL, THREADS);
   heap = aligned_alloc(64, 64);
   for (long id = 1; id < THREADS; id++) pthread_create(&threads[id], NULL, work, (void *)id);
   work(0);
