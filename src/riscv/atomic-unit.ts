@@ -7,10 +7,22 @@ import { Word } from './registers.js';
 
 const sizeOf = (encoding: number): number => 1 << field(encoding, 14, 12);
 
+/** An atomic instruction that has just been executed. */
+export interface AtomicAccess {
+  kind: Atomic;
+  address: number;
+  size: number;
+  /** The low word that it found in memory. */
+  before: number;
+  /** Its destination register; 0 if it drops the result. */
+  result: number;
+}
+
 /** Executes the A extension, and holds the reservation. */
 export class AtomicUnit {
   /** -1 for none. */
   reservedAddress = -1;
+  readonly latest: AtomicAccess = { kind: Atomic.Add, address: 0, size: 0, before: 0, result: 0 };
   private reservedSize = 0;
   private reservedLow = 0;
   private reservedHigh = 0;
@@ -42,6 +54,12 @@ export class AtomicUnit {
     const newHigh = size === 8 ? words[source + 1] : newLow >> 31;
 
     const kind = encoding >>> 27;
+    const { latest } = this;
+    latest.kind = kind;
+    latest.address = joinWords(low, high);
+    latest.size = size;
+    latest.before = oldLow;
+    latest.result = field(encoding, 11, 7);
     if (kind === Atomic.LoadReserved) {
       this.reservedAddress = joinWords(low, high);
       this.reservedSize = size;
@@ -67,7 +85,7 @@ export class AtomicUnit {
       if (isLess === wantsLess) data.store(low, high, size, newLow, newHigh);
     }
 
-    const destination = 2 * field(encoding, 11, 7) || Word.Sink;
+    const destination = 2 * latest.result || Word.Sink;
     words[destination] = oldLow;
     words[destination + 1] = oldHigh;
   }

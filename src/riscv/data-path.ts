@@ -6,16 +6,34 @@ export function joinWords(low: number, high: number): number {
   return high * 2 ** 32 + (low >>> 0);
 }
 
+/** The bit of `DataPath.watchedWords` that covers an address. */
+export function watchBit(address: number): number {
+  return 1 << (address >>> 3);
+}
+
+export interface StoreListener {
+  /** A plain store that `watchedWords` covers has reached memory. */
+  storedToWatchedWord(): void;
+}
+
 /**
  * A hart's way to memory for whatever the interpreter cannot do on a cached translation: first touches,
  * faults, misaligned accesses, writes near code, and the store buffer.
  */
 export class DataPath {
   readonly buffer = new StoreBuffer();
+  /** A filter of `watchBit`s, so it lets stores to other doublewords through too. */
+  watchedWords = 0;
+  readonly #listener: StoreListener | null;
   readonly #gathered = new Int32Array(4);
   readonly #gatheredView = new DataView(this.#gathered.buffer);
 
-  constructor(readonly memory: GuestMemory) {}
+  constructor(
+    readonly memory: GuestMemory,
+    listener: StoreListener | null = null,
+  ) {
+    this.#listener = listener;
+  }
 
   /** A copy of the doublewords that a load touches, as this hart sees them. Its bytes start at `low & 7`. */
   gather(low: number, high: number, size: number): DataView {
@@ -45,10 +63,17 @@ export class DataPath {
   /** Writes straight to memory. The buffer must be empty. */
   store(low: number, high: number, size: number, valueLow: number, valueHigh: number): void {
     this.bufferStore(low, high, size, valueLow, valueHigh);
-    this.commitStore();
+    this.writeOldest();
   }
 
   commitStore(): void {
+    const { buffer } = this;
+    const watched = this.watchedWords & watchBit(buffer.pieces[buffer.oldest + Piece.AddressLow]);
+    this.writeOldest();
+    if (watched !== 0) this.#listener?.storedToWatchedWord();
+  }
+
+  private writeOldest(): void {
     const { buffer, memory } = this;
     const pieces = buffer.pieces;
     while (!buffer.isEmpty) {

@@ -108,6 +108,9 @@ function arithmeticOp(funct7: number, funct3: number, isWord: boolean): Op | und
 
 function decodeImmediate(encoding: number, isWord: boolean): Instruction | undefined {
   const { rd, funct3, rs1 } = commonFields(encoding);
+  const kind = encoding >> 20;
+  if (rd === 0 && funct3 === 2 && !isWord && kind > 0 && kind <= Info.MarkMask)
+    return instruction(Op.Mark, { rs1, detail: kind, info: kind << Info.MarkShift });
   const isShift = (funct3 & 3) === 1;
   // A 64-bit shift amount takes the lowest bit of funct7.
   const funct7 = isShift ? (encoding >>> 25) & (isWord ? 0x7f : 0x7e) : 0;
@@ -127,9 +130,14 @@ function decodeRegister(encoding: number, isWord: boolean): Instruction | undefi
   return instruction(Op.MultiplyHighOrDivide, { rd, rs1, rs2, detail: funct3 + (isWord ? 8 : 0), info });
 }
 
+function narrowing(funct3: number): number {
+  return (3 - (funct3 & 3)) << Info.NarrowingShift;
+}
+
 function decodeLoad(encoding: number): Instruction | undefined {
   const { rd, funct3, rs1 } = commonFields(encoding);
-  const access = { rs1, detail: ((encoding >> 20) << 4) | (1 << (funct3 & 3)), info: ONE_LOAD };
+  const info = ONE_LOAD | narrowing(funct3);
+  const access = { rs1, detail: ((encoding >> 20) << 4) | (1 << (funct3 & 3)), info };
   if ((encoding & Major.Mask) === Major.Load) {
     return funct3 === 7 ? undefined : instruction(funct3 < 4 ? Op.Load : Op.LoadUnsigned, { rd, ...access });
   }
@@ -143,7 +151,8 @@ function decodeStore(encoding: number): Instruction | undefined {
   if (funct3 > 3 || (isFloat && funct3 < 2)) return undefined;
   const offset = ((encoding >> 25) << 5) | offsetLow;
   const detail = (offset << 4) | (1 << funct3);
-  return instruction(Op.Store, { rs1, rs2: isFloat ? FIRST_FLOAT + rs2 : rs2, detail, info: ONE_STORE });
+  const info = ONE_STORE | narrowing(funct3);
+  return instruction(Op.Store, { rs1, rs2: isFloat ? FIRST_FLOAT + rs2 : rs2, detail, info });
 }
 
 function decodeBranch(encoding: number): Instruction | undefined {
@@ -195,7 +204,8 @@ function decodeAtomic(encoding: number): Instruction | undefined {
   let operation = Operation.ReadModifyWrite;
   if (kind === Atomic.LoadReserved) operation = Operation.LoadReserved;
   if (kind === Atomic.StoreConditional) operation = Operation.StoreConditional;
-  return instruction(Op.Serialising, { rd, rs1, rs2, detail: encoding, info: operation | ONE_LOAD });
+  const info = operation | ONE_LOAD | narrowing(funct3);
+  return instruction(Op.Serialising, { rd, rs1, rs2, detail: encoding, info });
 }
 
 function decodeSystem(encoding: number): Instruction | undefined {

@@ -146,6 +146,13 @@ export class GuestMemory implements Restorable {
     return new DataView(this.readBytes(address, 4).buffer).getUint32(0, true);
   }
 
+  /** The signed word at a multiple of 4, for observers: it backs no page, and reads 0 where there is none. */
+  peekWord(address: number): number {
+    const frame = this.frameOfPage.get(pageOf(address));
+    if (frame === undefined) return 0;
+    return this.chunkOf(frame).getInt32(frameOffset(frame) + (address & Page.OffsetMask & ~3), true);
+  }
+
   /** Rounded above 2^53. */
   readU64(address: number): number {
     return Number(new DataView(this.readBytes(address, 8).buffer).getBigUint64(0, true));

@@ -1,7 +1,7 @@
 import { InvariantError } from '../kernel/errors.js';
 import type { InstructionRing } from '../ports/instruction-ring.js';
-import { AtomicUnit } from './atomic-unit.js';
-import { DataPath } from './data-path.js';
+import { AtomicUnit, type AtomicAccess } from './atomic-unit.js';
+import { DataPath, joinWords, type StoreListener } from './data-path.js';
 import { Entry } from './decoded-code.js';
 import { FloatArithmetic } from './float-arithmetic.js';
 import { FloatUnit } from './float-unit.js';
@@ -19,6 +19,14 @@ export interface Counters {
   cycle(): number;
   time(): number;
   instret(): number;
+}
+
+/** Hears of the instructions that threads synchronise with. */
+export interface HartListener extends StoreListener {
+  /** Only from `run`; `supply` leaves marks in the ring. */
+  marked(kind: number, object: number, pc: number): void;
+  /** The hart has just stepped past an atomic; past a fence or counter read if `access` is null. */
+  performed(access: AtomicAccess | null): void;
 }
 
 /** The serialising instruction at `pc` that a hart has stopped at without executing it. */
@@ -51,14 +59,17 @@ export class Hart implements RegisterState {
   /** Kept because another hart may overwrite the code before `perform`. */
   private pendingEncoding = 0;
   readonly #counters: Counters;
+  readonly #listener: HartListener | null;
 
   constructor(
     readonly memory: GuestMemory,
     counters: Counters,
     private readonly lineSize = 64,
+    listener: HartListener | null = null,
   ) {
     this.#counters = counters;
-    this.data = new DataPath(memory);
+    this.#listener = listener;
+    this.data = new DataPath(memory, listener);
     this.atomics = new AtomicUnit(this.words, this.data);
   }
 
@@ -122,6 +133,7 @@ export class Hart implements RegisterState {
     }
     this.pc += 4;
     this.retired++;
+    this.#listener?.performed((encoding & Major.Mask) === Major.Atomic ? this.atomics.latest : null);
   }
 
   /** Steps past the pending ecall and counts it. */
@@ -154,6 +166,7 @@ export class Hart implements RegisterState {
       const stop = interpret(this, ring, limit);
       if (stop === Stop.Undecoded) this.decodeNext();
       else if (stop === Stop.Serialising) this.holdNext(ring);
+      else if (stop === Stop.Mark) this.passMark();
       return stop;
     } catch (error) {
       throw this.located(error);
@@ -179,6 +192,20 @@ export class Hart implements RegisterState {
     const isSystemCall = (code.entries[entry + Entry.Operands] & 255) === Op.SystemCall;
     this.pending = isSystemCall ? Pending.SystemCall : Pending.Instruction;
     this.pendingEncoding = encoding;
+  }
+
+  private passMark(): void {
+    const { pc, words } = this;
+    const { code } = this.memory;
+    const entry = code.entryAt(pc);
+    const source = (code.entries[entry + Entry.Operands] >> 16) & 255;
+    this.pc += 4;
+    this.retired++;
+    this.#listener?.marked(
+      code.entries[entry + Entry.Detail],
+      joinWords(words[source], words[source + 1]),
+      pc,
+    );
   }
 
   private readCounter(encoding: number): void {

@@ -99,6 +99,9 @@ export const enum Op {
   /** csr << 2 | the low two bits of funct3. */
   FloatStatus,
 
+  /** The hint `slti x0, rs1, kind`: the kind. */
+  Mark,
+
   /** The hart deals with these two outside the interpreter: the encoding. */
   Serialising,
   SystemCall,

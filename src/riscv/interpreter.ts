@@ -10,12 +10,14 @@ import { productHigh, type IntegerUnit } from './integer-unit.js';
 import type { RegisterState } from './registers.js';
 import { Buffered, Piece } from './store-buffer.js';
 
-/** Why the interpreter returned. In the last two cases the instruction at `pc` has not been touched. */
+/** Why the interpreter returned. Unless it is `Done`, the instruction at `pc` has not been touched. */
 export const enum Stop {
   /** The limit, or with a ring also a branch or jump. */
   Done,
   Undecoded,
   Serialising,
+  /** Only without a ring. */
+  Mark,
 }
 
 /** The parts of a hart that the interpreter works on. */
@@ -135,7 +137,8 @@ export function interpret(hart: Executor, ring: InstructionRing | null, limit: n
             const addressLow = (aLow + (detail >> 4)) | 0;
             const addressHigh = (aHigh + (detail >> 31) + (addressLow >>> 0 < aLow >>> 0 ? 1 : 0)) | 0;
             const frame = memory.cachedFrame(addressLow, addressHigh, Translation.WritablePage);
-            if (frame < 0 || (addressLow & (size - 1)) !== 0) {
+            const watched = (hart.data.watchedWords >>> (addressLow >>> 3)) & 1;
+            if (frame < 0 || ((addressLow & (size - 1)) | watched) !== 0) {
               hart.data.bufferStore(addressLow, addressHigh, size, bLow, bHigh);
               if (buffered === 0) hart.data.commitStore();
             } else if (buffered !== 0) {
@@ -296,6 +299,11 @@ export function interpret(hart: Executor, ring: InstructionRing | null, limit: n
             low = hart.floats.accessStatus(entries[entry + Entry.Detail], aLow | bLow) | 0;
             high = 0;
             break;
+
+          case Op.Mark:
+            if (ring === null) return Stop.Mark;
+            ring.target[ring.tail & Ring.Mask] = joinWords(aLow, aHigh);
+            break execute;
 
           case Op.Undecoded:
             return Stop.Undecoded;

@@ -76,6 +76,19 @@ export class StoreBuffer {
     this.youngest[bucket] = piece;
   }
 
+  /** Whether every piece holds what `wordAt` says is there already. */
+  changesNothing(wordAt: (address: number) => number): boolean {
+    const pieces = this.pieces;
+    for (let used = 0; used < this.usedWords; used += Piece.Size) {
+      const piece = (this.oldest + used) & Buffered.WordMask;
+      const address = pieces[piece + Piece.AddressHigh] * 2 ** 32 + (pieces[piece + Piece.AddressLow] >>> 0);
+      if ((wordAt(address) & pieces[piece + Piece.MaskLow]) !== pieces[piece + Piece.ValueLow]) return false;
+      if ((wordAt(address + 4) & pieces[piece + Piece.MaskHigh]) !== pieces[piece + Piece.ValueHigh])
+        return false;
+    }
+    return true;
+  }
+
   dropOldest(): void {
     const bucket = (this.pieces[this.oldest + Piece.AddressLow] >>> 3) & Buffered.BucketMask;
     if (this.youngest[bucket] === this.oldest) this.youngest[bucket] = Piece.None;

@@ -6,7 +6,7 @@ import { callStack } from './call-stack.js';
 import type { Kernel } from './kernel.js';
 import { PROCESS_ID, threadName, type Thread } from './thread.js';
 
-const MAX_THREADS_LISTED = 128;
+export const MAX_THREADS_LISTED = 128;
 /** A fault this close to the stack pointer is taken for an overflow. */
 const STACK_REACH = 65536;
 
@@ -61,7 +61,7 @@ export function describeDeadlock(kernel: Kernel): string {
   return ['every thread is blocked, and none has a timeout:', ...lines].join('\n');
 }
 
-function describeWait(kernel: Kernel, { wait }: Thread): string {
+export function describeWait(kernel: Kernel, { wait }: Thread): string {
   if (wait?.reason !== 'futex') return wait?.reason === 'pipe' ? 'waits on a pipe' : 'sleeps for ever';
   const { threads, nextId } = kernel.scheduler;
   const { space } = kernel.memory;

@@ -8,6 +8,7 @@ import { GuestClock } from './clock.js';
 import { DescriptorTable } from './descriptors.js';
 import { FileSystem, WORKING_DIRECTORY } from './file-system.js';
 import type { HandedFile } from './host-files.js';
+import type { ProcessObserver } from './observer.js';
 import { Scheduler } from './scheduler.js';
 import type { OsSettings } from './settings.js';
 import { StandardStreams } from './streams.js';
@@ -58,8 +59,12 @@ export class Kernel {
   fileModeMask = 0o022;
   sharesMemory = false;
   outcome: Outcome | null = null;
+  observer: ProcessObserver | null = null;
+  /** The cycle from which the observer's `review` is due. */
+  nextReview = Infinity;
   private inRegion = false;
   private readonly random: Random;
+  private readonly jitter: Random;
   readonly #symbols: SymbolTable;
   readonly #listener: WorkloadListener;
 
@@ -84,6 +89,7 @@ export class Kernel {
     this.descriptors = new DescriptorTable(this.files);
     this.streams = new StandardStreams(options.console);
     this.random = context.random(`${options.statisticsPrefix}.random`);
+    this.jitter = context.random(`${options.statisticsPrefix}.jitter`);
     this.marksRegion = program.notes.some(({ owner, type }) => owner === 'Fetchline' && type === 1);
     this.#symbols = program.symbols;
     this.#listener = options.listener;
@@ -95,6 +101,18 @@ export class Kernel {
 
   randomBytes(count: number): Uint8Array {
     return new Uint8Array(count).map(() => this.random.int32());
+  }
+
+  /** The cycles that the next timed thread switch takes. */
+  drawSwitchCycles(): number {
+    const { threadSwitchCycles, threadSwitchJitter } = this.settings;
+    return threadSwitchCycles + (this.sharesMemory ? this.jitter.below(threadSwitchJitter + 1) : 0);
+  }
+
+  /** Call it between instructions. */
+  reviewIfDue(): void {
+    if (this.observer === null || this.outcome !== null || this.context.bus.now < this.nextReview) return;
+    this.nextReview = this.observer.review();
   }
 
   /** Returns whether anything changed: a marker that repeats the last one is ignored. */

@@ -13,7 +13,7 @@ export type { ProcessOptions, WrittenFile };
 /** A static RV64GC Linux program, with as much of an operating system as it needs. */
 export class LinuxProcess implements Workload {
   readonly sources: readonly Processor[];
-  private readonly kernel: Kernel;
+  readonly kernel: Kernel;
   /** The source that had the last functional turns, how long it has run unbroken, and who sat out since. */
   private lastRunner = -1;
   private unbrokenRun = 0;

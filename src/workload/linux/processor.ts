@@ -1,14 +1,15 @@
 import type { InstructionObserver } from '../../ports/cache.js';
 import type { Bus } from '../../ports/context.js';
-import { InstructionRing } from '../../ports/instruction-ring.js';
+import { Info, InstructionRing } from '../../ports/instruction-ring.js';
 import {
   Supply,
   type Capability,
   type InstructionSource,
   type SourceListener,
 } from '../../ports/workload.js';
+import type { AtomicAccess } from '../../riscv/atomic-unit.js';
 import { GuestFault } from '../../riscv/guest-memory.js';
-import { Hart, Pending, Register, writeRegister } from '../../riscv/hart.js';
+import { Hart, Pending, Register, writeRegister, type HartListener } from '../../riscv/hart.js';
 import { dispatch } from './calls/dispatch.js';
 import { Result, SystemCall } from './calls/system-call.js';
 import { describeDeadlock, describeFault } from './diagnosis.js';
@@ -27,15 +28,16 @@ const enum Marker {
 }
 
 /** One core as the operating system sees it: a hart, and the thread whose registers it holds. */
-export class Processor implements InstructionSource, ScheduledCore {
+export class Processor implements InstructionSource, ScheduledCore, HartListener {
   readonly ring = new InstructionRing();
   readonly capabilities: readonly Capability[] = ['values', 'code', 'atomics'];
   listener: SourceListener | null = null;
   readonly hart: Hart;
   /** Whether the core has run in timed mode since its last functional turn. */
   isTimed = false;
+  /** The thread whose registers the hart holds. */
+  thread: Thread | null = null;
   private readonly bus: Bus;
-  private thread: Thread | null = null;
   private sliceEnd = 0;
   private retiredAtLoad = 0;
   /** Before this cycle `supply` has nothing to do but execute. */
@@ -55,7 +57,7 @@ export class Processor implements InstructionSource, ScheduledCore {
       time: () => clock.nanosecondsOf(clock.read()),
       instret: () => this.hart.retired,
     };
-    this.hart = new Hart(memory.space, counters, context.lineSize);
+    this.hart = new Hart(memory.space, counters, context.lineSize, this);
     memory.harts.push(this.hart);
     scheduler.cores.push(this);
   }
@@ -87,7 +89,7 @@ export class Processor implements InstructionSource, ScheduledCore {
     const { hart, kernel, thread } = this;
     if (kernel.outcome !== null) return 0;
     if (thread === null || hart.pending === Pending.None) {
-      const cycles = kernel.settings.threadSwitchCycles;
+      const cycles = kernel.drawSwitchCycles();
       return this.switchThreads(cycles) ? cycles : 0;
     }
     try {
@@ -103,6 +105,31 @@ export class Processor implements InstructionSource, ScheduledCore {
     this.hart.cancelReservation();
   }
 
+  /** Passes a retiring mark on. A thread leaves its core only once its marks have retired. */
+  committed(ring: InstructionRing, slot: number): void {
+    const kind = (ring.info[slot] >> Info.MarkShift) & Info.MarkMask;
+    if (kind !== 0) this.marked(kind, ring.target[slot], ring.pc[slot]);
+  }
+
+  marked(kind: number, object: number, pc: number): void {
+    const { kernel, thread } = this;
+    if (thread !== null && kernel.outcome === null) kernel.observer?.marked(thread, kind, object, pc);
+  }
+
+  performed(access: AtomicAccess | null): void {
+    const { hart, kernel, thread } = this;
+    if (thread === null) return;
+    kernel.observer?.performed(thread, access, hart);
+    hart.data.watchedWords = thread.watchedWords;
+  }
+
+  storedToWatchedWord(): void {
+    const { hart, kernel, thread } = this;
+    if (thread === null) return;
+    kernel.observer?.storedToWatchedWord(thread);
+    hart.data.watchedWords = thread.watchedWords;
+  }
+
   reconsider(): void {
     this.undisturbedUntil = 0;
     if (!this.saidIdle) return;
@@ -112,7 +139,7 @@ export class Processor implements InstructionSource, ScheduledCore {
 
   /** Shows `observer` the instructions of the turns to come, through the ring; null ends that. */
   observeTurns(observer: InstructionObserver | null): void {
-    this.#recorder = observer === null ? null : new TurnRecorder(this.hart, this.ring, observer);
+    this.#recorder = observer === null ? null : new TurnRecorder(this.hart, this.ring, [observer, this]);
   }
 
   /** Executes up to `limit` instructions without timing, and returns how many. */
@@ -121,6 +148,7 @@ export class Processor implements InstructionSource, ScheduledCore {
     const start = hart.retired;
     this.isTimed = this.saidIdle = this.metMarker = false;
     this.undisturbedUntil = 0;
+    kernel.reviewIfDue();
     kernel.clock.beginTurn(hart);
     try {
       while (hart.retired - start < limit && kernel.outcome === null && !this.metMarker) {
@@ -143,12 +171,15 @@ export class Processor implements InstructionSource, ScheduledCore {
   /** Puts a thread's registers into the hart. Its time slice starts after `delay` cycles. */
   load(thread: Thread, delay: number): void {
     this.hart.loadFrom(thread.registers);
+    this.hart.data.watchedWords = thread.watchedWords;
     this.thread = thread;
+    this.kernel.observer?.threadLoaded(thread);
     this.retiredAtLoad = this.hart.retired;
     this.sliceEnd = this.kernel.clock.now + delay + this.kernel.settings.timeSlice;
   }
 
   private reviewBeforeSupply(): Supply {
+    this.kernel.reviewIfDue();
     if (this.kernel.outcome !== null) return Supply.Finished;
     // No cache watches a reservation that was made without timing.
     if (!this.isTimed) this.hart.cancelReservation();
@@ -158,7 +189,7 @@ export class Processor implements InstructionSource, ScheduledCore {
       return this.saidIdle ? Supply.Idle : Supply.Drain;
     }
     if (this.mustLeave(this.thread)) return Supply.Drain;
-    this.undisturbedUntil = this.sliceEnd;
+    this.undisturbedUntil = Math.min(this.sliceEnd, this.kernel.nextReview);
     return Supply.Supplied;
   }
 
@@ -194,8 +225,10 @@ export class Processor implements InstructionSource, ScheduledCore {
     this.thread = null;
     this.undisturbedUntil = 0;
     kernel.scheduler.vacate(this.index, thread);
+    kernel.observer?.threadLeft(thread);
     if (kernel.outcome === null && kernel.scheduler.isStuck) {
-      kernel.end({ status: 'deadlock', exitCode: 1, message: describeDeadlock(kernel) });
+      const message = kernel.observer?.explainDeadlock() ?? describeDeadlock(kernel);
+      kernel.end({ status: 'deadlock', exitCode: 1, message });
     }
   }
 

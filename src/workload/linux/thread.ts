@@ -26,6 +26,8 @@ export interface Thread {
   cycles: number;
   /** Zeroed and woken when the thread ends, which is how a join works. */
   clearAddress: number;
+  /** `DataPath.watchedWords` while it runs. The process's observer may change it when it hears of the thread. */
+  watchedWords: number;
   blockedSignals: bigint;
   pendingSignals: bigint;
 }
@@ -40,6 +42,7 @@ export function newThread(id: number, registers: RegisterState, affinity: bigint
     affinity,
     cycles: 0,
     clearAddress: 0,
+    watchedWords: 0,
     blockedSignals: 0n,
     pendingSignals: 0n,
   };

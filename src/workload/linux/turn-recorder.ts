@@ -6,14 +6,14 @@ const enum Batch {
   Instructions = 256,
 }
 
-/** Runs a hart without timing, to the same effect as `Hart.run`, and shows an observer each instruction. */
+/** Runs a hart without timing, to the same effect as `Hart.run`, and shows observers each instruction. */
 export class TurnRecorder {
   private shown: number;
 
   constructor(
     private readonly hart: Hart,
     private readonly ring: InstructionRing,
-    private readonly observer: InstructionObserver,
+    private readonly observers: readonly Pick<InstructionObserver, 'committed'>[],
   ) {
     this.shown = hart.retired;
   }
@@ -33,7 +33,7 @@ export class TurnRecorder {
   showRetired(): void {
     const { ring, hart } = this;
     for (let count = (hart.retired - this.shown) | 0; count > 0; count--) {
-      this.observer.committed(ring, ring.head & Ring.Mask);
+      for (const observer of this.observers) observer.committed(ring, ring.head & Ring.Mask);
       ring.head = (ring.head + 1) | 0;
     }
     this.shown = hart.retired;
