@@ -1,0 +1,77 @@
+// A delay is a chain of dependent divisions. Each takes 16 cycles on either core model and costs the host
+// one instruction. The chain carries a return address (x % 0 is x), and the delay ends by returning to
+// somewhere other than where its call was made. A return stack always gets that wrong, so nothing later is
+// fetched until the chain has ended; yet, unlike a fence, it lets buffered stores wait on.
+import type { Assembler } from '../../riscv/assembler.js';
+import { Reg } from './conventions.js';
+
+const enum Cycles {
+  Divide = 16,
+  Multiply = 3,
+  /** The call, the return and the refill: between what the two core models take. */
+  Ends = 12,
+  /** A loop's counter and branch take two cycles on the in-order core, and none on the other. */
+  LoopOverhead = 1,
+}
+
+/** t0, which RISC-V makes a link register. */
+const CHAIN = Reg.Scratch0;
+const COUNT = Reg.Scratch1;
+const LONG_LOOP_DIVISIONS = 8;
+const LONGEST_UNROLLED = 24 * Cycles.Divide;
+
+export function writeDelay(assembler: Assembler, cycles: bigint): void {
+  if (cycles > LONGEST_UNROLLED) {
+    assembler.constant(COUNT, cycles);
+    return writeVariableDelay(assembler, COUNT);
+  }
+  if (cycles < Cycles.Ends + Cycles.Multiply) {
+    for (let cycle = 0; cycle < cycles; cycle++) assembler.immediate('addi', CHAIN, CHAIN, 0);
+    return;
+  }
+  const chain = Number(cycles) - Cycles.Ends;
+  const multiplications = Math.round((chain % Cycles.Divide) / Cycles.Multiply);
+  if (multiplications > 0) assembler.constant(COUNT, 1);
+  holdingFetch(assembler, () => {
+    divide(assembler, Math.floor(chain / Cycles.Divide));
+    for (let i = 0; i < multiplications; i++) assembler.operate('mul', CHAIN, CHAIN, COUNT);
+  });
+}
+
+export function writeVariableDelay(assembler: Assembler, cycles: number): void {
+  const done = assembler.newLabel();
+  assembler.branch('ge', Reg.Zero, cycles, done);
+  const long = LONG_LOOP_DIVISIONS * Cycles.Divide + Cycles.LoopOverhead;
+  assembler.immediate('addi', COUNT, cycles, -(Cycles.Ends + Cycles.Divide / 2 + long));
+  holdingFetch(assembler, () => {
+    countDown(assembler, LONG_LOOP_DIVISIONS);
+    assembler.immediate('addi', COUNT, COUNT, long);
+    countDown(assembler, 1);
+  });
+  assembler.place(done);
+}
+
+/** Repeats the divisions, taking their cycles off the count, until it is negative. */
+function countDown(assembler: Assembler, divisions: number): void {
+  const done = assembler.newLabel();
+  assembler.branch('lt', COUNT, Reg.Zero, done);
+  const top = assembler.here();
+  divide(assembler, divisions);
+  assembler.immediate('addi', COUNT, COUNT, -(divisions * Cycles.Divide + Cycles.LoopOverhead));
+  assembler.branch('ge', COUNT, Reg.Zero, top);
+  assembler.place(done);
+}
+
+function divide(assembler: Assembler, times: number): void {
+  for (let i = 0; i < times; i++) assembler.operate('remu', CHAIN, CHAIN, Reg.Zero);
+}
+
+/** `writeChain` makes only short branches, so that its length is known at once. */
+function holdingFetch(assembler: Assembler, writeChain: () => void): void {
+  const next = assembler.newLabel();
+  assembler.call(next, CHAIN);
+  assembler.place(next);
+  const before = assembler.count;
+  writeChain();
+  assembler.immediate('jalr', Reg.Zero, CHAIN, 4 * (assembler.count - before + 1));
+}
