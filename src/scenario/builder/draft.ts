@@ -34,6 +34,7 @@ export class Draft {
   private readonly files: string[] = [];
   private readonly deferred: Record<'objects' | 'code', (() => void)[]> = { objects: [], code: [] };
   private stage: Stage = 'declarations';
+  private groupsClosed = false;
   private where: SourceLine;
 
   constructor(private readonly options: DraftOptions) {
@@ -41,10 +42,15 @@ export class Draft {
   }
 
   get threadCount(): number {
-    if (this.stage !== 'declarations') return threadCount(this);
+    if (this.groupsClosed) return threadCount(this);
     throw new InputError(
       'the number of threads is not known yet. It is in the bodies of threads, locks and barriers.',
     );
+  }
+
+  /** No more groups will come, so the number of threads is known. */
+  closeGroups(): void {
+    this.groupsClosed = true;
   }
 
   /** The user's line that is running, or that raised the error. */
@@ -96,6 +102,7 @@ export class Draft {
 
   finish(name: string, parameters: Record<string, string>): ScenarioProgram {
     if (this.groups.length === 0) throw new InputError('the scenario has no threads.');
+    this.closeGroups();
     this.enter('objects');
     const variables = layOut(this.declarations, this.threadCount).map((variable) => this.variable(variable));
     this.enter('code');

@@ -96,17 +96,16 @@ export class Scope {
    * A function that is compiled once and called at run time; it cannot be recursive.
    * An ordinary JavaScript function is instead expanded wherever it is called.
    */
-  function<A extends Value[]>(name: string, body: (t: Thread, ...values: A) => unknown): Callable<A> {
+  function<A extends Value[]>(
+    name: string,
+    body: (t: Thread, ...values: A) => unknown,
+    arity = Math.max(0, body?.length - 1),
+  ): Callable<A> {
     checkFunction('the body', body);
     const { draft, displacement } = this;
     const { code } = draft;
     const where = draft.line();
-    const arity = checkInteger(
-      'the number of parameters',
-      Math.max(0, body.length - 1),
-      0,
-      LIMITS.functionParameters - 1,
-    );
+    checkInteger('the number of parameters', arity, 0, LIMITS.functionParameters - 1);
     const head = {
       name: this.prefix + checkName('a function', name),
       parameters: arity + (displacement ? 1 : 0),

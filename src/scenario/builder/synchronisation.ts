@@ -134,6 +134,12 @@ class Instances<Algorithm> {
   }
 }
 
+/** For a `setUp` that has no parameter to receive them. */
+function refuseOptions(options: object): void {
+  const [name] = Object.keys(options);
+  if (name !== undefined) throw new InputError(`this kind has no option "${name}".`);
+}
+
 function lockAt(s: Scope, instances: Instances<LockAlgorithm>, index: Value): Lock {
   const t = s.thread;
   const hasSharedMode = (): boolean => instances.running().algorithm.acquireShared !== undefined;
@@ -179,6 +185,7 @@ export function defineLock<Options = object>(
   checkFunction('the argument of defineLock', setUp);
   const create = (s: Scope, names: string[], options: Partial<Options>): Instances<LockAlgorithm> =>
     new Instances(s, names, (scope) => {
+      if (setUp.length < 2) refuseOptions(options);
       const algorithm = setUp(scope, options);
       const shared = algorithm?.acquireShared ?? algorithm?.releaseShared;
       for (const name of [
@@ -219,6 +226,7 @@ export function defineBarrier<Options = object>(
     const { among, ...own } = options;
     const instances = new Instances(s, [checkName('a barrier', name)], (scope) => {
       const party = { count: among?.count ?? s.threadCount, index: s.thread.index.sub(among?.first ?? 0) };
+      if (setUp.length < 3) refuseOptions(own);
       const algorithm = setUp(scope, party, own as Partial<Options>);
       checkFunction("the barrier's wait", algorithm?.wait);
       return algorithm;

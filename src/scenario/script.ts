@@ -1,0 +1,85 @@
+import { realpathSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import type { Jiti } from 'jiti';
+import { errorMessage, InputError } from '../kernel/errors.js';
+import { readTextFile } from '../kernel/text-file.js';
+import { enterUserCode, locate, LocatedError, unknownName, userLine } from './builder/location.js';
+import { buildScenario, ScenarioDefinition } from './builder/scenario.js';
+import * as language from './index.js';
+import type { ScenarioProgram } from './program.js';
+import { guardPlugin } from './script-guard.js';
+
+const MODULES = ['fetchline/scenario', 'fetchline'];
+const PARSE_ERROR = /^(?:\w+: )?([^]*?)\s*\n (.+):(\d+):\d+$/;
+
+export async function buildScript(
+  path: string,
+  text: string,
+  parameters: Record<string, string>,
+): Promise<ScenarioProgram> {
+  const filename = realpathSync(path);
+  const fileName = (file: string): string =>
+    relative(filename, file) === '' ? path : join(dirname(path), relative(dirname(filename), file));
+  const jiti = await createLoader(filename, text);
+  let exports: { default?: unknown } | undefined;
+  try {
+    const options = { filename, ext: '.ts', async: false, forceTranspile: true };
+    exports = enterUserCode(() => jiti.evalModule(text, options)) as typeof exports;
+  } catch (error) {
+    const syntax = PARSE_ERROR.exec(errorMessage(error));
+    if (syntax)
+      throw new LocatedError(
+        { file: fileName(syntax[2]), line: Number(syntax[3]) },
+        `syntax error: ${syntax[1]}`,
+      );
+    const { file, line } = userLine(error) ?? { file: filename, line: 1 };
+    const isMissingModule = (error as NodeJS.ErrnoException | undefined)?.code === 'MODULE_NOT_FOUND';
+    const cause = isMissingModule ? new InputError(errorMessage(error).split('\n')[0]) : error;
+    throw locate(cause, { file: fileName(file), line });
+  }
+  const definition = exports?.default;
+  if (definition instanceof ScenarioDefinition) return buildScenario(definition, parameters, { fileName });
+  const line = text.split('\n').findIndex((source) => /^export default\b|\bscenario\(/.test(source)) + 1;
+  throw new LocatedError(
+    { file: path, line: line || 1 },
+    'a scenario file needs "export default scenario({ ... })".',
+  );
+}
+
+async function createLoader(filename: string, text: string): Promise<Jiti> {
+  const { createJiti } = await import('jiti');
+  const options = {
+    fsCache: false,
+    moduleCache: false,
+    sourceMaps: false,
+    interopDefault: false,
+    tryNative: false,
+  };
+  const compiler = createJiti(filename, {
+    ...options,
+    transformOptions: { babel: { plugins: [guardPlugin] } },
+  });
+  return createJiti(filename, {
+    ...options,
+    virtualModules: Object.fromEntries(MODULES.map((name) => [name, strictModule()])),
+    // jiti would read the files that the script imports as UTF-8 only.
+    transform({ filename: file = filename, ts }) {
+      const source = file === filename ? text : readTextFile(file, { asciiSyntax: true });
+      return { code: compiler.transform({ source, filename: file, ts, async: false }) };
+    },
+  });
+}
+
+/** Importing a name that does not exist is an error, as it is for a real module. */
+function strictModule(): object {
+  return new Proxy(
+    { ...language, __esModule: true },
+    {
+      get(target, key): unknown {
+        if (typeof key === 'symbol' || key in target || key === 'then' || key === 'default')
+          return Reflect.get(target, key);
+        throw unknownName('export of fetchline/scenario', key, Object.keys(language));
+      },
+    },
+  );
+}
