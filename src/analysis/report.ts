@@ -1,4 +1,8 @@
 import { compact, grouped, percent, printable, ratio, shortened, table } from './report-text.js';
+import type { MemoryProfile } from './sharing/memory-profile.js';
+import { memoryProfileLines } from './sharing/memory-profile-text.js';
+import type { SyncProfile } from './sync/profile.js';
+import { syncProfileLines } from './sync/profile-text.js';
 
 /** The part of a result that the report shows. */
 export interface ReportedRun {
@@ -12,10 +16,13 @@ export interface ReportedRun {
   digest: string;
   machine: { cores: number; interconnect: { kind: string } };
   stats: Record<string, number>;
+  /** Absent from results that were stored without them. */
+  profiles?: { workload: string; sync: SyncProfile; memory: MemoryProfile | null }[];
   host: { cpuSeconds: number; simulatedInstructions: number };
 }
 
 const WIDTH = 100;
+const PROFILE_LINES = { sync: 8, memory: 9 };
 const MAX_CORE_ROWS = 8;
 const DIGEST_CHARACTERS = 16;
 const PRIVATE_LEVELS = ['l1i', 'l1d', 'l2'];
@@ -38,7 +45,7 @@ const CYCLE_BUCKETS = {
 /** A statistic summed over some components. */
 type Reader = (name: string) => number;
 
-/** The summary of a run, on at most 23 lines of 100 characters. */
+/** The summary of a run, on at most 23 lines of 100 characters, and then whatever the profiles have found. */
 export function formatReport(run: ReportedRun): string {
   if (isTrafficRun(run)) return `${traffic(run).join('\n')}\n`;
   // A mix takes a core for each workload. Those left over have no pipeline, and so no cycle stack.
@@ -52,12 +59,25 @@ export function formatReport(run: ReportedRun): string {
         [...timedCores(run, cores), ...cycleStack(reader(run, cores))],
         [...caches(run, cores), ...sharedMemory(run)],
       ];
-  const blocks = sections.filter((lines) => lines.length > 0).map((lines) => lines.join('\n'));
+  const blocks = [...sections, ...findings(run)]
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'));
   return `${blocks.join('\n\n')}\n`;
 }
 
 export function isTrafficRun({ stats }: Pick<ReportedRun, 'stats'>): boolean {
   return 'traffic.totalLatency' in stats;
+}
+
+function findings({ profiles = [], workloads }: ReportedRun): string[][] {
+  return profiles.flatMap(({ workload, sync, memory }) => {
+    const sections = [
+      syncProfileLines(sync, WIDTH, PROFILE_LINES.sync),
+      memory === null ? [] : memoryProfileLines(memory, WIDTH, PROFILE_LINES.memory),
+    ].filter((lines) => lines.length > 0);
+    if (workloads.length > 1) sections[0]?.unshift(shortened(`${printable(workload)}:`, WIDTH));
+    return sections;
+  });
 }
 
 function reader({ stats }: ReportedRun, prefixes: string[]): Reader {

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { formatReport, isTrafficRun } from '../analysis/report.js';
 import { grouped, shortened } from '../analysis/report-text.js';
 import { errorMessage, InputError } from '../kernel/errors.js';
@@ -19,6 +19,7 @@ export interface DeliveryOptions {
   hideHeartbeat?: boolean;
   save?: string;
   outputDir?: string;
+  timeline?: string;
 }
 
 /** An ended run, here or on a daemon. */
@@ -27,6 +28,8 @@ export interface EndedRun {
   writtenFiles: { name: string; chunks(): Chunks }[];
   /** Null if the run did not stop where a snapshot can be taken. */
   saveSnapshot: ((path: string) => void | Promise<void>) | null;
+  /** Present for a run in this process. */
+  timeline?: () => Iterable<string>;
   /** Present if the run exports traces. Completes and lists them. */
   finishExport?: () => ExportedTrace[];
 }
@@ -47,12 +50,14 @@ export class Delivery {
     readonly screen: Screen,
     private readonly options: DeliveryOptions,
   ) {
-    const { json, save, outputDir } = options;
+    const { json, save, outputDir, timeline } = options;
     if (options.format !== undefined && options.quiet && json === undefined) {
       throw new InputError('--format has no effect with --quiet and no --json');
     }
     if (save === '-') throw new InputError('--save needs a file; a snapshot cannot go to stdout');
     if (json !== undefined && json !== '-') requireWritableFile(json);
+    if (timeline === '-') throw new InputError('--timeline needs a file; a timeline cannot go to stdout');
+    if (timeline !== undefined) requireWritableFile(timeline);
     if (save !== undefined) requireReplaceableFile(save);
     if (outputDir !== undefined) requireWritableFolder(outputDir);
     this.textStream = json === '-' ? 'stderr' : 'stdout';
@@ -91,6 +96,7 @@ export class Delivery {
       () => this.writeJson(result, format),
       () => this.finishExport(run),
       () => this.writeSnapshot(run),
+      () => this.writeTimeline(run),
       ...this.fileWriters(run),
     ]) {
       try {
@@ -134,6 +140,15 @@ export class Delivery {
     if (save === undefined) return;
     if (saveSnapshot !== null) await saveSnapshot(save);
     else this.screen.warn(`${save} was not written, because the run ended before its --cycles limit`);
+  }
+
+  private writeTimeline(run: EndedRun): void {
+    const { timeline } = this.options;
+    if (timeline === undefined) return;
+    trying(`write ${timeline}`, () => {
+      writeFileSync(timeline, '');
+      for (const chunk of run.timeline?.() ?? []) appendFileSync(timeline, chunk);
+    });
   }
 
   private fileWriters({ writtenFiles }: EndedRun): (() => Promise<void>)[] {

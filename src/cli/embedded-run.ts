@@ -23,7 +23,7 @@ export async function runEmbedded(
   delivery: Delivery,
   options: RunOptions,
 ): Promise<number> {
-  const { exportTrace } = options;
+  const { exportTrace, timeline } = options;
   if (exportTrace !== undefined && 'request' in source) checkExport(exportTrace, source.request, options);
   const console: GuestConsole = {
     read: () => readInputBlocking(() => delivery.screen.clearStatus()),
@@ -32,9 +32,12 @@ export async function runEmbedded(
   const { cycles } = 'request' in source ? source.request : source;
   const simulation =
     'request' in source
-      ? Simulation.start(source.request, console, { exportTrace })
+      ? Simulation.start(source.request, console, { exportTrace, timeline: timeline !== undefined })
       : Simulation.resume(source.snapshotPath, console, { cycles });
   try {
+    if (timeline !== undefined && !simulation.runsPrograms) {
+      throw new InputError('--timeline needs a program or a scenario, which have threads; leave it out');
+    }
     await simulate(simulation, delivery);
     if (!simulation.finished) simulation.cancel();
     const result = simulation.result();
@@ -43,6 +46,7 @@ export async function runEmbedded(
       result,
       writtenFiles: simulation.writtenFiles().map(({ name, bytes }) => ({ name, chunks: () => [bytes] })),
       saveSnapshot: atCycleLimit ? (path) => simulation.save(path) : null,
+      timeline: () => simulation.timeline(),
       finishExport: exportTrace === undefined ? undefined : () => simulation.finishExport(),
     });
   } finally {

@@ -87,14 +87,14 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
   if (options.seeds !== undefined) {
     refuse(
       options,
-      ['daemon', 'save', 'exportTrace', 'outputDir'],
+      ['daemon', 'save', 'exportTrace', 'timeline', 'outputDir'],
       'is for one run; find the seed with --seeds first',
     );
   }
   if (options.daemon !== undefined)
-    refuse(options, ['exportTrace'], 'writes on this machine; leave out --daemon');
+    refuse(options, ['exportTrace', 'timeline'], 'writes on this machine; leave out --daemon');
   if (options.save !== undefined)
-    refuse(options, ['exportTrace'], 'cannot go on from a snapshot; leave out --save');
+    refuse(options, ['exportTrace', 'timeline'], 'cannot go on from a snapshot; leave out --save');
   if (options.functional && options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);
   if (options.functional)
     refuse(options, ['cycles', 'save'], 'has no effect with --functional, which has no cycles');
@@ -102,6 +102,9 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
 
   const isAmong = (path: string | undefined, others: (string | undefined)[]): boolean =>
     path !== undefined && others.some((other) => other !== undefined && resolve(other) === resolve(path));
+  if (isAmong(options.timeline, [...workloads, options.machine, options.json])) {
+    throw new InputError(`--timeline would overwrite ${options.timeline}; choose another file`);
+  }
   if (isAmong(options.json, [...workloads, options.machine, options.save])) {
     throw new InputError(`--json would overwrite ${options.json}; choose another file`);
   }
@@ -121,7 +124,7 @@ export function checkTrafficOptions(options: RunOptions): void {
 
 export function checkSnapshotOptions(options: RunOptions, guestArguments: string[]): void {
   refuse(options, FIXED_BY_A_SNAPSHOT, 'has no effect on a snapshot, which goes on as its run was started');
-  refuse(options, ['exportTrace'], 'needs a run from its start, not a snapshot');
+  refuse(options, ['exportTrace', 'timeline'], 'needs a run from its start, not a snapshot');
   if (guestArguments.length > 0)
     throw new InputError('a snapshot holds its guest arguments, and takes no others');
 }

@@ -27,12 +27,12 @@ export class Machine {
   /** For each workload, the taps of its cores; none for a trace. */
   readonly memoryTaps: MemoryTap[][];
 
-  /** `taps` are further observers of instructions, by core. */
+  /** `observersOf` gives a core's further observers of instructions. */
   constructor(
     context: Context,
     config: MachineConfig,
     workloads: readonly Workload[],
-    taps: readonly InstructionObserver[] = [],
+    observersOf: (core: number) => InstructionObserver[] = () => [],
   ) {
     for (const { sources } of workloads) checkNeeds(config, sources[0]);
     this.memorySystem = new MemorySystem(context, config);
@@ -51,7 +51,7 @@ export class Machine {
           ? new MemoryTap(id, source.ring, config.core.storeQueue)
           : null;
         if (tap !== null) this.memoryTaps[index].push(tap);
-        return this.buildCore(context, config, id, source, space, taps, tap);
+        return this.buildCore(context, config, id, source, space, observersOf(id), tap);
       });
     });
     for (let id = nextCore; id < config.cores; id++) {
@@ -65,7 +65,7 @@ export class Machine {
     id: number,
     source: InstructionSource,
     space: AddressSpace,
-    taps: readonly InstructionObserver[],
+    further: readonly InstructionObserver[],
     tap: MemoryTap | null,
   ): Core {
     const { l1i, l1d, l2 } = this.memorySystem.privateCaches[id];
@@ -75,7 +75,7 @@ export class Machine {
       const unit = cache?.array.prefetchUnit;
       return unit?.watchesInstructions ? [unit] : [];
     });
-    if (id < taps.length) observers.push(taps[id]);
+    observers.push(...further);
     const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, observers, tap };
     return config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
   }

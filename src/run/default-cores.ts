@@ -1,7 +1,23 @@
+import { decodeScenario, threadCount } from '../scenario/encoding.js';
 import type { InputFile } from './request.js';
 import { kindOf } from './workload-kind.js';
+import { readImage } from './workloads.js';
 
-/** The cores that workloads can use: one each, except that a lone program or generator takes all (null). */
+const MAX_CORES = 64;
+
+/**
+ * The cores that workloads can use: one each in a mix or for a trace, and one for each thread of a lone
+ * scenario. A lone program or generator takes all there are (null).
+ */
 export function coresNeeded(workloads: InputFile[]): number | null {
-  return workloads.length === 1 && kindOf(workloads[0]) !== 'trace' ? null : workloads.length;
+  if (workloads.length !== 1) return workloads.length;
+  const [file] = workloads;
+  const kind = kindOf(file);
+  if (kind !== 'scenario') return kind === 'trace' ? 1 : null;
+  const program = decodeScenario(file.name, readImage(file));
+  const pinned = program.groups.flatMap(({ cores }) => cores.map((core) => core + 1));
+  return Math.min(
+    MAX_CORES,
+    pinned.reduce((most, count) => Math.max(most, count), threadCount(program)),
+  );
 }

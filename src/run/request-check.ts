@@ -22,7 +22,7 @@ export function checkRequest(request: RunRequest): WorkloadKind[] {
   );
   refuseIf(
     guestArguments.length + environment.length + files.length > 0 && !kinds.includes('program'),
-    'a trace takes no guest arguments, --env or --file; leave them out',
+    `a ${kinds[0]} takes no guest arguments, --env or --file; leave them out`,
   );
   for (const option of ['cloudsuite', 'wrap'] as const) {
     refuseIf(request[option] && !kinds.includes('trace'), `--${option} is for traces; leave it out`);

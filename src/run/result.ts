@@ -1,8 +1,17 @@
+import type { MemoryProfile } from '../analysis/sharing/memory-profile.js';
+import type { SyncProfile } from '../analysis/sync/profile.js';
 import type { MachineConfig } from '../machine/schema.js';
 
 export const RESULT_FORMAT = 1;
 
 export type RunStatus = 'completed' | 'limit' | 'failed' | 'deadlock' | 'cancelled';
+
+export interface ProgramProfile {
+  workload: string;
+  sync: SyncProfile;
+  /** Null in a functional run. */
+  memory: MemoryProfile | null;
+}
 
 /** The result file. Figures cover the measured region. Later releases may add fields. */
 export interface RunResult {
@@ -23,6 +32,8 @@ export interface RunResult {
   machine: MachineConfig;
   warnings: string[];
   stats: Record<string, number>;
+  /** One for each program or scenario. */
+  profiles: ProgramProfile[];
   /** `simulatedInstructions` includes warm-up, but no fast-forward. */
   host: { cpuSeconds: number; peakRssBytes: number; simulatedInstructions: number };
 }

@@ -3,10 +3,12 @@ import { FunctionalCore } from '../core/functional-core.js';
 import { InvariantError } from '../kernel/errors.js';
 import { captureState, surveyState, type SavedNode, type Survey } from '../kernel/state-capture.js';
 import { Machine } from '../machine/machine.js';
+import type { MachineConfig } from '../machine/schema.js';
 import { Context } from '../ports/context.js';
 import type { GuestConsole, Outcome } from '../ports/workload.js';
 import { FastForward } from './fast-forward.js';
 import { Measurement } from './measurement.js';
+import { ProgramProfiler } from './program-profiler.js';
 import type { RunRequest } from './request.js';
 import { checkRequest } from './request-check.js';
 import type { RunStatus } from './result.js';
@@ -18,6 +20,13 @@ export interface Ending extends Omit<Outcome, 'status'> {
   status: RunStatus;
 }
 
+export interface StartOptions {
+  /** Where to write the measured instructions as a ChampSim trace. With several cores, each has a file. */
+  exportTrace?: string;
+  /** Whether to record what each thread does when. */
+  timeline?: boolean;
+}
+
 /** The root of all that a snapshot holds. */
 export class RunState {
   readonly context: Context;
@@ -26,13 +35,18 @@ export class RunState {
   /** Null in a functional run and in a traffic run. */
   readonly machine: Machine | null;
   readonly cores: Core[][];
+  readonly profilers: ProgramProfiler[];
   readonly fastForward: FastForward | null;
   readonly measurement: Measurement | TrafficRun;
   ending: Ending | null = null;
   readonly #export: TraceExport | null;
   readonly #survey: Survey;
 
-  constructor(request: RunRequest, console: GuestConsole, exportPath?: string) {
+  constructor(
+    request: RunRequest,
+    console: GuestConsole,
+    { exportTrace, timeline = false }: StartOptions = {},
+  ) {
     const { machine, seed, check, functional, fastForward } = request;
     const isTraffic = checkRequest(request).includes('traffic');
     const context = new Context({ seed, check, clockMHz: machine.clockMHz, lineSize: machine.lineSize });
@@ -41,9 +55,14 @@ export class RunState {
     this.tenants = tenants;
     try {
       const workloads = tenants.map(({ workload }) => workload);
-      this.#export = exportPath === undefined ? null : new TraceExport(exportPath, request, tenants);
-      this.machine =
-        functional || isTraffic ? null : new Machine(context, machine, workloads, this.#export?.taps);
+      this.#export = exportTrace === undefined ? null : new TraceExport(exportTrace, request, tenants);
+      this.profilers = tenants.flatMap((tenant) => {
+        const { process, image, scenario } = tenant;
+        if (process === null || image === null) return [];
+        const options = { timeline, timed: !functional };
+        return [new ProgramProfiler(context, tenant, process, scenario?.executable ?? image, options)];
+      });
+      this.machine = functional || isTraffic ? null : this.buildMachine(machine);
       this.cores =
         this.machine?.cores ??
         workloads.map((workload, first) => FunctionalCore.forWorkload(context, first, workload));
@@ -94,12 +113,24 @@ export class RunState {
     if (this.measurement instanceof Measurement) this.measurement.release();
   }
 
+  private buildMachine(config: MachineConfig): Machine {
+    const workloads = this.tenants.map(({ workload }) => workload);
+    const machine = new Machine(this.context, config, workloads, (core) => [
+      ...(this.#export?.taps.slice(core, core + 1) ?? []),
+      ...this.profilers.flatMap((profiler) => profiler.observersOf(core)),
+    ]);
+    for (const profiler of this.profilers) profiler.watch(machine);
+    return machine;
+  }
+
   private review(): void {
     const { measurement } = this;
     this.fastForward?.review();
     if (this.isFastForwarding) return;
     measurement.review();
-    if (measurement instanceof Measurement) this.#export?.follow((tenant) => measurement.covers(tenant));
+    if (!(measurement instanceof Measurement)) return;
+    this.#export?.follow((tenant) => measurement.covers(tenant));
+    for (const profiler of this.profilers) profiler.setMeasuring(measurement.covers(profiler.tenant));
   }
 
   private findEnding(): Ending | null {
@@ -111,8 +142,19 @@ export class RunState {
     const { reachedLimit } = this.measurement;
     const allEnded = this.isFastForwarding ? this.fastForward?.allEnded : this.measurement.allEnded;
     if (!reachedLimit && !allEnded) return null;
+    const failures = this.tenants.flatMap(({ scenario, process }) =>
+      scenario !== null && process?.outcome?.exitCode === 0
+        ? scenario.failures(process, this.measurement.statistics())
+        : [],
+    );
+    if (failures.length > 0) return { status: 'failed', exitCode: 1, message: failures.join('\n') };
     const outcomes = this.tenants.map(({ workload }) => workload.outcome);
     const unsuccessful = outcomes.find((outcome) => outcome !== null && outcome.exitCode !== 0);
+    if (
+      this.tenants.some(({ scenario, workload }) => scenario !== null && workload.outcome === unsuccessful)
+    ) {
+      return { status: 'failed', exitCode: 1, message: 'an assertion of the scenario failed' };
+    }
     return { exitCode: 0, ...unsuccessful, status: reachedLimit ? 'limit' : 'completed' };
   }
 }

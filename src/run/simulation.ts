@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
+import { perfettoChunks } from '../analysis/sync/perfetto.js';
 import { InputError } from '../kernel/errors.js';
 import type { Bus } from '../ports/context.js';
 import type { GuestConsole } from '../ports/workload.js';
@@ -7,15 +8,12 @@ import type { WrittenFile } from '../workload/linux/process.js';
 import { TraceWorkload } from '../workload/trace/trace-workload.js';
 import type { RunRequest } from './request.js';
 import { RESULT_FORMAT, type Progress, type RunResult } from './result.js';
-import { RunState, type Ending } from './run-state.js';
+import { RunState, type Ending, type StartOptions } from './run-state.js';
 import { openSnapshot, saveSnapshot, type ResumeOptions } from './snapshot.js';
 import type { ExportedTrace } from './trace-export.js';
 import { TrafficRun } from './traffic-run.js';
 
-export interface StartOptions {
-  /** Where to write the measured instructions as a ChampSim trace. With several cores, each has a file. */
-  exportTrace?: string;
-}
+export type { StartOptions };
 
 /** One run. Every call is synchronous, and how `advance` slices it never changes the outcome. */
 export class Simulation {
@@ -28,7 +26,7 @@ export class Simulation {
   ) {}
 
   static start(request: RunRequest, console: GuestConsole, options: StartOptions = {}): Simulation {
-    return new Simulation(request, new RunState(request, console, options.exportTrace), null);
+    return new Simulation(request, new RunState(request, console, options), null);
   }
 
   static resume(snapshotPath: string, console: GuestConsole, options: ResumeOptions): Simulation {
@@ -102,6 +100,7 @@ export class Simulation {
       machine: request.machine,
       warnings: this.warnings(ending),
       stats,
+      profiles: this.state.profilers.map((profiler) => profiler.report()),
       host: {
         cpuSeconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
         peakRssBytes: usage.maxRSS * 1024,
@@ -119,6 +118,11 @@ export class Simulation {
   finishExport(): ExportedTrace[] {
     if (!this.finished) throw new Error('the run has not finished: advance it to its end, or cancel it');
     return this.state.traceExport?.close() ?? [];
+  }
+
+  /** The threads' timeline as Perfetto opens it, in pieces. Empty of threads unless `timeline` was asked for. */
+  timeline(): Iterable<string> {
+    return perfettoChunks(this.state.profilers.flatMap((profiler) => profiler.timelines()));
   }
 
   /** The files that the guest has created or changed. In a mix, each core's are in a folder of its own. */

@@ -6,6 +6,7 @@ import { LinuxProcess } from '../workload/linux/process.js';
 import { TraceWorkload } from '../workload/trace/trace-workload.js';
 import { withFile } from './files.js';
 import type { InputFile, RunRequest } from './request.js';
+import { ScenarioRun } from './scenario-run.js';
 import { kindOf } from './workload-kind.js';
 
 const MAX_PROGRAM_BYTES = 2 ** 30;
@@ -16,6 +17,7 @@ export class Tenant implements WorkloadListener {
   readonly name: string;
   /** Always true for a workload without region markers. */
   inRegion: boolean;
+  readonly scenario: ScenarioRun | null = null;
   readonly #image: Uint8Array | null;
 
   /** The workload's first core has the same `index`. */
@@ -28,7 +30,8 @@ export class Tenant implements WorkloadListener {
     const file = request.workloads[index];
     const isMix = request.workloads.length > 1;
     this.name = file.name;
-    this.#image = kindOf(file) === 'program' ? readImage(file) : null;
+    const kind = kindOf(file);
+    this.#image = kind === 'trace' ? null : readImage(file);
     if (this.#image === null) {
       const trace = openTrace(context, request, file);
       // From the very start, since a restart before the region makes repeats of the measured instructions too.
@@ -39,9 +42,11 @@ export class Tenant implements WorkloadListener {
       this.inRegion = true;
       return;
     }
+    if (kind === 'scenario')
+      this.scenario = new ScenarioRun(file.name, this.#image, request.functional, context);
     this.workload = new LinuxProcess(context, {
       name: file.name,
-      image: this.#image,
+      image: this.scenario?.executable ?? this.#image,
       cores: isMix ? 1 : request.machine.cores,
       guestArguments: request.guestArguments,
       environment: request.environment,
@@ -56,7 +61,7 @@ export class Tenant implements WorkloadListener {
     this.inRegion = !this.workload.marksRegion;
   }
 
-  /** The program as it was when the run began; null for a trace. */
+  /** The program or scenario as it was when the run began; null for a trace. */
   get image(): Uint8Array | null {
     return this.#image;
   }

@@ -18,12 +18,16 @@ import { checkRunOptions, type RunOptions } from '../run-options.js';
 export function addRun(program: Command, invocation: Invocation): void {
   program
     .command('run')
-    .description('simulate a program, a trace or a mix, or go on from a snapshot')
+    .description('simulate a program, a scenario, a trace or a mix, or go on from a snapshot')
     .usage('<workload>... [options] [-- guest arguments]')
     .argument('<workload...>', 'a file or a bundled workload; several make a mix, one a core')
     .option('--machine <preset|file>', 'the machine to simulate (default: the preset "default")', nonEmpty)
     .option('--set <key=value>', 'change one setting of the machine; may be repeated', repeated)
-    .option('--param <name=value>', 'set a parameter of a bundled workload; may be repeated', repeated)
+    .option(
+      '--param <name=value>',
+      'set a parameter of a scenario or bundled workload; may be repeated',
+      repeated,
+    )
     .option('--file <path[=name]>', 'let the guest read a file or a folder; may be repeated', repeated)
     .option('--env <name=value>', "set a variable of the guest's environment; may be repeated", repeated)
     .option('--repeat-workloads', "fill the machine's cores by repeating the list of workloads")
@@ -51,6 +55,7 @@ export function addRun(program: Command, invocation: Invocation): void {
     .option('--hide-heartbeat', 'leave out the progress bar')
     .addOption(outputDirOption())
     .option('--export-trace <file>', 'write the measured instructions as a ChampSim trace', nonEmpty)
+    .option('--timeline <file>', "write the threads' timeline for Perfetto", nonEmpty)
     .option('--save <file>', 'write a snapshot where --cycles stops the run', nonEmpty)
     .addOption(daemonOption('run on a daemon: the URL that serve printed, or "local"'))
     .option('--detach', "print the run's id and leave the run to the daemon")
