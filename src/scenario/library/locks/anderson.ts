@@ -4,7 +4,7 @@ import { spinUntil } from '../waiting.js';
 /** Anderson's array lock. A ticket picks a slot in a ring, so each waiter polls a line of its own. */
 export const anderson = defineLock((s) => {
   const next = s.variable('next');
-  const granted = s.array('granted', s.threadCount, { padded: true, initial: [1] });
+  const granted = s.array('granted', s.threadCount, { type: 'u64', padded: true, initial: [1] });
   const successor = s.perThread('successor');
   return {
     acquire(t, queued) {

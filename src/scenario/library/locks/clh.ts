@@ -4,7 +4,7 @@ import { spinUntil } from '../waiting.js';
 /** Craig's, and Landin and Hagersten's, list lock. A waiter polls its predecessor's node, then keeps it. */
 export const clh = defineLock((s) => {
   const busy = s.array('busy', s.threadCount + 1, { padded: true });
-  const tail = s.variable('tail', { initial: busy.at(s.threadCount).address });
+  const tail = s.variable('tail', { type: 'u64', initial: busy.at(s.threadCount).address });
   const own = s.perThread('own', {
     type: { node: 'u64', predecessor: 'u64' },
     initial: { node: { start: busy.address, step: busy.stride } },
