@@ -5,9 +5,11 @@ import type { ScenarioProgram } from './program.js';
 const MAX_SOURCE_BYTES = 1024 * 1024;
 const SCRIPT_NAME = /\.(?:ts|mts|js|mjs)$/i;
 const YAML_NAME = /\.ya?ml$/i;
-const SCRIPT_TEXT = /^[^#\n]*\bfrom\s*['"]fetchline(?:\/scenario)?['"]/m;
-/** A key that machine files do not have, at the left margin or first in the file. */
-const YAML_TEXT = /^["']?(?:format|threads|variables)["']?[ \t]*:|(?<![^])[\s{]*["']?format["']?[ \t]*:/im;
+const SCRIPT_TEXT = /^(?:import|\})[^#\n]{0,500}\bfrom\s*['"]fetchline(?:\/scenario)?['"]/m;
+/** Machine files have a `format` too, but none of these. */
+const YAML_SECTION = /^["']?(?:threads|variables|locks|barriers|expect)["']?[ \t]*:/im;
+/** For JSON and for indented text, where sections are not at the left margin. */
+const YAML_KEYS = [/\bthreads["']?[ \t]*:/i, /\bdo["']?[ \t]*:/i];
 
 /** A script by its name or its import, and YAML by its keys. Reads nothing from a pipe or a large file. */
 export function isScenarioSource(path: string): boolean {
@@ -16,7 +18,8 @@ export function isScenarioSource(path: string): boolean {
     if (!status.isFile()) return false;
     if (status.size > MAX_SOURCE_BYTES) return SCRIPT_NAME.test(path) || YAML_NAME.test(path);
     const text = readTextFile(path, { asciiSyntax: true });
-    return SCRIPT_NAME.test(path) || SCRIPT_TEXT.test(text) || YAML_TEXT.test(text);
+    if (SCRIPT_NAME.test(path) || SCRIPT_TEXT.test(text)) return true;
+    return YAML_SECTION.test(text) || YAML_KEYS.every((key) => key.test(text));
   } catch {
     return false;
   }
