@@ -7,6 +7,7 @@ import { Limit, type Actor } from './ledger.js';
 import type { Lock } from './locks.js';
 import { LookAhead } from './look-ahead.js';
 import type { Books } from './profile.js';
+import { RwlockInference, rwlockRole, type RwlockRole } from './rwlock-inference.js';
 import type { TimelineRecorder } from './timeline.js';
 
 /** Library functions whose words go from zero and back without being locks. */
@@ -18,6 +19,8 @@ const TRY_LOCK = /try_?lock/i;
 const enum Rule {
   /** Words taken by one thread and not yet given back. */
   Claims = 16,
+  /** Watched stores after which a suspected lock stops slowing its thread's stores down. */
+  Patience = 4096,
   /** A larger doubleword is taken for a pointer. */
   LargestOwner = 0xffff,
   /** Where glibc's barrier counts the threads that leave. */
@@ -34,6 +37,7 @@ interface Site {
   /** Whether the function is a primitive, so that its caller is the place to show. */
   showsCaller: boolean;
   givesUp: boolean;
+  rwlock: RwlockRole | null;
   /** From a ticket counter to the number served; 0 if it draws no ticket, and null until that is known. */
   servingOffset: number | null;
 }
@@ -44,18 +48,23 @@ interface Claim {
   word: number;
   releaseValue: number;
   awaitsTurn: boolean;
+  storesSeen: number;
+  site: Site;
 }
 
 /** Finds the locks and barriers of a program without marks, from what its atomics do to memory. */
 export class Inference {
   private readonly sites = new Map<number, Site>();
   private readonly claims = new Map<number, Claim[]>();
+  private readonly rwlocks: RwlockInference;
   #lookAhead: LookAhead | null = null;
 
   constructor(
     private readonly books: Books,
     private readonly timeline: TimelineRecorder | null,
-  ) {}
+  ) {
+    this.rwlocks = new RwlockInference(books.locks);
+  }
 
   /** `registers` are those just after it. */
   atomic(thread: Thread, access: AtomicAccess, registers: RegisterState): void {
@@ -64,7 +73,13 @@ export class Inference {
     const actor = ledger.actorOf(thread.id);
     if (this.settle(thread, address)) return;
     const site = this.siteAt(registers.pc - 4, address);
-    if (site === null || site.role === 'other') return;
+    if (site === null) return;
+    if (site.rwlock !== 'read' && site.rwlock !== 'write') this.rwlocks.grant(actor);
+    if (site.rwlock !== null) {
+      this.rwlocks.atomic(actor, site.rwlock, address, registers);
+      this.rwlocks.grantIfDone(actor, registers, this.lookAhead);
+    }
+    if (site.role === 'other') return;
     const pc = site.showsCaller ? readRegister(registers, Register.Ra) - 2 : registers.pc - 4;
     if (site.role === 'barrier') {
       if (kind === Atomic.Add && access.result !== 0) this.arrive(actor, address, pc);
@@ -72,7 +87,7 @@ export class Inference {
     }
     if (kind === Atomic.Add && access.result !== 0) {
       site.servingOffset ??= this.findServingOffset(access, registers);
-      if (site.servingOffset !== 0) return this.drawTicket(thread, access, address + site.servingOffset, pc);
+      if (site.servingOffset !== 0) return this.drawTicket(thread, access, site, pc);
     }
 
     const lock = locks.locks.get(address);
@@ -90,19 +105,27 @@ export class Inference {
       locks.request(actor, lock, false, pc);
   }
 
+  fence(thread: Thread, registers: RegisterState): void {
+    const actor = this.books.ledger.actorOf(thread.id);
+    this.settle(thread, -1);
+    if (this.rwlocks.isLocking(actor)) this.rwlocks.grantIfDone(actor, registers, this.lookAhead);
+  }
+
   /**
    * Looks whether the thread has been given its turn, or has released a lock: by an atomic on `written`, or
    * by any store if that is null. Returns whether it has released one.
    */
   settle(thread: Thread, written: number | null): boolean {
-    if (thread.watchedWords === 0) return false;
+    const claims = this.claims.get(thread.id);
+    if (claims === undefined || claims.length === 0) return false;
     const { ledger, locks } = this.books;
     const actor = ledger.actorOf(thread.id);
-    const claims = this.claims.get(thread.id) ?? [];
     let hasReleased = false;
     for (let index = claims.length - 1; index >= 0; index--) {
       const claim = claims[index];
       const { lock, word, releaseValue } = claim;
+      if (written === null) claim.storesSeen++;
+      else if (written !== word && !claim.awaitsTurn) continue;
       const value = this.wordAt(word);
       const isReleased = value === releaseValue && (written ?? word) === word;
       if (claim.awaitsTurn && (isReleased || value === ((releaseValue - 1) | 0))) {
@@ -123,6 +146,11 @@ export class Inference {
 
   forget(thread: Thread): void {
     this.claims.delete(thread.id);
+    this.rwlocks.grant(this.books.ledger.actorOf(thread.id));
+  }
+
+  private get lookAhead(): LookAhead {
+    return (this.#lookAhead ??= new LookAhead(this.books.ledger.kernel.memory.space));
   }
 
   private wordAt(address: number): number {
@@ -140,7 +168,13 @@ export class Inference {
     else if (LOCK.test(name)) role = 'lock';
     const showsCaller = role !== 'unknown';
     if (role === 'unknown' && BARRIER.test(names.variableAt(address) ?? '')) role = 'barrier';
-    const site = { role, showsCaller, givesUp: TRY_LOCK.test(name), servingOffset: null };
+    const site = {
+      role,
+      showsCaller,
+      givesUp: TRY_LOCK.test(name),
+      rwlock: rwlockRole(name),
+      servingOffset: null,
+    };
     this.sites.set(pc, site);
     return site;
   }
@@ -169,20 +203,27 @@ export class Inference {
     if (lock.holders.length > 0 && site.role !== 'lock') return this.refute(lock);
     locks.dropHolder(lock, 0);
     locks.acquire(ledger.actorOf(thread.id), lock, false, pc);
-    this.claim(thread, { lock, word: address, releaseValue: 0, awaitsTurn: false });
+    this.claim(thread, { lock, word: address, releaseValue: 0, awaitsTurn: false, storesSeen: 0, site });
   }
 
-  private drawTicket(thread: Thread, { address, before }: AtomicAccess, serving: number, pc: number): void {
+  private drawTicket(thread: Thread, { address, before }: AtomicAccess, site: Site, pc: number): void {
     const { ledger, locks } = this.books;
     const lock = locks.open(address, 'suspected');
     if (lock === null || lock.evidence === 'refuted') return;
     locks.request(ledger.actorOf(thread.id), lock, false, pc);
-    this.claim(thread, { lock, word: serving, releaseValue: (before + 1) | 0, awaitsTurn: true });
+    this.claim(thread, {
+      lock,
+      word: address + (site.servingOffset ?? 0),
+      releaseValue: (before + 1) | 0,
+      awaitsTurn: true,
+      storesSeen: 0,
+      site,
+    });
   }
 
   /** An addition draws a ticket if the thread would then spin until a word nearby has reached the result. */
   private findServingOffset({ address, result }: AtomicAccess, registers: RegisterState): number {
-    const lookAhead = (this.#lookAhead ??= new LookAhead(this.books.ledger.kernel.memory.space));
+    const { lookAhead } = this;
     const trial = { words: registers.words.slice(), pc: registers.pc };
     writeRegister(trial, result, Rule.TrialTicket);
     const spinsIf = (word: number, behind: number): boolean =>
@@ -200,9 +241,10 @@ export class Inference {
   private claim(thread: Thread, claim: Claim): void {
     const claims = this.claims.get(thread.id) ?? [];
     if (claims.push(claim) > Rule.Claims) {
-      const [{ lock }] = claims.splice(0, 1);
-      if (lock.evidence === 'suspected') this.refute(lock);
-      else this.books.locks.dropHolder(lock, 0);
+      const [{ lock, site }] = claims.splice(0, 1);
+      // An instruction that takes words and never gives them back sets flags.
+      if (lock.evidence === 'suspected' && site.role === 'unknown') site.role = 'other';
+      this.books.locks.dropHolder(lock, 0);
     }
     this.claims.set(thread.id, claims);
     watch(thread, claims);
@@ -226,5 +268,8 @@ function leavesHeld({ holders }: Lock, actor: Actor, { kind, before }: AtomicAcc
 /** A thread that awaits its turn shows that it has come by any store. */
 function watch(thread: Thread, claims: Claim[]): void {
   thread.watchedWords = 0;
-  for (const { word, awaitsTurn } of claims) thread.watchedWords |= awaitsTurn ? -1 : watchBit(word);
+  for (const { lock, word, awaitsTurn, storesSeen } of claims) {
+    if (lock.evidence === 'inferred' || storesSeen < Rule.Patience)
+      thread.watchedWords |= awaitsTurn ? -1 : watchBit(word);
+  }
 }

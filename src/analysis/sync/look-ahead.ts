@@ -1,4 +1,4 @@
-import { Info, InstructionRing, Operation, Ring } from '../../ports/instruction-ring.js';
+import { BranchKind, Info, InstructionRing, Operation, Ring } from '../../ports/instruction-ring.js';
 import { GuestFault, type GuestMemory } from '../../riscv/guest-memory.js';
 import {
   Hart,
@@ -12,6 +12,7 @@ import {
 const SCHED_YIELD = 124;
 const BLOCK_INSTRUCTIONS = 64;
 const MAX_LOADS_NOTED = 8;
+const EPILOGUE_BLOCKS = 16;
 
 export interface Trial {
   instructions: number;
@@ -49,6 +50,26 @@ export class LookAhead {
         hart.data.bufferStore(address | 0, Math.floor(address / 2 ** 32), 4, value, 0);
       }
       return this.findLoop(hart.retired + instructions, supposing !== undefined);
+    } catch (error) {
+      if (error instanceof GuestFault) return false;
+      throw error;
+    } finally {
+      this.dropStores();
+    }
+  }
+
+  /** Whether the thread's function soon returns, with no call, atomic, fence or system call before that. */
+  returns(registers: RegisterState): boolean {
+    const { hart, ring } = this;
+    hart.loadFrom(registers);
+    try {
+      for (let block = 0; block < EPILOGUE_BLOCKS && hart.pending === Pending.None; block++) {
+        hart.supply(ring, BLOCK_INSTRUCTIONS);
+        const kind: BranchKind =
+          (ring.info[(ring.tail - 1) & Ring.Mask] >> Info.BranchShift) & Info.BranchMask;
+        if (kind >= BranchKind.DirectCall) return kind === BranchKind.Return;
+      }
+      return false;
     } catch (error) {
       if (error instanceof GuestFault) return false;
       throw error;

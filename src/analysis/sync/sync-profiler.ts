@@ -126,7 +126,7 @@ export class SyncProfiler implements ProcessObserver {
     if (this.inference === null) {
       if (access !== null) ledger.actorOf(thread.id).latestAtomic = ledger.nextOrder();
     } else if (ledger.kernel.sharesMemory) {
-      if (access === null) this.inference.settle(thread, -1);
+      if (access === null) this.inference.fence(thread, registers);
       else this.inference.atomic(thread, access, registers);
       this.recorder?.follow(ledger.actorOf(thread.id));
     }

@@ -138,7 +138,7 @@ describeWith(['cross-compiler'], 'a Linux process', () => {
     const run = (systemCallCycles: number, threadSwitchCycles: number) =>
       probe(['cores'], {
         cores: 1,
-        settings: { systemCallCycles, threadSwitchCycles, timeSlice: 1e9 },
+        settings: { systemCallCycles, threadSwitchCycles, threadSwitchJitter: 0, timeSlice: 1e9 },
       }).timed();
     const base = run(4, 4);
     const extra = (other: Driver) => other.context.bus.now - base.context.bus.now;
