@@ -16,6 +16,11 @@ export const options = {
   alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
 };
 
+async function exportsOf(file) {
+  const { metafile } = await build({ ...options, entryPoints: [file], write: false, metafile: true });
+  return Object.values(metafile.outputs)[0].exports.join(', ');
+}
+
 async function buildPackage() {
   rmSync('dist', { recursive: true, force: true });
   // A script rather than a module, because V8 can only be handed the bytecode of a script.
@@ -40,14 +45,12 @@ async function buildPackage() {
     },
     outdir: 'dist',
   });
-  const { metafile } = await build({
-    ...options,
-    entryPoints: ['src/index.ts'],
-    write: false,
-    metafile: true,
-  });
-  const [{ exports }] = Object.values(metafile.outputs);
-  writeFileSync('dist/index.js', `export { ${exports.join(', ')} } from './bundle.cjs';\n`);
+  writeFileSync('dist/index.js', `export { ${await exportsOf('src/index.ts')} } from './bundle.cjs';\n`);
+  writeFileSync(
+    'dist/scenario.js',
+    `import { loadScenarioModule } from './bundle.cjs';\n` +
+      `export const { ${await exportsOf('src/scenario/index.ts')} } = await loadScenarioModule();\n`,
+  );
   chmodSync('dist/cli.js', 0o755);
   execFileSync(process.execPath, ['dist/write-code-cache.js']);
   rmSync('dist/write-code-cache.js');

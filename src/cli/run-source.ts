@@ -1,13 +1,12 @@
-import { existsSync, statSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
 import { resolveMachine } from '../machine/resolve.js';
 import { coresNeeded } from '../run/default-cores.js';
 import type { InputFile, RunRequest } from '../run/request.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
 import { kindOf } from '../run/workload-kind.js';
-import { bundledArguments, type BundledWorkload, listBundledWorkloads } from '../workload/bundled.js';
-import { guestFiles, requireReadableFile } from './host-files.js';
+import { findWorkload, type FoundWorkload } from './find-workload.js';
+import { guestFiles } from './host-files.js';
 import { nameAndValue } from './option-values.js';
 import {
   checkSnapshotOptions,
@@ -18,18 +17,14 @@ import {
 
 export type RunSource = { request: RunRequest } | { snapshotPath: string; cycles: number | null };
 
-interface FoundWorkload {
-  path: string;
-  bundled?: BundledWorkload;
-}
-
 /** Turns the command line of `run` into what is to be simulated. */
 export async function runSource(
   names: string[],
   guestArguments: string[],
   options: RunOptions,
+  find = findWorkload,
 ): Promise<RunSource> {
-  const found = await Promise.all(names.map(findWorkload));
+  const found = await findAll(names, options, find);
   const cycles = options.cycles ?? null;
   if (found.some(({ path }) => isSnapshotFile(path))) {
     if (found.length > 1) throw new InputError('a snapshot cannot be part of a mix; run it alone');
@@ -39,7 +34,7 @@ export async function runSource(
   if (found.some(({ path }) => options.save !== undefined && path === resolve(options.save))) {
     throw new InputError(`--save would overwrite ${options.save}; choose another file`);
   }
-  const workloads = found.map(({ path }) => ({ name: basename(path), path }));
+  const workloads = found.map(({ name, path }) => ({ name, path }));
   const defaultCores = coresNeeded(workloads) ?? undefined;
   if (workloads.some((file) => kindOf(file) === 'traffic')) checkTrafficOptions(options);
   const warnings: string[] = [];
@@ -48,7 +43,7 @@ export async function runSource(
   const request: RunRequest = {
     workloads: options.repeatWorkloads ? repeatedOver(machine.cores, workloads) : workloads,
     machine,
-    guestArguments: [...parameterArguments(found, options.param ?? []), ...guestArguments],
+    guestArguments: [...found[0].guestArguments, ...guestArguments],
     environment: [...assignments('--env', options.env ?? [])].map((pair) => pair.join('=')),
     files: guestFiles(options.file ?? []),
     fastForward: options.fastForward,
@@ -73,36 +68,20 @@ function repeatedOver(cores: number, workloads: InputFile[]): InputFile[] {
   return Array.from({ length: cores }, (_, core) => workloads[core % workloads.length]);
 }
 
-/** A file comes before a bundled workload of the same name; a folder does not. */
-async function findWorkload(name: string): Promise<FoundWorkload> {
-  if (!existsSync(name) || statSync(name).isDirectory()) {
-    const all = listBundledWorkloads();
-    const bundled = all.find((workload) => workload.name === name);
-    if (bundled !== undefined) return { path: bundled.path, bundled };
-    if (!existsSync(name) && !name.includes('/')) {
-      const { nearest } = await import('../kernel/suggest.js');
-      const near = nearest(
-        name,
-        all.map((workload) => workload.name),
-      );
-      const hint = near === undefined ? 'see `fetchline list workloads`' : `did you mean ${near}?`;
-      throw new InputError(`there is no file or bundled workload "${name}"; ${hint}`);
-    }
-  }
-  requireReadableFile(name);
-  return { path: resolve(name) };
-}
-
-function parameterArguments(found: FoundWorkload[], parameters: string[]): string[] {
-  if (parameters.length === 0) return [];
-  const { bundled } = found[0];
-  if (bundled === undefined) {
-    throw new InputError("--param is for bundled workloads; put a program's own arguments after --");
-  }
-  if (found.some((other) => other.bundled?.name !== bundled.name)) {
+/** A workload that a mix names several times is looked up once. */
+async function findAll(
+  names: string[],
+  options: RunOptions,
+  find: typeof findWorkload,
+): Promise<FoundWorkload[]> {
+  const parameters = Object.fromEntries(assignments('--param', options.param ?? []));
+  const distinct = [...new Set(names)];
+  if (options.param !== undefined && distinct.length > 1) {
     throw new InputError('--param cannot be used with a mix of different workloads');
   }
-  return bundledArguments(bundled, Object.fromEntries(assignments('--param', parameters)));
+  const found: FoundWorkload[] = [];
+  for (const name of distinct) found.push(await find(name, parameters));
+  return names.map((name) => found[distinct.indexOf(name)]);
 }
 
 /** The last value given for a name holds. */

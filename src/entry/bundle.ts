@@ -2,6 +2,8 @@
 export * from '../index.js';
 export { runCommandLine } from '../cli/program.js';
 
+export const loadScenarioModule = (): Promise<object> => import('../scenario/index.js');
+
 export async function serveRun(): Promise<void> {
   await import('../daemon/run-process.js');
 }

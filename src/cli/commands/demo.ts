@@ -2,13 +2,14 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { listBundledWorkloads } from '../../workload/bundled.js';
 import { withDaemon } from '../daemon-access.js';
 import { Delivery } from '../delivery.js';
 import type { Invocation } from '../invocation.js';
 import type { Screen } from '../screen.js';
 
-const WORKLOAD = 'jacobi';
+const WORKLOAD = 'lock-contention';
+/** Long enough to watch. */
+const PARAMETERS = ['rounds=300'];
 
 export function addDemo(program: Command, invocation: Invocation): void {
   program
@@ -36,9 +37,8 @@ async function watch(url: string, screen: Screen): Promise<number> {
   const { progressLines } = await import('../progress-display.js');
   const { runRemotely } = await import('../remote-run.js');
   const { runSource } = await import('../run-source.js');
-  // By its path, since a file of the same name in the current folder would come first.
-  const paths = listBundledWorkloads().flatMap(({ name, path }) => (name === WORKLOAD ? [path] : []));
-  const source = await runSource(paths, [], {});
+  const { findBundled } = await import('../find-workload.js');
+  const source = await runSource([WORKLOAD], [], { param: PARAMETERS }, findBundled);
   screen.printLines([`Running ${WORKLOAD} with four threads on a daemon at ${new URL(url).origin}`]);
   const display = screen.hasStatusLine ? undefined : progressLines(screen);
   return withDaemon(url, (client) => runRemotely(client, source, new Delivery(screen, {}), {}, display));

@@ -11,7 +11,10 @@ const CATALOGUES: Record<string, () => Promise<Listed[]>> = {
   prefetchers: async () => (await import('../../prefetch/registry.js')).listPrefetchers(),
   throttles: async () => (await import('../../prefetch/registry.js')).listThrottles(),
   machines: async () => (await import('../../machine/presets.js')).listPresets(),
-  workloads: async () => (await import('../../workload/bundled.js')).listBundledWorkloads(),
+  workloads: async () => [
+    ...(await import('../../scenario/bundled.js')).listBundledScenarios(),
+    ...(await import('../../workload/bundled.js')).listBundledWorkloads(),
+  ],
   studies: () => Promise.resolve([]),
 };
 

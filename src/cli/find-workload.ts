@@ -1,0 +1,66 @@
+import { existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { InputError } from '../kernel/errors.js';
+import { nearest } from '../kernel/suggest.js';
+import type { InputFile } from '../run/request.js';
+import { buildBundledScenario, listBundledScenarios } from '../scenario/bundled.js';
+import { encodeScenario } from '../scenario/encoding.js';
+import { isScenarioSource, loadScenario } from '../scenario/load.js';
+import type { ScenarioProgram } from '../scenario/program.js';
+import { bundledArguments, listBundledWorkloads } from '../workload/bundled.js';
+import { requireReadableFile, trying } from './host-files.js';
+
+export interface FoundWorkload extends InputFile {
+  /** What the parameters come to, if it is a bundled program. */
+  guestArguments: string[];
+}
+
+type Parameters = Record<string, string>;
+
+/** A file comes before a bundled workload of the same name; a folder does not. */
+export async function findWorkload(name: string, parameters: Parameters): Promise<FoundWorkload> {
+  if (!existsSync(name) && !name.includes('/')) return findBundled(name, parameters);
+  if (existsSync(name) && statSync(name).isDirectory() && bundledNames().includes(name)) {
+    return findBundled(name, parameters);
+  }
+  requireReadableFile(name);
+  if (isScenarioSource(name)) return stage(basename(name), await loadScenario(name, parameters));
+  if (Object.keys(parameters).length > 0) {
+    throw new InputError(
+      "--param is for scenarios and bundled workloads; put a program's own arguments after --",
+    );
+  }
+  return { name: basename(name), path: resolve(name), guestArguments: [] };
+}
+
+export async function findBundled(name: string, parameters: Parameters): Promise<FoundWorkload> {
+  const bundled = listBundledWorkloads().find((workload) => workload.name === name);
+  if (bundled !== undefined) {
+    const { path } = bundled;
+    return { name: basename(path), path, guestArguments: bundledArguments(bundled, parameters) };
+  }
+  if (!bundledNames().includes(name)) refuseUnknown(name);
+  return stage(name, await buildBundledScenario(name, parameters));
+}
+
+/** A scenario's script runs here, in the client. A run, here or on a daemon, gets only the program it made. */
+function stage(name: string, program: ScenarioProgram): FoundWorkload {
+  return trying('write the scenario program to a temporary folder', () => {
+    const folder = mkdtempSync(join(tmpdir(), 'fetchline-'));
+    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+    const path = join(folder, 'program');
+    writeFileSync(path, encodeScenario(program));
+    return { name, path, guestArguments: [] };
+  });
+}
+
+function bundledNames(): string[] {
+  return [...listBundledScenarios(), ...listBundledWorkloads()].map(({ name }) => name);
+}
+
+function refuseUnknown(name: string): never {
+  const near = nearest(name, bundledNames());
+  const hint = near === undefined ? 'see `fetchline list workloads`' : `did you mean ${near}?`;
+  throw new InputError(`there is no file or bundled workload "${name}"; ${hint}`);
+}
