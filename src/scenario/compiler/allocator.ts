@@ -1,6 +1,6 @@
 // Priority-based register allocation, after Chow and Hennessy (1990), without splitting live ranges.
 import { Reg } from './conventions.js';
-import { liveAfter, type Block, type Instruction } from './flow-graph.js';
+import { findLiveness, type Block, type Instruction } from './flow-graph.js';
 
 /** Where a virtual register lives: in a real one, in a stack slot, or as a constant made at each use. */
 export type Home =
@@ -41,7 +41,8 @@ export function allocate(
   available: readonly number[],
   overwrittenBy: (routine: number) => number,
 ): Allocation {
-  const { lifetimes, busy } = measure(blocks, overwrittenBy);
+  const { liveAfter, untracked } = findLiveness(blocks);
+  const { lifetimes, busy } = measure(blocks, liveAfter, overwrittenBy);
   const occupy = ({ ranges }: Lifetime, register: number): void => {
     for (const [first, last] of ranges) for (let at = first; at <= last; at++) busy[at] |= 1 << register;
   };
@@ -62,7 +63,7 @@ export function allocate(
   let slots = 0;
   virtual.sort((a, b) => Number(isBrief(b)) - Number(isBrief(a)) || priority(b) - priority(a));
   for (const lifetime of virtual) {
-    const free = freeThroughout(lifetime);
+    const free = untracked.has(lifetime.register) ? 0 : freeThroughout(lifetime);
     const shared = lifetime.partners.flatMap((partner) => {
       const home = homes.at(partner);
       return home?.kind === 'register' ? home.register : [];
@@ -98,6 +99,7 @@ function priority(lifetime: Lifetime): number {
 /** `busy` has, for each position, a bit for each register that a call overwrites there. */
 function measure(
   blocks: readonly Block[],
+  liveAfter: readonly number[][],
   overwrittenBy: (routine: number) => number,
 ): { lifetimes: Lifetime[]; busy: Int32Array } {
   const lifetimes: Lifetime[] = [];
@@ -106,7 +108,7 @@ function measure(
   const busy = new Int32Array(2 * blocks.reduce((sum, { body }) => sum + body.length + 1, 0));
   const reserved = underReservation(blocks);
   let start = 0;
-  liveAfter(blocks).forEach((live, index) => {
+  liveAfter.forEach((live, index) => {
     const { body, exit, depth } = blocks[index];
     const frequency = exit.kind === 'fail' ? 0 : LOOP_WEIGHT ** Math.min(depth, DEEPEST_WEIGHED_LOOP);
     const weightAt = (position: number): number => (reserved[position >> 1] ? RESERVATION_WEIGHT : frequency);

@@ -29,14 +29,6 @@ export function binary(code: CodeBuilder, operator: Operator, left: Value, right
   return cheaper ?? inRegister(code.operate(name, code.registerOf(left), code.registerOf(right)));
 }
 
-/** The low 32 bits of a value, extended to 64. */
-export function extendWord(code: CodeBuilder, value: Value, signed: boolean): Value {
-  if (isConstant(value)) return constant((signed ? BigInt.asIntN : BigInt.asUintN)(32, value.offset));
-  const register = code.registerOf(value);
-  if (signed) return inRegister(code.immediate('addiw', register, 0));
-  return inRegister(code.immediate('srli', code.immediate('slli', register, 32), 32));
-}
-
 /** Advances the thread's SplitMix64 generator (Steele, Lea and Flood, 2014). */
 export function nextRandom(code: CodeBuilder): Value {
   const state = inRegister(Reg.RandomState);

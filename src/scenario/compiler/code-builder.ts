@@ -123,6 +123,12 @@ export class CodeBuilder {
     }
   }
 
+  /** The sign-extended word that this block made the register from, or else the register itself. */
+  beforeExtension(register: number): number {
+    const setter = this.current.body.findLast(({ target }) => target === register);
+    return setter?.role === 'zeroExtend' ? setter.sources[0] : register;
+  }
+
   /** Whether the value stays the same for as long as the innermost loop runs, whatever locals are set. */
   isSettled({ register }: Value): boolean {
     if (register < Reg.FirstVirtual) return true;

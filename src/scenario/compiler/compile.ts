@@ -74,7 +74,7 @@ export function compileScenario(program: ScenarioProgram): CompiledScenario {
     address: addressOf(from),
     size: offsetOf(to) - offsetOf(from),
   });
-  const runtimeBytes = runtime.bytes((routine) => addressOf(section.routines[routine].start));
+  const runtimeBytes = runtime.bytes((routine) => addressOf(section.routines[routine].start), addressOf(end));
   const ownSections = [
     dataSection('.runtime', runtime.address, runtimeBytes, runtimeBytes.length),
     dataSection('.stacks', stacks.address, new Uint8Array(0), threadCount(program) * stacks.bytesEach),

@@ -2,6 +2,10 @@
 // one instruction. The chain carries a return address (x % 0 is x), and the delay ends by returning to
 // somewhere other than where its call was made. A return stack always gets that wrong, so nothing later is
 // fetched until the chain has ended; yet, unlike a fence, it lets buffered stores wait on.
+//
+// Measured with the default settings on both models, a constant delay of up to 384 cycles is within 5 of
+// what was asked. Any other is within 20 cycles or 2%, whichever is more. A constant below 15 is a chain
+// of additions, which later instructions may overtake. Delays scale with `core.latency.divide`.
 import type { Assembler } from '../../riscv/assembler.js';
 import { Reg } from './conventions.js';
 

@@ -24,7 +24,7 @@ export interface Instruction {
   pure?: boolean;
   /** It sets its target before it has finished with its sources. */
   writesEarly?: boolean;
-  role?: 'move' | 'constant' | 'loadReserved' | 'storeConditional';
+  role?: 'move' | 'constant' | 'zeroExtend' | 'loadReserved' | 'storeConditional';
   callee?: number;
 }
 
@@ -47,6 +47,8 @@ export interface Block {
 const ROTATED_INSTRUCTIONS = 4;
 /** Each round removes dead code one block further back. What is left after these is harmless. */
 const DEAD_CODE_ROUNDS = 4;
+/** Pairs of a block and a register that is live after it. This keeps huge routines from taking quadratic time. */
+const LIVENESS_BUDGET = 500_000;
 
 /** Takes a routine's blocks in their order in memory, the entry first, and returns fewer and tighter ones. */
 export function tighten(all: Block[]): Block[] {
@@ -60,8 +62,14 @@ export function tighten(all: Block[]): Block[] {
   return [...blocks.filter((block) => !fails(block)), ...blocks.filter(fails)];
 }
 
-/** For each block, the virtual registers whose values are needed after it. */
-export function liveAfter(blocks: readonly Block[]): number[][] {
+export interface Liveness {
+  /** For each block, the virtual registers whose values are needed after it. */
+  liveAfter: number[][];
+  /** Registers that `liveAfter` leaves out, for want of budget. They may be needed anywhere. */
+  untracked: Set<number>;
+}
+
+export function findLiveness(blocks: readonly Block[]): Liveness {
   const indices = new Map(blocks.map((block, index) => [block, index]));
   const predecessors = blocks.map((): number[] => []);
   const users: number[][] = [];
@@ -74,21 +82,29 @@ export function liveAfter(blocks: readonly Block[]): number[][] {
     }
   });
 
-  // Each register is followed back from its uses, so the work is the total length of the live ranges.
-  const live = blocks.map((): number[] => []);
+  // Each register is followed back from its uses, those in the deepest loops first.
+  const depths = users.map((indices) =>
+    indices.reduce((most, index) => Math.max(most, blocks[index].depth), 0),
+  );
+  const registers = users.flatMap((_, register) => (register < Reg.FirstVirtual ? [] : register));
+  const liveAfter = blocks.map((): number[] => []);
+  const untracked = new Set<number>();
   const setIn = new Int32Array(blocks.length);
-  users.forEach((pending, register) => {
-    if (register < Reg.FirstVirtual) return;
+  let budget = LIVENESS_BUDGET;
+  for (const register of registers.sort((a, b) => depths[b] - depths[a])) {
+    if (budget <= 0) untracked.add(register);
+    const pending = budget > 0 ? users[register] : [];
     for (const index of setters[register] ?? []) setIn[index] = register;
     for (let index = pending.pop(); index !== undefined; index = pending.pop()) {
       for (const previous of predecessors[index]) {
-        if (live[previous].at(-1) === register) continue;
-        live[previous].push(register);
+        if (liveAfter[previous].at(-1) === register) continue;
+        liveAfter[previous].push(register);
+        budget--;
         if (setIn[previous] !== register) pending.push(previous);
       }
     }
-  });
-  return live;
+  }
+  return { liveAfter, untracked };
 }
 
 function reachable(blocks: Block[]): Block[] {
@@ -100,12 +116,14 @@ function reachable(blocks: Block[]): Block[] {
 /** Returns whether there was any. A load or an atomic stays even if nobody wants its value. */
 function removeDeadCode(blocks: Block[]): boolean {
   let removed = false;
-  liveAfter(blocks).forEach((registers, index) => {
+  const { liveAfter, untracked } = findLiveness(blocks);
+  liveAfter.forEach((registers, index) => {
     const block = blocks[index];
     const live = new Set([...registers, ...block.exit.sources]);
     const kept: Instruction[] = [];
     for (const instruction of block.body.toReversed()) {
-      const isNeeded = live.delete(instruction.target) || instruction.target < Reg.FirstVirtual;
+      const { target } = instruction;
+      const isNeeded = live.delete(target) || target < Reg.FirstVirtual || untracked.has(target);
       if (!isNeeded && instruction.pure) continue;
       for (const source of instruction.sources) live.add(source);
       kept.push(instruction);

@@ -8,6 +8,7 @@ import { writeDelay, writeVariableDelay } from './delay.js';
 import { tighten, type Block } from './flow-graph.js';
 import { atomic, compareAndSwap, fence, load, store, type Place } from './memory-accesses.js';
 import type { RuntimeData } from './runtime-data.js';
+import { isTruthValue, localsSetBy, registerOfLocal } from './syntax.js';
 
 const PHASE_MARK = 9;
 
@@ -15,8 +16,6 @@ const PHASE_MARK = 9;
 export function lowerRoutine(program: ScenarioProgram, routine: Routine, runtime: RuntimeData): Block[] {
   return tighten(new Lowering(program, routine, runtime).lower());
 }
-
-const registerOfLocal = (local: number): number => Reg.FirstVirtual + local;
 
 class Lowering {
   private readonly code: CodeBuilder;
@@ -188,6 +187,10 @@ class Lowering {
       return code.jump(binary(code, operator, left, right).offset === 0n ? no : yes, following);
     }
     const sources = [code.registerOf(left), code.registerOf(right)];
+    // A word equals a small number whichever way it is extended.
+    if ((operator === 'eq' || operator === 'ne') && isConstant(right) && right.offset >> 31n === 0n) {
+      sources[0] = code.beforeExtension(sources[0]);
+    }
     const { location } = code;
     code.end({ kind: 'branch', condition: operator, sources, next: [yes, no], location }, following);
   }
@@ -281,48 +284,5 @@ class Lowering {
     const { address, length } = this.runtime.message(text, location);
     const sources = this.pass([constant(address), constant(length)]);
     code.end({ kind: 'fail', sources, next: [], location }, holds);
-  }
-}
-
-/** Whether it is a comparison, or comparisons joined by `and` and `or`. */
-function isTruthValue(expression: Expression): boolean {
-  if (expression.kind !== 'binary') return false;
-  const { operator, left, right } = expression.binary;
-  if (operator === 'and' || operator === 'or') return isTruthValue(left) && isTruthValue(right);
-  return isComparison(operator);
-}
-
-/** Adds their registers to `found`. */
-function localsSetBy(statements: readonly Statement[], found = new Set<number>()): Set<number> {
-  for (const statement of statements) {
-    const target = targetOf(statement);
-    if (target !== null) found.add(registerOfLocal(target));
-    if (statement.kind === 'loop') localsSetBy(statement.loop.step, localsSetBy(statement.loop.body, found));
-    if (statement.kind !== 'branch') continue;
-    localsSetBy(statement.branch.whenFalse, localsSetBy(statement.branch.whenTrue, found));
-  }
-  return found;
-}
-
-function targetOf(statement: Statement): number | null {
-  switch (statement.kind) {
-    case 'assign':
-      return statement.assign.target;
-    case 'load':
-      return statement.load.target;
-    case 'atomic':
-      return statement.atomic.target;
-    case 'compareAndSwap':
-      return statement.compareAndSwap.target;
-    case 'loadReserved':
-      return statement.loadReserved.target;
-    case 'storeConditional':
-      return statement.storeConditional.target;
-    case 'call':
-      return statement.call.target;
-    case 'random':
-      return statement.random;
-    default:
-      return null;
   }
 }

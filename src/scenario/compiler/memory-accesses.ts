@@ -2,8 +2,7 @@
 import { Accesses, Ordering } from '../../riscv/assembler.js';
 import type { AtomicOperation } from '../../riscv/assembler-encoding.js';
 import type { Access, Fence, Order } from '../program.js';
-import { extendWord } from './arithmetic.js';
-import { inRegister, type CodeBuilder, type Value } from './code-builder.js';
+import { constant, inRegister, isConstant, type CodeBuilder, type Value } from './code-builder.js';
 import { Reg } from './conventions.js';
 
 /** An access whose address has been evaluated. */
@@ -69,7 +68,7 @@ export function atomic(code: CodeBuilder, name: AtomicOperation, place: Place, v
 export function compareAndSwap(code: CodeBuilder, place: Place, expected: Value, value: Value): Value {
   const { bytes } = place;
   const ordering = ORDERINGS[place.order];
-  const operands = [place.address, bytes === 4 ? extendWord(code, expected, true) : expected, value];
+  const operands = [place.address, bytes === 4 ? signExtend(code, expected) : expected, value];
   const sources = operands.map((operand) => code.registerOf(operand));
   const target = code.newTemporary();
   code.add({
@@ -88,7 +87,24 @@ export function compareAndSwap(code: CodeBuilder, place: Place, expected: Value,
   return valueRead(code, target, place);
 }
 
+function signExtend(code: CodeBuilder, word: Value): Value {
+  if (isConstant(word)) return constant(BigInt.asIntN(32, word.offset));
+  return inRegister(code.immediate('addiw', code.registerOf(word), 0));
+}
+
 /** Atomics sign-extend a word. */
 function valueRead(code: CodeBuilder, register: number, { bytes, signed }: Place): Value {
-  return bytes === 4 && !signed ? extendWord(code, inRegister(register), false) : inRegister(register);
+  if (bytes === 8 || signed) return inRegister(register);
+  const target = code.newTemporary();
+  code.add({
+    target,
+    sources: [register],
+    pure: true,
+    role: 'zeroExtend',
+    write({ assembler }, to, [from]) {
+      assembler.immediate('slli', to, from, 32);
+      assembler.immediate('srli', to, to, 32);
+    },
+  });
+  return inRegister(target);
 }

@@ -1,6 +1,10 @@
 import { ByteWriter } from '../../riscv/elf-writer-bytes.js';
 import { threadCount } from '../program-values.js';
 import type { Location, ScenarioProgram } from '../program.js';
+import { CODE_ADDRESS } from './conventions.js';
+
+/** The end of the code holds the runtime and, before it, the threads' own routines. */
+const WARM_CODE_BYTES = 16384;
 
 /** Words that threads write lie this far apart, so that no two share a line. */
 export const SPACING = 256;
@@ -9,6 +13,8 @@ export const SPACING = 256;
 export const enum RuntimeField {
   /** What getrandom gave: 8 bytes for the threads' generators, then 8 for their start delays. */
   Entropy = 0,
+  /** The first address of the code that threads read before they start, and the one after its last. */
+  WarmCode = 16,
   /** The cores that the process may use: 128 bytes. */
   Cores = 128,
   Arrived = SPACING,
@@ -61,8 +67,10 @@ export class RuntimeData {
     return message;
   }
 
-  bytes(addressOfRoutine: (routine: number) => number): Uint8Array {
-    const data = new ByteWriter().bytes(new Uint8Array(this.threadTable - this.address));
+  bytes(addressOfRoutine: (routine: number) => number, endOfCode: number): Uint8Array {
+    const data = new ByteWriter().bytes(new Uint8Array(RuntimeField.WarmCode));
+    data.u64(Math.max(CODE_ADDRESS, endOfCode - WARM_CODE_BYTES), endOfCode);
+    data.bytes(new Uint8Array(this.threadTable - this.address - data.length));
     for (const { count, cores, routine } of this.program.groups) {
       for (let index = 0; index < count; index++) {
         data.u64(index < cores.length ? 2 ** cores[index] : 0, index, addressOfRoutine(routine), 0);

@@ -1,40 +1,23 @@
-import { Accesses, Ordering, type Assembler, type Label } from '../../riscv/assembler.js';
+import type { Assembler, Label } from '../../riscv/assembler.js';
 import { threadCount } from '../program-values.js';
 import type { Location, ScenarioProgram } from '../program.js';
-import { FutexOperation, GLOBAL_POINTER, Reg, SystemCall } from './conventions.js';
-import { writeDelay, writeVariableDelay } from './delay.js';
-import { RuntimeField, SPACING, ThreadField, type RuntimeData } from './runtime-data.js';
+import { GLOBAL_POINTER, Reg, SystemCall } from './conventions.js';
+import { writeVariableDelay } from './delay.js';
+import { countArrival, Own, systemCall } from './runtime-basics.js';
+import { RuntimeField, ThreadField, type RuntimeData } from './runtime-data.js';
+import { leaveUnlessLast, startTogether } from './runtime-rendezvous.js';
 
 export interface Stacks {
   address: number;
   bytesEach: number;
 }
 
-/** The runtime's own registers. New threads inherit them, and the thread's routine overwrites them. */
-const enum Own {
-  Data = 8,
-  /** The cores that the process may use and that no thread is pinned to. */
-  FreeCores = 9,
-  /** Not 0 if some threads must share a core. */
-  Crowded = 18,
-  Row = 19,
-  Routine = 20,
-  StartDelay = 21,
-  X = 22,
-  Y = 23,
-  Z = 24,
-}
-
 /** Memory, file system, files, signal handlers, thread group and semaphores are shared. */
 const CLONE_FLAGS = 0x50f00;
 const MASK_CORES = 64;
 const STANDARD_ERROR = 2;
-const POLL_CYCLES = 200n;
-/** Time for every thread to learn the cycle of the start. */
-const NOTICE_CYCLES = { fixed: 1000, perThread: 100 };
 /** Start delays are below 2 to this power, in cycles. */
 const START_DELAY_BITS = 7;
-const FINISH_FAN_IN_BITS = 2;
 
 /** Appends the code that starts threads, runs their routines and ends the process, from its entry point. */
 export function writeRuntime(
@@ -67,27 +50,27 @@ class RuntimeWriter {
     const { assembler, program } = this;
     assembler.constant(Reg.Global, GLOBAL_POINTER);
     assembler.constant(Own.Data, this.data.address);
-    this.systemCall(SystemCall.GetRandom, this.data.address + RuntimeField.Entropy, 16, 0);
+    systemCall(assembler, SystemCall.GetRandom, this.data.address + RuntimeField.Entropy, 16, 0);
     this.surveyCores();
     this.createThreads(stacks);
     this.prepareThread();
-    if (this.threads > 1) this.meet();
+    startTogether(assembler, this.data, this.threads);
     // Every thread marks the region, so that none can be ahead of the first marker; the rest are ignored.
-    if (!program.explicitRegion) this.systemCall(SystemCall.RegionBegin);
+    if (!program.explicitRegion) systemCall(assembler, SystemCall.RegionBegin);
     if (this.threads > 1) writeVariableDelay(assembler, Own.StartDelay);
     assembler.immediate('jalr', Reg.ReturnAddress, Own.Routine, 0);
-    this.leaveUnlessLast();
-    if (!program.explicitRegion) this.systemCall(SystemCall.RegionEnd);
-    this.systemCall(SystemCall.ExitGroup, 0);
+    leaveUnlessLast(assembler, this.data, this.threads, this.exitThread);
+    if (!program.explicitRegion) systemCall(assembler, SystemCall.RegionEnd);
+    systemCall(assembler, SystemCall.ExitGroup, 0);
     assembler.place(this.exitThread);
-    this.systemCall(SystemCall.Exit, 0);
+    systemCall(assembler, SystemCall.Exit, 0);
     this.reportFailure();
   }
 
   /** Checks the pinning, and sets `FreeCores` and `Crowded`. */
   private surveyCores(): void {
     const { assembler, pins } = this;
-    this.systemCall(SystemCall.GetAffinity, 0, 128, this.data.address + RuntimeField.Cores);
+    systemCall(assembler, SystemCall.GetAffinity, 0, 128, this.data.address + RuntimeField.Cores);
     assembler.immediate('ld', Own.FreeCores, Own.Data, RuntimeField.Cores);
     const checked = new Set<number>();
     for (const { name, location, cores } of this.program.groups) {
@@ -129,7 +112,7 @@ class RuntimeWriter {
     assembler.constant(Own.X, bytesEach);
     assembler.operate('add', Own.Z, Own.Z, Own.X);
     assembler.move(Reg.A1, Own.Z);
-    this.systemCall(SystemCall.Clone, CLONE_FLAGS, null, 0, 0, 0);
+    systemCall(assembler, SystemCall.Clone, CLONE_FLAGS, null, 0, 0, 0);
     assembler.branch('eq', Reg.A0, Reg.Zero, started);
     assembler.branch('ge', Reg.A0, Reg.Zero, next);
     const problem = `the system refused to create ${this.threads} threads. Use fewer.`;
@@ -175,76 +158,8 @@ class RuntimeWriter {
     assembler.store('sd', Own.FreeCores, Own.Row, ThreadField.Core);
     assembler.place(set);
     assembler.immediate('addi', Reg.A2, Own.Row, ThreadField.Core);
-    this.systemCall(SystemCall.SetAffinity, 0, 8);
+    systemCall(assembler, SystemCall.SetAffinity, 0, 8);
     assembler.place(done);
-  }
-
-  /**
-   * Waits for all threads. With a core each, they poll, and then start at a cycle that the last to arrive
-   * has named, as the news reaches them one by one. Otherwise they sleep.
-   */
-  private meet(): void {
-    const { assembler, threads } = this;
-    const [wait, sleep, go, done] = Array.from({ length: 4 }, () => assembler.newLabel());
-    const futex = this.data.address + RuntimeField.Go;
-    assembler.immediate('addi', Own.X, Own.Data, RuntimeField.Arrived);
-    this.countArrival(Own.X, Own.X);
-    assembler.constant(Own.Y, threads - 1);
-    assembler.branch('ne', Own.X, Own.Y, wait);
-
-    assembler.readCycle(Own.X);
-    assembler.constant(Own.Y, NOTICE_CYCLES.fixed + threads * NOTICE_CYCLES.perThread);
-    assembler.operate('add', Own.X, Own.X, Own.Y);
-    assembler.store('sd', Own.X, Own.Data, RuntimeField.StartCycle);
-    assembler.fence(Accesses.Both, Accesses.Writes);
-    assembler.constant(Own.X, 1);
-    assembler.store('sw', Own.X, Own.Data, RuntimeField.Go);
-    assembler.branch('eq', Own.Crowded, Reg.Zero, go);
-    this.systemCall(SystemCall.Futex, futex, FutexOperation.Wake, threads);
-    assembler.jump(done);
-
-    assembler.place(sleep);
-    this.systemCall(SystemCall.Futex, futex, FutexOperation.Wait, 0, 0);
-    assembler.place(wait);
-    assembler.immediate('lw', Own.X, Own.Data, RuntimeField.Go);
-    assembler.branch('ne', Own.X, Reg.Zero, go);
-    assembler.branch('ne', Own.Crowded, Reg.Zero, sleep);
-    writeDelay(assembler, POLL_CYCLES);
-    assembler.jump(wait);
-
-    assembler.place(go);
-    assembler.branch('ne', Own.Crowded, Reg.Zero, done);
-    assembler.fence(Accesses.Reads, Accesses.Both);
-    assembler.immediate('ld', Own.Y, Own.Data, RuntimeField.StartCycle);
-    const watchClock = assembler.here();
-    assembler.readCycle(Own.X);
-    assembler.branch('ltu', Own.X, Own.Y, watchClock);
-    assembler.place(done);
-  }
-
-  /** Nobody waits at the end. Threads count themselves off in a tree, where only the last at a node goes on. */
-  private leaveUnlessLast(): void {
-    const { assembler } = this;
-    const fanIn = 1 << FINISH_FAN_IN_BITS;
-    let level = this.data.address + RuntimeField.Finished;
-    for (let members = this.threads; members > 1; members = Math.ceil(members / fanIn)) {
-      const nodes = Math.ceil(members / fanIn);
-      assembler.immediate('srli', Reg.Thread, Reg.Thread, FINISH_FAN_IN_BITS);
-      assembler.immediate('slli', Own.X, Reg.Thread, Math.log2(SPACING));
-      assembler.constant(Own.Y, level);
-      assembler.operate('add', Own.X, Own.X, Own.Y);
-      this.countArrival(Own.X, Own.X);
-      // The last at a node is the one that fills it, or in the level's last node the one that completes the level.
-      const goesOn = assembler.newLabel();
-      assembler.constant(Own.Y, fanIn - 1);
-      assembler.branch('eq', Own.X, Own.Y, goesOn);
-      assembler.immediate('slli', Own.Y, Reg.Thread, FINISH_FAN_IN_BITS);
-      assembler.operate('add', Own.X, Own.X, Own.Y);
-      assembler.constant(Own.Y, members - 1);
-      assembler.branch('ne', Own.X, Own.Y, this.exitThread);
-      assembler.place(goesOn);
-      level += nodes * SPACING;
-    }
   }
 
   /** Prints the message in a0 and a1 and ends the process, unless another thread is doing so. */
@@ -252,17 +167,12 @@ class RuntimeWriter {
     const { assembler } = this;
     assembler.place(this.fail);
     assembler.constant(Own.X, this.data.address + RuntimeField.Failed);
-    this.countArrival(Own.X, Own.X);
+    countArrival(assembler, Own.X);
     assembler.branch('ne', Own.X, Reg.Zero, this.exitThread);
     assembler.move(Reg.A2, Reg.A1);
     assembler.move(Reg.A1, Reg.A0);
-    this.systemCall(SystemCall.Write, STANDARD_ERROR);
-    this.systemCall(SystemCall.ExitGroup, 1);
-  }
-
-  private countArrival(earlier: number, counter: number): void {
-    this.assembler.constant(Own.Y, 1);
-    this.assembler.atomic('amoadd', 4, Ordering.AcquireRelease, earlier, Own.Y, counter);
+    systemCall(assembler, SystemCall.Write, STANDARD_ERROR);
+    systemCall(assembler, SystemCall.ExitGroup, 1);
   }
 
   private failIfZero(register: number, text: string, location: Location): void {
@@ -277,12 +187,5 @@ class RuntimeWriter {
     this.assembler.constant(Reg.A0, address);
     this.assembler.constant(Reg.A1, length);
     this.assembler.jump(this.fail);
-  }
-
-  /** An argument that is null or missing is already in its register. */
-  private systemCall(number: SystemCall, ...values: (number | null)[]): void {
-    values.forEach((value, index) => value !== null && this.assembler.constant(Reg.A0 + index, value));
-    this.assembler.constant(Reg.A7, number);
-    this.assembler.plain('ecall');
   }
 }
