@@ -4,20 +4,21 @@ import { decodeScenario } from '../scenario/encoding.js';
 import { checkExpectations } from '../scenario/expectations.js';
 import type { ScenarioProgram } from '../scenario/program.js';
 import type { LinuxProcess } from '../workload/linux/process.js';
+import type { RunRequest } from './request.js';
 
 /** A scenario program and the executable made from it. Neither changes, so neither is snapshot state. */
 export class ScenarioRun {
   readonly #program: ScenarioProgram;
   readonly #compiled: CompiledScenario;
 
-  constructor(name: string, bytes: Uint8Array, functional: boolean, context: Context) {
+  constructor(name: string, bytes: Uint8Array, { functional, machine }: RunRequest, context: Context) {
     const program = decodeScenario(name, bytes);
     const expectations = program.expectations.filter(({ kind }) => !functional || kind !== 'statistic');
     if (expectations.length < program.expectations.length) {
       context.warn(`The expectations of ${name} on statistics were not checked, as the run has no timing.`);
     }
     this.#program = { ...program, expectations };
-    this.#compiled = compileScenario(program);
+    this.#compiled = compileScenario(program, machine.core.latency);
   }
 
   get executable(): Uint8Array {

@@ -42,8 +42,7 @@ export class Tenant implements WorkloadListener {
       this.inRegion = true;
       return;
     }
-    if (kind === 'scenario')
-      this.scenario = new ScenarioRun(file.name, this.#image, request.functional, context);
+    if (kind === 'scenario') this.scenario = new ScenarioRun(file.name, this.#image, request, context);
     this.workload = new LinuxProcess(context, {
       name: file.name,
       image: this.scenario?.executable ?? this.#image,

@@ -70,6 +70,19 @@ describe('a scenario', () => {
     });
   });
 
+  it.each(['core.latency.divide=1', 'core.latency.divide=40'])(
+    'delays as long as it is asked with %s',
+    async (setting) => {
+      writeFileSync(
+        path('delay.ts'),
+        script("    s.threads('one', 1, (t) => t.repeat(20, () => { t.delay(200); t.delay(1000); }));"),
+      );
+      await fetchline('run', 'delay.ts', '--set', setting, '--quiet', '--json', 'a.json');
+      expect(readJson('a.json').cycles / 24_000).toBeGreaterThan(0.9);
+      expect(readJson('a.json').cycles / 24_000).toBeLessThan(1.2);
+    },
+  );
+
   it('reads the same with a BOM, as UTF-16 and with CRLF', async () => {
     const text = script("    s.threads('one', 2, () => counter.store(counter.load().add(1)));");
     const digests = new Set();

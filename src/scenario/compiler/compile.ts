@@ -4,6 +4,7 @@ import { writeElf, type Executable, type LoadedSection } from '../../riscv/elf-w
 import { dataBytes, initialData, threadCount } from '../program-values.js';
 import type { ScenarioProgram } from '../program.js';
 import { ALLOCATABLE, CODE_ADDRESS, DATA_ADDRESS, PAGE, Reg, roundUp } from './conventions.js';
+import type { Latencies } from './delay.js';
 import type { Block } from './flow-graph.js';
 import { lowerRoutine } from './lower.js';
 import { writeRoutine, type CodeSection } from './routine-writer.js';
@@ -40,9 +41,16 @@ const enum Note {
 /** Unmapped bytes after the variables, so that running off their end is a fault. */
 const GUARD_BYTES = 2 ** 24;
 
-/** Compiles a valid program. The image depends on nothing else. */
-export function compileScenario(program: ScenarioProgram): CompiledScenario {
-  const runtime = new RuntimeData(program, roundUp(DATA_ADDRESS + dataBytes(program), PAGE) + GUARD_BYTES);
+/** Compiles a valid program. The latencies size its delays; the image depends on nothing else. */
+export function compileScenario(
+  program: ScenarioProgram,
+  latencies: Latencies = { divide: 16, multiply: 3 },
+): CompiledScenario {
+  const runtime = new RuntimeData(
+    program,
+    roundUp(DATA_ADDRESS + dataBytes(program), PAGE) + GUARD_BYTES,
+    latencies,
+  );
   const lowered = program.routines.map((routine) => lowerRoutine(program, routine, runtime));
   const assembler = new Assembler();
   const fail = assembler.newLabel();

@@ -260,12 +260,15 @@ class Lowering {
   }
 
   private delay(cycles: Value): void {
+    const { latencies } = this.runtime;
     const sources = isConstant(cycles) ? [] : [this.code.registerOf(cycles)];
     this.code.add({
       target: Reg.Zero,
       sources,
       write: ({ assembler }, _, [count]) =>
-        isConstant(cycles) ? writeDelay(assembler, cycles.offset) : writeVariableDelay(assembler, count),
+        isConstant(cycles)
+          ? writeDelay(assembler, latencies, cycles.offset)
+          : writeVariableDelay(assembler, latencies, count),
     });
   }
 

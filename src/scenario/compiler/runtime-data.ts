@@ -2,6 +2,7 @@ import { ByteWriter } from '../../riscv/elf-writer-bytes.js';
 import { threadCount } from '../program-values.js';
 import type { Location, ScenarioProgram } from '../program.js';
 import { CODE_ADDRESS } from './conventions.js';
+import type { Latencies } from './delay.js';
 
 /** The end of the code holds the runtime and, before it, the threads' own routines. */
 const WARM_CODE_BYTES = 16384;
@@ -45,6 +46,7 @@ export class RuntimeData {
   constructor(
     private readonly program: ScenarioProgram,
     readonly address: number,
+    readonly latencies: Latencies,
   ) {
     const threads = threadCount(program);
     this.threadTable = address + RuntimeField.Finished + threads * SPACING;

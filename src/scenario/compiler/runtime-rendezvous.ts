@@ -110,7 +110,7 @@ function meet(assembler: Assembler, data: RuntimeData, threads: number): void {
   assembler.immediate('lw', Own.X, Own.Data, RuntimeField.Go);
   assembler.branch('ne', Own.X, Reg.Zero, go);
   assembler.branch('ne', Own.Crowded, Reg.Zero, sleep);
-  writeDelay(assembler, POLL_CYCLES);
+  writeDelay(assembler, data.latencies, POLL_CYCLES);
   assembler.jump(wait);
 
   assembler.place(go);

@@ -57,7 +57,7 @@ class RuntimeWriter {
     startTogether(assembler, this.data, this.threads);
     // Every thread marks the region, so that none can be ahead of the first marker; the rest are ignored.
     if (!program.explicitRegion) systemCall(assembler, SystemCall.RegionBegin);
-    if (this.threads > 1) writeVariableDelay(assembler, Own.StartDelay);
+    if (this.threads > 1) writeVariableDelay(assembler, this.data.latencies, Own.StartDelay);
     assembler.immediate('jalr', Reg.ReturnAddress, Own.Routine, 0);
     leaveUnlessLast(assembler, this.data, this.threads, this.exitThread);
     if (!program.explicitRegion) systemCall(assembler, SystemCall.RegionEnd);
