@@ -2,6 +2,7 @@ import type { Touch } from '../../core/memory-tap.js';
 import type { CoherenceObserver } from '../../ports/cache.js';
 import { HotLines } from './hot-lines.js';
 import { sharerOf, type LineHistory, type OpenMiss, type Sharer } from './line-history.js';
+import { RepeatFilter } from './repeat-filter.js';
 import { addTally, addToSite, emptyTally, type Site } from './tally.js';
 
 const enum Limit {
@@ -20,11 +21,19 @@ export class SharingClassifier implements CoherenceObserver {
   /** By PC, over all lines, including those that have since left the table. */
   readonly sites = new Map<number, Site>();
   private readonly closing: Site = { ...emptyTally(), address: 0 };
+  private readonly repeatFilter: RepeatFilter;
 
-  constructor(private readonly lineSize: number) {}
+  constructor(
+    cores: number,
+    private readonly lineSize: number,
+  ) {
+    this.repeatFilter = new RepeatFilter(this.lines.capacity, cores, lineSize);
+  }
 
   lost(core: number, line: number): void {
-    const history = this.lines.find(line) ?? (this.measuring ? this.lines.admit(line) : undefined);
+    let place = this.lines.placeOf(line);
+    if (place < 0 && this.measuring) this.repeatFilter.forgetLine((place = this.lines.admit(line)));
+    const history = this.lines.histories.get(place);
     if (history === undefined) return;
     if (this.measuring) {
       history.heat++;
@@ -38,7 +47,8 @@ export class SharingClassifier implements CoherenceObserver {
   }
 
   gained(core: number, line: number, forWriting: boolean, cycles: number): void {
-    const history = this.lines.find(line);
+    const place = this.lines.placeOf(line);
+    const history = place < 0 ? undefined : this.lines.histories.get(place);
     if (history === undefined) return;
     const sharer = sharerOf(history, core, this.lineSize);
     const takesOver = forWriting && history.hasKnownVictim;
@@ -57,27 +67,31 @@ export class SharingClassifier implements CoherenceObserver {
     if (forWriting) history.hasKnownVictim = false;
     sharer.hasLost = false;
     sharer.isKnown = true;
-    sharer.written.fill(0);
+    this.repeatFilter.forgetCore(place, core);
   }
 
   touched(touch: Touch): void {
-    const history = this.lines.find(touch.line);
-    if (history === undefined) return;
-    const sharer = sharerOf(history, touch.core, this.lineSize);
-    noteUse(sharer.refetch, touch);
-    if (touch.writes) noteUse(sharer.upgrade, touch);
-
-    let seesNews = false;
-    let overwrites = false;
+    const place = this.lines.placeOf(touch.line);
+    if (place < 0) return;
     const offset = touch.address & (this.lineSize - 1);
     const end = Math.min(offset + touch.bytes, this.lineSize);
     for (let start = offset; start < end; start = (start | 31) + 1) {
       const word = start >> 5;
       const mask = ((1 << (end - start)) - 1) << (start & 31);
-      seesNews ||= (sharer.unseen[word] & mask) !== 0;
-      sharer.used[word] |= mask;
-      if (touch.writes && publish(history, sharer, word, mask)) overwrites = true;
+      if (!this.repeatFilter.repeats(place, touch.core, word, mask, touch.writes))
+        this.use(place, touch, word, mask);
     }
+  }
+
+  private use(place: number, touch: Touch, word: number, mask: number): void {
+    const history = this.lines.histories.get(place);
+    if (history === undefined) return;
+    const sharer = sharerOf(history, touch.core, this.lineSize);
+    noteUse(sharer.refetch, touch);
+    if (touch.writes) noteUse(sharer.upgrade, touch);
+    sharer.used[word] |= mask;
+    const seesNews = (sharer.unseen[word] & mask) !== 0;
+    const overwrites = touch.writes && publish(history, sharer, word, mask);
     // One miss has brought all that was new.
     if (seesNews) sharer.unseen.fill(0);
     if (seesNews || overwrites) this.close(history, sharer, sharer.refetch, true);
@@ -110,8 +124,6 @@ function noteUse(miss: OpenMiss, touch: Touch): void {
 
 /** Makes a write news to the other cores. Returns whether any of them had used those bytes. */
 function publish({ sharers }: LineHistory, writer: Sharer, word: number, mask: number): boolean {
-  if ((writer.written[word] & mask) === mask) return false;
-  writer.written[word] |= mask;
   let used = 0;
   for (let i = 0; i < sharers.length; i++) {
     const other = sharers[i];

@@ -19,16 +19,21 @@ export class HotLines {
   replaced = 0;
   private readonly lines = new Int32Array(Table.Ways << Table.SetBits).fill(-1);
 
-  find(line: number): LineHistory | undefined {
-    if (this.filter[filterIndex(line)] === 0) return undefined;
-    const first = firstPlaceOf(line);
-    for (let place = first; place < first + Table.Ways; place++) {
-      if (this.lines[place] === line) return this.histories.get(place);
-    }
-    return undefined;
+  get capacity(): number {
+    return this.lines.length;
   }
 
-  admit(line: number): LineHistory {
+  /** -1 if the line is not followed. */
+  placeOf(line: number): number {
+    const first = firstPlaceOf(line);
+    for (let place = first; place < first + Table.Ways; place++) {
+      if (this.lines[place] === line) return place;
+    }
+    return -1;
+  }
+
+  /** Returns the line's place. */
+  admit(line: number): number {
     const first = firstPlaceOf(line);
     let coldest = first;
     for (let place = first + 1; place < first + Table.Ways; place++) {
@@ -42,7 +47,7 @@ export class HotLines {
     this.lines[coldest] = line;
     this.filter[filterIndex(line)]++;
     this.histories.set(coldest, history);
-    return history;
+    return coldest;
   }
 
   private heatAt(place: number): number {

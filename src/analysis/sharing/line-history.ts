@@ -21,8 +21,6 @@ export interface Sharer {
   unseen: number[];
   /** What it has touched and no other core has overwritten since. */
   used: number[];
-  /** What it has written since it last gained the line. */
-  written: number[];
   /** The miss that brought the data back. */
   refetch: OpenMiss;
   /** The miss that only took other cores' copies away. */
@@ -68,7 +66,6 @@ export function sharerOf({ sharers }: LineHistory, core: number, lineSize: numbe
     isKnown: false,
     unseen: mask(),
     used: mask(),
-    written: mask(),
     refetch: noMiss(),
     upgrade: noMiss(),
     misses: 0,

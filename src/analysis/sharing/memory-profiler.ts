@@ -30,12 +30,13 @@ export class MemoryProfiler implements MemoryObserver {
     process: Pick<Workload, 'sources'>,
   ) {
     this.taps = machine.memoryTaps[workloadIndex];
-    this.classifier = new SharingClassifier(context.lineSize);
-    this.filter = this.classifier.lines.filter;
     const canShare = process.sources.length > 1;
+    const { privateCaches } = machine.memorySystem;
+    this.classifier = new SharingClassifier(canShare ? privateCaches.length : 0, context.lineSize);
+    this.filter = this.classifier.lines.filter;
     for (const tap of this.taps) {
       tap.observer = this;
-      if (canShare) machine.memorySystem.privateCaches[tap.core].controller.observer = this.classifier;
+      if (canShare) privateCaches[tap.core].controller.observer = this.classifier;
     }
   }
 

@@ -4,7 +4,7 @@ import { HotLines } from '../../../src/analysis/sharing/hot-lines.js';
 
 /** One line under MSI, first passed round so that it is followed. Step `n` has PC `n`. */
 function classify(steps: [core: number, kind: 'r' | 'w', offset: number, bytes?: number][], lineSize = 64) {
-  const classifier = new SharingClassifier(lineSize);
+  const classifier = new SharingClassifier(3, lineSize);
   classifier.measuring = true;
   const holders = new Set<number>();
   let owner = -1;
@@ -55,8 +55,9 @@ it.each([
 
 it('keeps a hot line through a flood of others, in bounded room', () => {
   const lines = new HotLines();
+  const historyOf = (line) => lines.histories.get(lines.placeOf(line));
   const invalidate = (line) => {
-    const history = lines.find(line) ?? lines.admit(line);
+    const history = historyOf(line) ?? lines.histories.get(lines.admit(line))!;
     history.invalidations++;
     history.heat++;
   };
@@ -64,7 +65,7 @@ it('keeps a hot line through a flood of others, in bounded room', () => {
     if (line % 100 === 1) invalidate(0);
     invalidate(line);
   }
-  expect(lines.find(0)?.invalidations).toBe(500);
+  expect(historyOf(0)?.invalidations).toBe(500);
   expect(lines.histories.size).toBe(4096);
   expect(lines.filter.reduce((sum, count) => sum + count, 0)).toBe(4096);
 });
