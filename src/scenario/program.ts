@@ -164,7 +164,7 @@ export type Statement = {
       delay: Expression;
     }
   | {
-      kind: 'random'; /** The local that gets the thread's next SplitMix64 output. The state starts as seed + (thread << 32). A step, all unsigned: z = state += 0x9e3779b97f4a7c15; z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9; z = (z ^ z >> 27) * 0x94d049bb133111eb; the output is z ^ z >> 31. */
+      kind: 'random'; /** The local that gets the thread's next SplitMix64 output. The state starts as seed + entropy + (thread << 32), where entropy is 8 bytes from getrandom and so follows the run's seed. A step, all unsigned: z = state += 0x9e3779b97f4a7c15; z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9; z = (z ^ z >> 27) * 0x94d049bb133111eb; the output is z ^ z >> 31. */
       random: number;
     }
   | {

@@ -32,6 +32,12 @@ export async function buildScript(
         { file: fileName(syntax[2]), line: Number(syntax[3]) },
         `syntax error: ${syntax[1]}`,
       );
+    if (error instanceof SyntaxError && error.message.startsWith('await')) {
+      throw new LocatedError(
+        { file: path, line: firstLine(text, /\bawait\b/) },
+        'a scenario cannot use await.',
+      );
+    }
     const { file, line } = userLine(error) ?? { file: filename, line: 1 };
     const isMissingModule = (error as NodeJS.ErrnoException | undefined)?.code === 'MODULE_NOT_FOUND';
     const cause = isMissingModule ? new InputError(errorMessage(error).split('\n')[0]) : error;
@@ -39,11 +45,12 @@ export async function buildScript(
   }
   const definition = exports?.default;
   if (definition instanceof ScenarioDefinition) return buildScenario(definition, parameters, { fileName });
-  const line = text.split('\n').findIndex((source) => /^export default\b|\bscenario\(/.test(source)) + 1;
-  throw new LocatedError(
-    { file: path, line: line || 1 },
-    'a scenario file needs "export default scenario({ ... })".',
-  );
+  const line = firstLine(text, /^export default\b|\bscenario\(/);
+  throw new LocatedError({ file: path, line }, 'a scenario file needs "export default scenario({ ... })".');
+}
+
+function firstLine(text: string, pattern: RegExp): number {
+  return text.split('\n').findIndex((line) => pattern.test(line)) + 1 || 1;
 }
 
 async function createLoader(filename: string, text: string): Promise<Jiti> {

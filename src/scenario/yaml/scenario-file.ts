@@ -32,7 +32,8 @@ const SECTIONS = [
 type Sections = Partial<Record<(typeof SECTIONS)[number], Item>>;
 
 export function buildYaml(path: string, text: string, parameters: Record<string, string>): ScenarioProgram {
-  const root: Item = parseTree(path, text);
+  // Text pasted from a web page brings code fences and no-break spaces.
+  const root: Item = parseTree(path, text.replace(/^```\w* *$/gm, '').replaceAll('\u00A0', ' '));
   // The format comes first: a later one may have sections that this one does not know.
   const format = root.entries().find(({ key }) => keyword(key, ['format']))?.item;
   if (format && format.text() !== FORMAT)

@@ -70,6 +70,11 @@ it.each([
   }
 });
 
+it('reads YAML pasted from a web page', async () => {
+  const pasted = await load('pasted.yaml', `\`\`\`yaml\n${yaml.replaceAll(': ', ':\u00A0')}\`\`\`\n`);
+  expect(withoutLines(pasted)).toBe(withoutLines(await load('pasted.yaml', yaml)));
+});
+
 it('tells scenarios from other files', () => {
   const is = (name, text) => isScenarioSource(folder.write(name, text));
   expect([is('a', yaml), is('b.txt', script), is('c.json', '{"threads": {"a": {"do": []}}}')]).toEqual([
@@ -130,6 +135,7 @@ export default scenario((s) => {
 
   it.each([
     ['\nconst a = 1;', 1, 'export default'],
+    ['\nawait 1;', 2, 'cannot use await'],
     ["\nimport './missing.js';", 2, 'missing.js'],
     [
       "import { scenaro } from 'fetchline/scenario';\n\nexport default scenaro(() => {});",
