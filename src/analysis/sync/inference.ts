@@ -3,7 +3,7 @@ import { watchBit } from '../../riscv/data-path.js';
 import { readRegister, Register, writeRegister, type RegisterState } from '../../riscv/hart.js';
 import { Atomic } from '../../riscv/instruction.js';
 import type { Thread } from '../../workload/linux/thread.js';
-import { Limit, type Actor } from './ledger.js';
+import { Limit, removeAt, type Actor } from './ledger.js';
 import type { Lock } from './locks.js';
 import { LookAhead } from './look-ahead.js';
 import type { Books } from './profile.js';
@@ -11,7 +11,8 @@ import { RwlockInference, rwlockRole, type RwlockRole } from './rwlock-inference
 import type { TimelineRecorder } from './timeline.js';
 
 /** Library functions whose words go from zero and back without being locks. */
-const OTHER_PRIMITIVE = /pthread_(cond|rwlock|once)|condvar|sem_(wait|post|timed|try|clock)|^gomp_sem/;
+const OTHER_PRIMITIVE =
+  /pthread_(cond|rwlock|once)|asynccancel|condvar|sem_(wait|post|timed|try|clock)|^gomp_sem/;
 const BARRIER = /barrier|^gomp_work_share_end/i;
 const LOCK = /(?<![bc])lock|mutex|critical/i;
 const TRY_LOCK = /try_?lock/i;
@@ -138,7 +139,7 @@ export class Inference {
         lock.evidence = 'inferred';
         hasReleased = true;
       }
-      if (isReleased || !(isHeld || claim.awaitsTurn)) claims.splice(index, 1);
+      if (isReleased || !(isHeld || claim.awaitsTurn)) removeAt(claims, index);
     }
     watch(thread, claims);
     return hasReleased;

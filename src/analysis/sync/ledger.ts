@@ -57,6 +57,12 @@ export function addTo(tally: Tally, cycles: number): void {
   if (cycles > tally.max) tally.max = cycles;
 }
 
+/** `splice` would allocate its result. */
+export function removeAt(list: unknown[], position: number): void {
+  for (let index = position + 1; index < list.length; index++) list[index - 1] = list[index];
+  list.pop();
+}
+
 /** Counts a key, unless it is new and there are `limit` already. */
 export function countIn(counts: Map<number, number>, key: number, limit: number): void {
   const count = counts.get(key) ?? 0;

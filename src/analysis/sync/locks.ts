@@ -2,6 +2,7 @@ import {
   addTo,
   countIn,
   Limit,
+  removeAt,
   newTally,
   type Actor,
   type Ledger,
@@ -104,21 +105,9 @@ export class LockBook {
   }
 
   request(actor: Actor, lock: Lock, isShared: boolean, pc: number): Request {
-    const { ledger } = this;
     this.withdraw(actor);
-    const order = ledger.nextOrder();
-    const request = {
-      lock: lock.address,
-      isShared,
-      since: ledger.now,
-      order,
-      queueOrder: 0,
-      isContended: false,
-      pc,
-    };
-    request.isContended = blockersOf(lock, request).length > 0;
     lock.waiters.push(actor);
-    return (actor.request = request);
+    return (actor.request = this.newRequest(lock, isShared, pc));
   }
 
   /**
@@ -133,7 +122,7 @@ export class LockBook {
   withdraw(actor: Actor): void {
     if (actor.request === null) return;
     const waiters = this.locks.get(actor.request.lock)?.waiters;
-    waiters?.splice(waiters.indexOf(actor), 1);
+    if (waiters !== undefined) removeAt(waiters, waiters.indexOf(actor));
     actor.request = null;
   }
 
@@ -141,11 +130,13 @@ export class LockBook {
     const { ledger } = this;
     const { counters, release } = lock;
     const request =
-      actor.request?.lock === lock.address ? actor.request : this.request(actor, lock, isShared, pc);
+      actor.request?.lock === lock.address ? actor.request : this.newRequest(lock, isShared, pc);
     this.withdraw(actor);
 
     const overtakes = Number(this.passWaiters(lock, request));
-    const overlaps = Number(blockersOf(lock, request).some(({ thread }) => thread !== actor.index));
+    const overlaps = Number(
+      lock.holders.length > 0 && blockersOf(lock, request).some(({ thread }) => thread !== actor.index),
+    );
     const isHandOff = release.order > request.order;
     const contended = Number(request.isContended || isHandOff);
     const wait = ledger.cyclesSince(request.since);
@@ -197,10 +188,27 @@ export class LockBook {
 
   /** Ends a hold without counting it. */
   dropHolder(lock: Lock, position: number): Holder | undefined {
-    const holder = lock.holders.splice(position, 1).at(0);
-    const holds = holder && this.ledger.actors.get(holder.thread)?.holds;
-    holds?.splice(holds.lastIndexOf(lock.address), 1);
+    if (lock.holders.length === 0) return undefined;
+    const holder = lock.holders[position];
+    removeAt(lock.holders, position);
+    const holds = this.ledger.actors.get(holder.thread)?.holds;
+    if (holds !== undefined) removeAt(holds, holds.lastIndexOf(lock.address));
     return holder;
+  }
+
+  private newRequest(lock: Lock, isShared: boolean, pc: number): Request {
+    const { ledger } = this;
+    const request = {
+      lock: lock.address,
+      isShared,
+      since: ledger.now,
+      order: ledger.nextOrder(),
+      queueOrder: 0,
+      isContended: false,
+      pc,
+    };
+    request.isContended = blockersOf(lock, request).length > 0;
+    return request;
   }
 
   /** Notes that a grant keeps others waiting, and returns whether any of them had arrived earlier. */

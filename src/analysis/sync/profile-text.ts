@@ -2,6 +2,7 @@ import { compact, grouped, percent, printable, shortened, table } from '../repor
 import type { SyncProfile } from './profile.js';
 
 const NAME_WIDTH = 20;
+const OFTEN_TAKEN = 100;
 
 interface Section {
   /** The headings first. */
@@ -14,7 +15,7 @@ interface Section {
 /** Tables of locks, barriers and phases within `maxLines` lines; none if there is nothing to show. */
 export function syncProfileLines(profile: SyncProfile, width: number, maxLines: number): string[] {
   const sections = [lockSection(profile), barrierSection(profile), phaseSection(profile)]
-    .filter(({ count }) => count > 0)
+    .filter(({ rows }) => rows.length > 1)
     .slice(0, Math.max(0, Math.floor(maxLines / 2)));
   const shown = sections.map(() => 1);
   let room = maxLines - 2 * sections.length;
@@ -35,7 +36,11 @@ function label(name: string): string {
   return `  ${shortened(printable(name), NAME_WIDTH)}`;
 }
 
-function lockSection({ locks, lockCount }: SyncProfile): Section {
+function lockSection({ locks: all, lockCount }: SyncProfile): Section {
+  // The C library takes a dozen locks of its own in any threaded program, and nobody waits for them.
+  const locks = all.filter(
+    ({ inferred, contended, acquisitions }) => !inferred || contended > 0 || acquisitions >= OFTEN_TAKEN,
+  );
   const rows = locks.map((lock) => [
     label(lock.name),
     compact(lock.acquisitions),

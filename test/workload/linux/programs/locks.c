@@ -69,8 +69,8 @@ static void with_crossed(long id) {
 /* The others spin for long, while the first computes in registers, and then while it sleeps. */
 static void with_patience(long id) {
   if (id == 0 && !flag) {
-    for (long i = 0; i < 200000; i++) __asm__ volatile("");
-    usleep(100);
+    for (long i = 0; i < 60000; i++) __asm__ volatile("");
+    usleep(30);
     flag = 1;
   }
   while (!flag) {}
