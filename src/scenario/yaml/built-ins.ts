@@ -29,6 +29,19 @@ function deref(e: Evaluator, array: Term, pointer: Term): Thing {
   return place instanceof Cell ? { kind: 'variable', is: place } : { kind: 'record', is: place };
 }
 
+function wait(e: Evaluator, term: Term, lock?: Term): void {
+  const { kind, is } = e.thing(term);
+  if (kind === 'condition variable') {
+    if (!lock)
+      throw new InputError('write this as wait(conditionVariable, lock), with the lock that is held.');
+    return is.wait(e.as('lock', lock));
+  }
+  if (kind !== 'barrier' && kind !== 'semaphore')
+    throw new InputError('wait takes a barrier, a semaphore or a condition variable.');
+  if (lock) throw new InputError(`write this as wait(${kind}); only a condition variable takes a lock.`);
+  is.wait();
+}
+
 const BUILT_INS: Record<string, BuiltIn> = {
   ...family(['load', 'loadReserved'], (name) => [
     'variable, order?',
@@ -79,7 +92,18 @@ const BUILT_INS: Record<string, BuiltIn> = {
     'lock',
     (e, lock) => e.as('lock', lock)[name](),
   ]),
-  wait: ['barrier', (e, barrier) => e.as('barrier', barrier).wait()],
+  wait: ['object, lock?', wait],
+  post: ['semaphore', (e, semaphore) => e.as('semaphore', semaphore).post()],
+  waitUntil: [
+    'conditionVariable, lock, condition',
+    (e, on, lock, test) => e.as('condition variable', on).waitUntil(e.as('lock', lock), () => e.value(test)),
+  ],
+  ...family(['signal', 'broadcast'], (name) => [
+    'conditionVariable',
+    (e, on) => e.as('condition variable', on)[name](),
+  ]),
+  put: ['queue, item', (e, queue, item) => e.as('queue', queue).put(e.value(item))],
+  take: ['queue', (e, queue) => e.as('queue', queue).take()],
   ...family(['break', 'continue', 'yield', 'beginRegion', 'endRegion'], (name) => ['', (e) => e.t[name]()]),
   phase: ['name', (e, name) => e.t.phase(name.kind === 'name' ? name.name : e.as('word', name))],
   assert: ['condition, message?', (e, test, text) => e.t.assert(e.value(test), text && e.as('word', text))],

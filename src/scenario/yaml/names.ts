@@ -6,6 +6,7 @@ import type { ArrayOf, Cell, RecordOf } from '../builder/memory.js';
 import { spelling } from '../builder/parameters.js';
 import type { Barrier, Lock, LockArray } from '../builder/synchronisation.js';
 import type { Value } from '../builder/value.js';
+import type { BoundedQueue, ConditionVariable, Semaphore } from '../library/index.js';
 import { NAME } from './syntax.js';
 
 /** What a name or an expression can stand for. */
@@ -19,6 +20,9 @@ export interface Things {
   lock: Lock;
   'array of locks': LockArray;
   barrier: Barrier;
+  semaphore: Semaphore;
+  'condition variable': ConditionVariable;
+  queue: BoundedQueue;
   function: (...values: Value[]) => unknown;
 }
 

@@ -10,7 +10,7 @@ import { Evaluator } from './evaluator.js';
 import { declareExpectation } from './expectations.js';
 import { Names, type Thing } from './names.js';
 import { runBlock } from './statements.js';
-import { declareLocksAndBarriers } from './synchronisation.js';
+import { declareSynchronisation } from './synchronisation.js';
 import { type Item, keyword, knownKeyword, parseTree } from './tree.js';
 
 const FORMAT = '1';
@@ -25,6 +25,9 @@ const SECTIONS = [
   'barrierKinds',
   'locks',
   'barriers',
+  'semaphores',
+  'conditionVariables',
+  'queues',
   'functions',
   'threads',
   'expect',
@@ -120,7 +123,7 @@ function build(s: Scenario, sections: Sections, values: Record<string, Parameter
     );
   s.draft.closeGroups();
   declareVariables(e, sections.variables);
-  declareLocksAndBarriers(e, sections, groups);
+  declareSynchronisation(e, sections, groups);
   declareFunctions(e, sections.functions);
   for (const item of sections.expect?.list() ?? []) e.at(item, () => declareExpectation(s, e, item));
 }

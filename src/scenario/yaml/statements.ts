@@ -1,8 +1,10 @@
 import { InputError } from '../../kernel/errors.js';
 import type { Shape } from '../builder/layout.js';
 import { unknownName } from '../builder/location.js';
+import type { Lock } from '../builder/synchronisation.js';
 import { constantOf, type Value } from '../builder/value.js';
 import { PATTERNS, type Walk } from '../builder/walks.js';
+import type { Seqlock } from '../library/index.js';
 import { applySign, type Evaluator, mismatch, placeThing } from './evaluator.js';
 import type { Thing } from './names.js';
 import { parseLine, parseTerm } from './syntax.js';
@@ -61,6 +63,8 @@ function holding(name: 'hold' | 'holdShared'): (e: Evaluator, item: Item) => voi
   };
 }
 
+const isSeqlock = (lock: Lock): lock is Seqlock => 'read' in lock;
+
 const COMPOUNDS: Record<string, (e: Evaluator, item: Item) => void> = {
   if(e, item) {
     const keys = item.keys(['if', 'then', 'else'], ['if', 'then']);
@@ -87,6 +91,13 @@ const COMPOUNDS: Record<string, (e: Evaluator, item: Item) => void> = {
   },
   hold: holding('hold'),
   holdShared: holding('holdShared'),
+  read(e, item) {
+    const keys = item.keys(['read', 'do'], ['read', 'do']);
+    const lock = e.readAs('lock', keys.read);
+    if (!isSeqlock(lock))
+      throw new InputError('"read" needs a seqlock. Use "holdShared" with any other lock.');
+    lock.read(() => runBlock(e, keys.do));
+  },
   waitingFor(e, item) {
     const keys = item.keys(['waitingFor', 'do'], ['waitingFor', 'do']);
     e.t.waitingFor(e.address(parseTerm(keys.waitingFor.text())), () => runBlock(e, keys.do));

@@ -3,19 +3,41 @@ import type { Group } from '../builder/scenario.js';
 import type { Scope } from '../builder/scope.js';
 import { type BarrierKind, defineBarrier, defineLock, type LockKind } from '../builder/synchronisation.js';
 import { value } from '../builder/value.js';
-import { barriers, locks } from '../library/index.js';
+import { barriers, boundedQueue, conditionVariable, locks, semaphore, seqlock } from '../library/index.js';
 import { declareEach, declareFunctions, declareVariables } from './declarations.js';
 import type { Evaluator } from './evaluator.js';
 import { runBlock } from './statements.js';
 import type { Item } from './tree.js';
 
-type Sections = Partial<Record<'locks' | 'barriers' | 'lockKinds' | 'barrierKinds', Item>>;
+type Sections = Partial<
+  Record<
+    'locks' | 'barriers' | 'lockKinds' | 'barrierKinds' | 'semaphores' | 'conditionVariables' | 'queues',
+    Item
+  >
+>;
 
-export function declareLocksAndBarriers(e: Evaluator, sections: Sections, groups: Map<string, Group>): void {
-  const lockKinds = kinds<LockKind>(locks, sections.lockKinds, (item) => readLockKind(e, item));
+/** A file declares a seqlock among its locks, though the library makes only single ones. */
+const seqlockKind: LockKind = Object.assign(
+  (s: Scope, name?: string, options: object = {}) => {
+    if (Object.keys(options).length > 0) throw new InputError('a seqlock has no options. Remove them.');
+    return seqlock(s, name);
+  },
+  {
+    array(): never {
+      throw new InputError('a seqlock has no length. Declare each one by name.');
+    },
+  },
+);
+
+export function declareSynchronisation(e: Evaluator, sections: Sections, groups: Map<string, Group>): void {
+  const lockKinds = kinds<LockKind>({ ...locks, seqlock: seqlockKind }, sections.lockKinds, (item) =>
+    readLockKind(e, item),
+  );
+  const lockKind = (item: Item): LockKind =>
+    lockKinds[e.readWord('kind of lock', item, Object.keys(lockKinds))];
   declareEach(e, sections.locks, (name, item) => {
     const keys = item.kind === 'map' ? item.keys(['kind', 'length', 'options'], ['kind']) : { kind: item };
-    const kind = lockKinds[e.readWord('kind of lock', keys.kind, Object.keys(lockKinds))];
+    const kind = lockKind(keys.kind);
     const options = Object.fromEntries(
       (keys.options?.entries() ?? []).map((entry) => [entry.key, e.readNumber(entry.item)]),
     );
@@ -32,6 +54,32 @@ export function declareLocksAndBarriers(e: Evaluator, sections: Sections, groups
     const among = keys.among && groups.get(e.readWord('thread group', keys.among, [...groups.keys()]));
     return { kind: 'barrier', is: kind(e.scope, name, { among }) };
   });
+
+  declareEach(e, sections.semaphores, (name, item) => {
+    const { permits } = keysOrValue(item, ['permits']);
+    return { kind: 'semaphore', is: semaphore(e.scope, name, { permits: permits && e.readNumber(permits) }) };
+  });
+
+  if (sections.conditionVariables?.kind === 'map')
+    sections.conditionVariables.fail('condition variables are a list of names, as in [notEmpty, notFull].');
+  for (const item of sections.conditionVariables?.list() ?? []) {
+    const name = item.text();
+    e.at(item, () =>
+      e.names.define(name, { kind: 'condition variable', is: conditionVariable(e.scope, name) }),
+    );
+  }
+
+  declareEach(e, sections.queues, (name, item) => {
+    const { capacity, lock } = keysOrValue(item, ['capacity', 'lock']);
+    const options = { capacity: capacity && e.readNumber(capacity), lock: lock && lockKind(lock) };
+    return { kind: 'queue', is: boundedQueue(e.scope, name, options) };
+  });
+}
+
+/** A single value stands for the first key, and no value for the defaults. */
+function keysOrValue<K extends string>(item: Item, known: K[]): Partial<Record<K, Item>> {
+  if (item.kind === 'map' || item.text() === '') return item.keys(known);
+  return { [known[0]]: item } as Partial<Record<K, Item>>;
 }
 
 /** The file's own kinds come first, so that one of the same name replaces the library's. */
