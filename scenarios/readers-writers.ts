@@ -1,4 +1,4 @@
-import { locks, param, scenario, seqlock } from 'fetchline/scenario';
+import { locks, param, scenario, seqlock, type Seqlock } from 'fetchline/scenario';
 
 const kinds = { ...locks, seqlock };
 
@@ -14,7 +14,7 @@ export default scenario({
   },
   build(s, p) {
     const lock = kinds[p.lock](s, 'lock');
-    const reading = 'read' in lock ? lock.read : lock.holdShared;
+    const reading = p.lock === 'seqlock' ? (lock as Seqlock).read : lock.holdShared;
     const pair = s.variable('pair', { type: { first: 'u64', second: 'u64' } });
     const sawTornPair = s.perThread('sawTornPair');
 

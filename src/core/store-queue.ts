@@ -80,7 +80,7 @@ export class StoreQueue implements AccessOwner {
   }
 
   /** Adds the ring's next store. */
-  add(slot: number): void {
+  readonly add = (slot: number): void => {
     const { tail } = this;
     this.slots[tail & this.mask] = slot;
     this.tap?.storeQueued(tail, slot);
@@ -88,10 +88,10 @@ export class StoreQueue implements AccessOwner {
     this.previous[tail & this.mask] = this.youngest[bucket];
     this.youngest[bucket] = tail;
     this.tail = (tail + 1) | 0;
-  }
+  };
 
   /** The token of the youngest queued store to exactly the address of a load. */
-  findStore(loadAddresses: Float64Array, load: number): number {
+  readonly findStore = (loadAddresses: Float64Array, load: number): number => {
     const address = loadAddresses[load];
     const { head } = this;
     // Each step leads to an older store, until one that has left the queue.
@@ -102,7 +102,7 @@ export class StoreQueue implements AccessOwner {
       if (this.addresses[store & Ring.AccessMask] === address) return store & Ring.AccessMask;
       younger = position;
     }
-  }
+  };
 
   /** The core waits for room, and so for the oldest store. */
   blameOldest(): void {
@@ -150,10 +150,10 @@ export class StoreQueue implements AccessOwner {
     this.core.wake();
   }
 
-  private request(store: number): void {
+  private readonly request = (store: number): void => {
     const hit = this.path.start(store & Ring.AccessMask, this.slots[store & this.mask]);
     this.lines[store & this.mask] = hit ? this.path.line : -1;
-  }
+  };
 }
 
 function bucketOf(address: number): number {

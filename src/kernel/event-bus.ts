@@ -117,7 +117,7 @@ export class EventBus<E extends Queued<E>> {
     this.now = cycle <= 0x7fffffff ? cycle | 0 : cycle;
   }
 
-  private runCycle(slot: number): void {
+  private readonly runCycle = (slot: number): void => {
     if (this.heads[slot] !== null) this.deliverEvents(slot);
     const { due, dueWords } = this;
     while (dueWords[slot] !== 0) {
@@ -136,7 +136,7 @@ export class EventBus<E extends Queued<E>> {
     if (this.heads[slot] !== null) this.deliverEvents(slot);
     this.ticked = -1;
     this.busySlots[slot >> 5] &= ~(1 << slot);
-  }
+  };
 
   private deliverEvents(slot: number): void {
     for (let event = this.heads[slot]; event !== null; event = this.heads[slot]) {

@@ -217,7 +217,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
   };
 
   /** Does what has to wait for an empty pipeline and store buffer. */
-  private serialise(now: number): boolean {
+  private readonly serialise = (now: number): boolean => {
     const { frontEnd, rob, serialiser } = this;
     const { head } = this.ring;
     if (frontEnd.hold === Hold.UntilDone) {
@@ -247,7 +247,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
       this.bus.interrupt();
     }
     return false;
-  }
+  };
 
   private readonly rename = (now: number): boolean => {
     const { ring, rob, frontEnd } = this;

@@ -138,7 +138,7 @@ export class Scheduler {
     return cycles;
   }
 
-  private turnWheel(now: number): void {
+  private readonly turnWheel = (now: number): void => {
     const index = now & Wheel.Mask;
     const { rob } = this;
     let entry = this.wheel[index];
@@ -150,7 +150,7 @@ export class Scheduler {
       this.schedule(entry, rob[entry | Rob.ReadyAt]);
       entry = next;
     }
-  }
+  };
 
   private markReady(entry: number): void {
     this.ready[entry >> (Rob.Shift + 5)] |= 1 << (entry >> Rob.Shift);
