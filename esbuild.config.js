@@ -29,6 +29,8 @@ async function buildPackage() {
     entryPoints: ['src/entry/bundle.ts'],
     outfile: 'dist/bundle.cjs',
     format: 'cjs',
+    minifyWhitespace: true,
+    lineLimit: 120,
     supported: { 'dynamic-import': false },
     define: { 'import.meta.url': 'moduleUrl' },
     banner: { js: `'use strict'; const moduleUrl = require('node:url').pathToFileURL(__filename).href;` },
