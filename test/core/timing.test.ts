@@ -71,6 +71,16 @@ describe.each(['out-of-order', 'in-order'])('the %s core', (model) => {
     }
   });
 
+  it('counts the time that a thread sleeps on a mutex as idle', () => {
+    const { stats } = simulate('histogram', {
+      set: [core, 'os.threadSwitchCycles=0', 'os.systemCallCycles=0'],
+      param: { samples: 2000, bins: 1 },
+    });
+    const total = (bucket) => [0, 1, 2, 3].reduce((sum, id) => sum + stats[`core${id}.stack.${bucket}`], 0);
+    expect(stats['os.futex.waits']).toBeGreaterThan(5);
+    expect(total('idle') / stats['os.futex.waits']).toBeGreaterThan(100);
+  });
+
   it('runs 64 cores', () => {
     const param = { threads: 64, size: 64, sweeps: 2 };
     const { stdout, stats } = simulate('jacobi', { set: [core, 'cores=64'], param });

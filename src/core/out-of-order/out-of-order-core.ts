@@ -89,7 +89,13 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
   }
 
   sourceReady(): void {
-    if (this.frontEnd.hold === Hold.Idle) this.frontEnd.resume(0);
+    const { frontEnd, stack } = this;
+    if (frontEnd.hold === Hold.Idle) {
+      // Otherwise the whole wait would go to the thread switch that follows.
+      if (this.ring.head === frontEnd.fetched)
+        stack.charge(Stall.Idle, Math.max(0, this.bus.now - stack.accountedUntil));
+      frontEnd.resume(0);
+    }
     this.wake();
   }
 
