@@ -7,7 +7,7 @@ export default scenario({
   parameters: {
     lock: param.choice('rwlock', kinds, { description: 'Readers share only rwlock and seqlock' }),
     threads: param.number(4, { min: 1, max: 1024, description: 'Threads' }),
-    rounds: param.number(5, { min: 1, description: 'Writes by each thread' }),
+    rounds: param.number(2, { min: 1, description: 'Writes by each thread' }),
     reads: param.number(9, { description: 'Reads before each write' }),
     inside: param.number(200, { description: 'Cycles of work in a read or a write' }),
     outside: param.number(200, { description: 'The most cycles of work after one; drawn at random' }),
