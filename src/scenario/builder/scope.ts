@@ -20,7 +20,7 @@ export interface VariableOptions<S extends Shape> {
   /** `u64` unless given. */
   type?: S;
   /** Zeros unless given. */
-  initial?: Initial<S>;
+  initial?: NoInfer<Initial<S>>;
   /** Of the variable's start, in bytes. By default it starts a 64-byte line; with less it packs after the last. */
   align?: number;
   /** Puts it in the line of another variable, just after it. */
