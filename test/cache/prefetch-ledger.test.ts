@@ -41,7 +41,8 @@ it('counts a demand that joins a prefetch as late and as a merge, not as a miss'
 
 it('counts unused lines as useless once evicted, and as unresolved until then', () => {
   const stat = stream(2, 0, nextLine);
-  expect(stat('l1d.prefetch.unresolved')).toBe(4096 / 64 / 2);
+  // Half of the cache, and the last one, which left after its demand and is still in flight at the end.
+  expect(stat('l1d.prefetch.unresolved')).toBe(4096 / 64 / 2 + 1);
   expect(stat('l1d.prefetch.useless') + stat('l1d.prefetch.unresolved')).toBe(LINES);
   expect(stat('l1d.prefetch.timely') + stat('l1d.prefetch.late')).toBe(0);
 });
