@@ -26,6 +26,11 @@ function cacheKeys(
       1000,
       'Cycles from proposing a prefetch to its tag check',
     ),
+    prefetchQueueFull: choice(['refuse', 'drop-oldest'], 'refuse', 'What a full prefetch queue does'),
+    prefetchQueueFilter: flag(false, 'Whether the prefetch queue ignores a line that it already holds'),
+    prefetchMshrs: integer(0, 0, 1024, 'Further MSHRs for prefetches alone; with 0 they share the others'),
+    prefetchInWarmup: flag(true, 'Whether prefetches are issued before the measured region'),
+    countPollution: flag(false, 'Count the demand misses on lines that a prefetch had evicted'),
     throttle: choice(['none'], 'none', 'Prefetch throttler'),
   };
 }
@@ -38,13 +43,21 @@ const writesPromote = flag(
   onlyWith: { replacement: REPLACEMENT_NAMES.filter((name) => name !== 'random') },
 });
 
-export const l1iSettings = section(
-  cacheKeys({ size: 32 * KiB, ways: 8, latency: 3, mshrs: 8 }, 'Cycles from fetch to decode on a hit'),
-);
+const prefetchBuffer = section({
+  lines: integer(0, 0, 4096, 'Lines beside the cache that hold prefetches until first use; 0 for none'),
+  ways: integer(0, 0, 4096, 'Associativity, first in, first out; 0 for full'),
+  latency: integer(1, 1, 1000, 'Cycles that a hit in the buffer takes beyond a hit in the cache'),
+});
+
+export const l1iSettings = section({
+  ...cacheKeys({ size: 32 * KiB, ways: 8, latency: 3, mshrs: 8 }, 'Cycles from fetch to decode on a hit'),
+  prefetchBuffer,
+});
 
 export const l1dSettings = section({
   ...cacheKeys({ size: 32 * KiB, ways: 8, latency: 4, mshrs: 16 }, 'Cycles from load to use on a hit'),
   writesPromote,
+  prefetchBuffer,
 });
 
 export const l2Settings = section({
@@ -65,10 +78,18 @@ export const llcSettings = section({
     .describe('A power of two; `auto` is the largest up to the core count. MSHRs and queues are per bank'),
   interleave: integer(1, 1, 4096, 'Consecutive lines in one bank, a power of two'),
   inclusive: flag(false, 'Whether evicting a line also removes its private copies'),
+  prefetchEngines: choice(
+    ['core', 'bank', 'bank-and-core'],
+    'core',
+    'A copy of each prefetcher for every core, for every bank, or for every core in every bank',
+  ),
   requestQueue: integer(32, 1, 1024, 'Requests that a bank holds before it pushes back'),
 });
 
-export type CacheSettings = z.infer<typeof l1iSettings> & { writesPromote?: boolean };
+type L1dSettings = z.infer<typeof l1dSettings>;
+type NotAtEveryLevel = 'writesPromote' | 'prefetchBuffer';
+
+export type CacheSettings = Omit<L1dSettings, NotAtEveryLevel> & Partial<Pick<L1dSettings, NotAtEveryLevel>>;
 export type LlcSettings = z.infer<typeof llcSettings>;
 
 export function bankCount(llc: LlcSettings, cores: number): number {

@@ -1,6 +1,7 @@
 import { EventBus } from '../kernel/event-bus.js';
 import { Random } from '../kernel/random.js';
 import { Statistics } from '../kernel/statistics.js';
+import { Feedback } from './feedback.js';
 import { Message, MessagePool } from './message.js';
 
 export type Bus = EventBus<Message>;
@@ -20,6 +21,7 @@ export class Context {
   readonly bus: Bus = new EventBus<Message>();
   readonly messages = new MessagePool();
   readonly statistics = new Statistics();
+  readonly feedback = new Feedback();
   readonly warnings: string[] = [];
   readonly seed: number;
   readonly check: boolean;

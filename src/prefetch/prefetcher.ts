@@ -27,21 +27,35 @@ export interface AccessEvent {
   readonly merged: boolean;
   /** The first demand for a prefetched line: timely if `hit`, late if `merged`. */
   readonly firstUse: boolean;
-  /** With `firstUse`, what was passed to `prefetch`. */
+  /** With `firstUse`: this prefetcher asked for the line, not another in the same cache. */
+  readonly own: boolean;
+  /** What was passed to `prefetch`: by this prefetcher if `own`, or by the one above whose prefetch this is. */
   readonly metadata: number;
+  /** Of a load or store at the L1D; elsewhere the same as `address`. */
+  readonly virtualAddress: number;
+  /** Of a load at the L1D: x1 to x31, or on a trace its first ordinary source register. Otherwise 0. */
+  readonly baseRegister: number;
 }
 
 export interface FillEvent {
   readonly line: number;
   /** The request began as a prefetch of this cache, even if a demand has joined it since. */
   readonly prefetched: boolean;
+  /** With `prefetched`: it was this prefetcher's. */
+  readonly own: boolean;
   readonly metadata: number;
   readonly core: number;
+  /** What started the request: `Prefetch` also for a prefetch of a cache above. */
+  readonly origin: Origin;
   readonly supplier: Supplier;
   /** Cycles since the miss. */
   readonly latency: number;
   /** The line that made room, or -1. */
   readonly victim: number;
+  /** The core that had brought the victim in. */
+  readonly victimCore: number;
+  /** The victim was prefetched and never used. */
+  readonly victimUnused: boolean;
 }
 
 export const enum EvictionCause {
@@ -57,6 +71,8 @@ export interface EvictionEvent {
   readonly cause: EvictionCause;
   /** Prefetched and never used. */
   readonly unused: boolean;
+  /** With `unused`: it was this prefetcher's. */
+  readonly own: boolean;
   readonly metadata: number;
 }
 
@@ -68,6 +84,8 @@ export interface InstructionEvent {
   readonly taken: boolean;
   /** Meaningful if `taken`. */
   readonly target: number;
+  readonly loads: number;
+  readonly stores: number;
 }
 
 export const enum FillLevel {
@@ -84,6 +102,35 @@ export interface CacheFacts {
   readonly lines: number;
   readonly mshrs: number;
   readonly queueSize: number;
+  /** Of the whole machine. */
+  readonly cores: number;
+}
+
+/** Counts since the start of the run, which warm-up does not reset. */
+export interface Traffic {
+  /** Demands at this level: of the prefetcher's core, and of all cores. */
+  readonly accesses: number;
+  readonly allAccesses: number;
+  /** Lines that memory has moved for the prefetcher's core. Reads leave out prefetches. */
+  readonly memoryReads: number;
+  readonly memoryWrites: number;
+  readonly memoryPrefetches: number;
+}
+
+/** What became of one prefetcher's prefetches since the start of the run, which warm-up does not reset. */
+export interface Outcomes {
+  readonly issued: number;
+  /** Timely or late. */
+  readonly used: number;
+  readonly late: number;
+  /** Issued and not yet filled or dropped. */
+  readonly inFlight: number;
+}
+
+/** How hard a prefetcher works. One that has no use for a distance ignores it. */
+export interface Aggressiveness {
+  readonly degree: number;
+  readonly distance: number;
 }
 
 /** All that a prefetcher can see and do. */
@@ -94,6 +141,9 @@ export interface PrefetchHost extends CacheFacts {
   /** Core cycles for one line at peak memory bandwidth. */
   readonly memoryCyclesPerLine: number;
   readonly random: Random;
+  readonly outcomes: Outcomes;
+  /** A reused object. */
+  readonly traffic: Traffic;
 
   /**
    * Proposes a line; false if the queue is full. The queue issues one a cycle, after demands, and skips
@@ -104,6 +154,12 @@ export interface PrefetchHost extends CacheFacts {
   inFlight(line: number): boolean;
   /** Asks for a call of `onTick` after `delay` cycles. */
   wake(delay: number): void;
+  /** At the L1D, the line of a virtual address, or -1 if its page is not mapped. Elsewhere -1. */
+  translate(virtualAddress: number): number;
+  /** Cycles since the start of the run in which more than `count` MSHRs were in use. */
+  cyclesWithMshrsAbove(count: number): number;
+  /** The one instance of a class that the prefetchers of this cache or bank share. Call it in `create`. */
+  shared<Part extends object>(type: new () => Part): Part;
 }
 
 /**
@@ -119,6 +175,8 @@ export interface Prefetcher {
   onEviction?(eviction: EvictionEvent): void;
   /** Returns the cycles until the next call, or 0 to sleep until `wake`. */
   onTick?(): number;
+  /** Called by a throttle. Goes with the definition's `ladder`. */
+  setAggressiveness?(setting: Aggressiveness): void;
 
   // From the core, to the prefetchers of its private caches.
   onFetch?(instruction: InstructionEvent): void;
@@ -138,6 +196,8 @@ export interface PrefetcherDefinition<Parameters = Record<string, unknown>> {
   /** A strict object whose every key has a default. */
   readonly parameters: z.ZodType<Parameters>;
   storageBits(parameters: Parameters, cache: CacheFacts): number;
+  /** The levels through which a throttle steps, gentlest first. Without it no throttle can drive this. */
+  ladder?(parameters: Parameters): readonly Aggressiveness[];
   create(parameters: Parameters, host: PrefetchHost): Prefetcher;
 }
 

@@ -4,6 +4,7 @@ import { ipStride } from './data/ip-stride.js';
 import { nextLine } from './data/next-line.js';
 import { stride } from './data/stride.js';
 import type { CacheLevel, PrefetcherDefinition } from './prefetcher.js';
+import type { ThrottleDefinition } from './throttle/throttle.js';
 
 export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   nextLine,
@@ -11,6 +12,8 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   ipStride,
   bestOffset,
 ];
+
+export const throttleDefinitions: readonly ThrottleDefinition[] = [];
 
 export interface MechanismListing {
   name: string;
@@ -25,16 +28,20 @@ export function findPrefetcher(name: string): PrefetcherDefinition | undefined {
 }
 
 export function listPrefetchers(): MechanismListing[] {
-  return prefetcherDefinitions.map(({ name, summary, source, levels, parameters }) => ({
+  return prefetcherDefinitions.map(toListing);
+}
+
+export function listThrottles(): MechanismListing[] {
+  return throttleDefinitions.map(toListing);
+}
+
+function toListing(definition: PrefetcherDefinition | ThrottleDefinition): MechanismListing {
+  const { name, summary, source, levels, parameters } = definition;
+  return {
     name,
     summary,
     source,
     levels: [...levels],
     parameters: listSettings(parameters).map(describeSetting),
-  }));
-}
-
-/** Throttles that drive a prefetcher from outside. There are none yet. */
-export function listThrottles(): MechanismListing[] {
-  return [];
+  };
 }
