@@ -1,0 +1,110 @@
+// What `compare --json` and `study --json` write. Later releases may add fields.
+import type { CacheLevel } from '../prefetch/prefetcher.js';
+
+export const COMPARISON_FORMAT = 1;
+
+/** Null where a figure is not defined: an empty ratio, or a run that failed. */
+export type Figure = number | null;
+
+/** By metric name, such as `speedup`, `accuracy`, `coverage`, `lateness`, `traffic` or `storageBits`. */
+export type Figures = Record<string, Figure>;
+
+export interface MetricColumn {
+  name: string;
+  label: string;
+  /** A `fraction` is shown as a percentage, and `bits` as a size. */
+  unit: 'ratio' | 'fraction' | 'number' | 'bits';
+  better: 'higher' | 'lower' | null;
+}
+
+export interface ComparedWorkload {
+  name: string;
+  /** A `program`, threaded or not, is judged by its time, and a `mix` by the IPC of each member. */
+  kind: 'trace' | 'program' | 'mix' | 'traffic';
+  /** One name for each core of a mix. */
+  members: string[];
+}
+
+export interface ComparedVariant {
+  name: string;
+  /** `KEY=VALUE`, on top of the comparison's own. */
+  settings: string[];
+}
+
+/** One workload under one variant. */
+export interface Point {
+  workload: string;
+  variant: string;
+  /** Why it has no figures. */
+  error?: string;
+  /** The cache whose prefetches and misses the metrics without a level in their name count. */
+  level: CacheLevel;
+  metrics: Figures;
+  /** As in the result of `run`. */
+  stats: Record<string, number>;
+  digest: string | null;
+  warnings: string[];
+}
+
+/** One variant over all workloads. */
+export interface Standing {
+  variant: string;
+  /** From 1; null if the figure that ranks is not defined. */
+  rank: number | null;
+  /** The levels of its points, joined by commas. */
+  level: string;
+  /** What the table shows: the geometric mean of a `ratio`, and the arithmetic mean of the rest. */
+  summary: Figures;
+  mean: Figures;
+  geomean: Figures;
+}
+
+export interface Comparison {
+  format: typeof COMPARISON_FORMAT;
+  name: string;
+  /** A preset or a file. */
+  machine: string;
+  settings: string[];
+  /** Lengths, references and the like, as sentences for a reader. */
+  notes: string[];
+  /** The variant that speedups are relative to. */
+  baseline: string;
+  /** The metric that orders `ranking`. */
+  rankedBy: string;
+  /** The metrics that the ranked table shows, in order. */
+  columns: MetricColumn[];
+  workloads: ComparedWorkload[];
+  variants: ComparedVariant[];
+  points: Point[];
+  /** Best first. */
+  ranking: Standing[];
+}
+
+export type Verdict = 'reproduced' | 'same direction' | 'not reproduced';
+
+export interface JudgedClaim {
+  text: string;
+  /** The expression that gave `ours`. */
+  expression: string;
+  paper: Figure;
+  /** One figure, or those that an ordering compares. */
+  ours: Figure[];
+  /** Both ready to show, with their unit; the paper's is `-` if it gives none. */
+  paperText: string;
+  oursText: string;
+  verdict: Verdict;
+}
+
+export interface StudyResult {
+  format: typeof COMPARISON_FORMAT;
+  study: string;
+  summary: string;
+  paper: { author: string; title: string; year: number };
+  quick: boolean;
+  /** The user changed workloads, lengths or settings. */
+  altered: boolean;
+  /** How this differs from the paper's experiment, as sentences for a reader. */
+  notes: string[];
+  claims: JudgedClaim[];
+  experiments: Comparison[];
+}
