@@ -3,8 +3,9 @@ import { bitsFor } from '../../kernel/bits.js';
 import { integer } from '../../kernel/settings.js';
 import { Origin } from '../../ports/message.js';
 import { definePrefetcher, FillLevel } from '../prefetcher.js';
-import type { AccessEvent, Prefetcher, PrefetchHost } from '../prefetcher.js';
+import type { AccessEvent, Aggressiveness, Prefetcher, PrefetchHost } from '../prefetcher.js';
 import { LruTable } from '../tables/lru-table.js';
+import { degreeLadder, ladderDegreesSetting } from './ladder.js';
 import { staysInPage } from './page.js';
 import { originsSetting, Trigger } from './triggers.js';
 
@@ -20,6 +21,7 @@ const schema = z.strictObject({
   sets: integer(256, 1, 65536, 'Sets in the table of instructions.'),
   ways: integer(4, 1, 256, 'Entries in each set.'),
   busyPercent: integer(50, 1, 100, 'The share of MSHRs in use from which it fills the LLC alone.'),
+  ladderDegrees: ladderDegreesSetting([1, 2, 3, 4, 8]),
 });
 type Parameters = z.infer<typeof schema>;
 
@@ -31,15 +33,21 @@ class IpStridePrefetcher implements Prefetcher {
   private readonly strides: Float64Array;
   /** There is one at a time: a new one takes the place of what is left of the last. */
   private readonly lookahead = { line: 0.5, stride: 0.5, remaining: 0, lastCycle: -0.5 };
+  private degree: number;
 
   constructor(
     private readonly parameters: Parameters,
     private readonly host: PrefetchHost,
   ) {
+    this.degree = parameters.degree;
     this.trigger = new Trigger({ trigger: 'access', origins: parameters.origins });
     this.table = new LruTable(parameters.sets, parameters.ways);
     this.lastLines = new Float64Array(this.table.size);
     this.strides = new Float64Array(this.table.size);
+  }
+
+  setAggressiveness({ degree }: Aggressiveness): void {
+    this.degree = degree;
   }
 
   onAccess(access: AccessEvent): void {
@@ -53,11 +61,11 @@ class IpStridePrefetcher implements Prefetcher {
     let slot = table.find(set, tag);
     const stride = slot < 0 ? 0 : access.line - this.lastLines[slot];
     if (slot < 0) slot = table.allocate(set, tag);
-    else if (stride !== 0 && stride === this.strides[slot]) {
+    else if (stride !== 0 && stride === this.strides[slot] && this.degree > 0) {
       this.counters.lookaheads++;
       lookahead.line = access.line;
       lookahead.stride = stride;
-      lookahead.remaining = this.parameters.degree;
+      lookahead.remaining = this.degree;
       this.host.wake(lookahead.lastCycle === this.host.cycle ? 1 : 0);
     }
     this.lastLines[slot] = access.line;
@@ -97,5 +105,6 @@ export const ipStride = definePrefetcher({
   levels: ['l1d', 'l2', 'llc'],
   parameters: schema,
   storageBits,
+  ladder: degreeLadder,
   create: (parameters, host) => new IpStridePrefetcher(parameters, host),
 });

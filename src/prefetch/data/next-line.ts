@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { flag, integer } from '../../kernel/settings.js';
 import { CACHE_LEVELS, definePrefetcher } from '../prefetcher.js';
-import type { AccessEvent, Prefetcher, PrefetchHost } from '../prefetcher.js';
+import type { AccessEvent, Aggressiveness, Prefetcher, PrefetchHost } from '../prefetcher.js';
+import { degreeLadder, ladderDegreesSetting } from './ladder.js';
 import { staysInPage } from './page.js';
 import { DEMANDS, originsSetting, Trigger, triggerSetting } from './triggers.js';
 
@@ -11,23 +12,30 @@ const schema = z.strictObject({
   trigger: triggerSetting(),
   origins: originsSetting(DEMANDS),
   stopAtPage: flag(true, 'Ask for nothing beyond the page of the access.'),
+  ladderDegrees: ladderDegreesSetting([0, 1, 2, 4, 8]),
 });
 type Parameters = z.infer<typeof schema>;
 
 class NextLinePrefetcher implements Prefetcher {
   private readonly trigger: Trigger;
+  private degree: number;
 
   constructor(
     private readonly parameters: Parameters,
     private readonly host: PrefetchHost,
   ) {
+    this.degree = parameters.degree;
     this.trigger = new Trigger(parameters);
+  }
+
+  setAggressiveness({ degree }: Aggressiveness): void {
+    this.degree = degree;
   }
 
   onAccess(access: AccessEvent): void {
     if (!this.trigger.fires(access)) return;
-    const { degree, distance, stopAtPage } = this.parameters;
-    for (let offset = distance; offset < distance + degree; offset++) {
+    const { distance, stopAtPage } = this.parameters;
+    for (let offset = distance; offset < distance + this.degree; offset++) {
       if (stopAtPage && !staysInPage(access.line, offset, this.host.linesPerPage)) return;
       this.host.prefetch(access.line + offset);
     }
@@ -41,5 +49,6 @@ export const nextLine = definePrefetcher({
   levels: CACHE_LEVELS,
   parameters: schema,
   storageBits: ({ trigger }, cache) => Trigger.storageBits(trigger, cache),
+  ladder: degreeLadder,
   create: (parameters, host) => new NextLinePrefetcher(parameters, host),
 });

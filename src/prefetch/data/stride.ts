@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { integer } from '../../kernel/settings.js';
 import { definePrefetcher } from '../prefetcher.js';
-import type { AccessEvent, CacheFacts, Prefetcher, PrefetchHost } from '../prefetcher.js';
+import type { AccessEvent, Aggressiveness, CacheFacts, Prefetcher, PrefetchHost } from '../prefetcher.js';
 import { LruTable } from '../tables/lru-table.js';
 import { SaturatingCounters } from '../tables/saturating-counters.js';
+import { degreeLadder, ladderDegreesSetting } from './ladder.js';
 import { staysInPage } from './page.js';
 import { originsSetting, Trigger, triggerSetting } from './triggers.js';
 
@@ -26,6 +27,7 @@ const schema = z
     threshold: integer(4, 1, 255, 'The confidence from which an entry prefetches and keeps its stride.'),
     initialConfidence: integer(4, 0, 255, 'The confidence of a new entry.'),
     maxConfidence: integer(7, 1, 255, 'The value at which confidence saturates.'),
+    ladderDegrees: ladderDegreesSetting([1, 2, 4, 8, 16]),
   })
   .superRefine((parameters, context) => {
     for (const key of ['threshold', 'initialConfidence'] as const) {
@@ -43,16 +45,22 @@ class StridePrefetcher implements Prefetcher {
   private readonly lastAddresses: Float64Array;
   private readonly strides: Int16Array;
   private readonly confidences: SaturatingCounters;
+  private degree: number;
 
   constructor(
     private readonly parameters: Parameters,
     private readonly host: PrefetchHost,
   ) {
+    this.degree = parameters.degree;
     this.trigger = new Trigger(parameters);
     this.table = new LruTable(parameters.sets, parameters.ways);
     this.lastAddresses = new Float64Array(this.table.size);
     this.strides = new Int16Array(this.table.size);
     this.confidences = new SaturatingCounters(this.table.size, parameters.maxConfidence);
+  }
+
+  setAggressiveness({ degree }: Aggressiveness): void {
+    this.degree = degree;
   }
 
   onAccess(access: AccessEvent): void {
@@ -88,7 +96,7 @@ class StridePrefetcher implements Prefetcher {
     const { lineSize, linesPerPage } = this.host;
     const step = stride > 0 ? Math.max(stride, lineSize) : Math.min(stride, -lineSize);
     const byteInLine = access.address & (lineSize - 1);
-    for (let ahead = 1; ahead <= this.parameters.degree; ahead++) {
+    for (let ahead = 1; ahead <= this.degree; ahead++) {
       const offset = Math.floor((byteInLine + ahead * step) / lineSize);
       if (!staysInPage(access.line, offset, linesPerPage)) return;
       // Most of these lines were asked for by the last trigger, and would only clog the queue.
@@ -115,5 +123,6 @@ export const stride = definePrefetcher({
   levels: ['l1d', 'l2', 'llc'],
   parameters: schema,
   storageBits,
+  ladder: degreeLadder,
   create: (parameters, host) => new StridePrefetcher(parameters, host),
 });

@@ -14,6 +14,8 @@ const ORIGINS = {
 
 export type OriginName = keyof typeof ORIGINS;
 export const DEMANDS: readonly OriginName[] = ['fetch', 'load', 'store', 'atomic'];
+/** Where the cache above prefetches well, its prefetches are all that is left of the program's accesses. */
+export const DEMANDS_AND_PREFETCHES: readonly OriginName[] = [...DEMANDS, 'prefetch'];
 
 export interface TriggerParameters {
   trigger: 'miss' | 'tagged' | 'access';
