@@ -1,3 +1,4 @@
+import { stream } from './data/stream.js';
 import { describeSetting, listSettings, type SettingDescription } from '../kernel/setting-list.js';
 import { bestOffset } from './data/best-offset/best-offset.js';
 import { ipStride } from './data/ip-stride.js';
@@ -11,6 +12,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   stride,
   ipStride,
   bestOffset,
+  stream,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [];
