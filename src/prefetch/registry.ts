@@ -1,3 +1,4 @@
+import { sequentialTagged } from './data/sequential-tagged.js';
 import { stream } from './data/stream.js';
 import { describeSetting, listSettings, type SettingDescription } from '../kernel/setting-list.js';
 import { bestOffset } from './data/best-offset/best-offset.js';
@@ -13,6 +14,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   ipStride,
   bestOffset,
   stream,
+  sequentialTagged,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [];
