@@ -1,4 +1,4 @@
-const MAX_CORES = 64;
+export const MAX_CORES = 64;
 
 /** What a throttle has found out about the thread on a core. A request is judged by its core's bits. */
 export const enum Trait {

@@ -19,6 +19,22 @@ export class Lru implements ReplacementPolicy {
     this.lastUse[slot] = ++this.uses;
   }
 
+  insertAt(slot: number, fraction: number): void {
+    const { lastUse, ways } = this;
+    const first = slot - (slot % ways);
+    // Trading stamps with the next older line keeps them whole and distinct.
+    for (let place = ways - 1; place > fraction * ways; place--) {
+      let older = -1;
+      for (let other = first; other < first + ways; other++) {
+        if (lastUse[other] < lastUse[slot] && (older < 0 || lastUse[other] > lastUse[older])) older = other;
+      }
+      if (older < 0) return;
+      const stamp = lastUse[older];
+      lastUse[older] = lastUse[slot];
+      lastUse[slot] = stamp;
+    }
+  }
+
   victim(set: number): number {
     const { lastUse, ways } = this;
     let oldest = set * ways;

@@ -1,10 +1,14 @@
 import type { Random } from '../../kernel/random.js';
+import type { Feedback } from '../../ports/feedback.js';
 import type { Message } from '../../ports/message.js';
 
 export interface PolicyShape {
   sets: number;
   ways: number;
   random: Random;
+  /** For the policies that tell cores apart, or go by what a throttle has found. */
+  cores?: number;
+  feedback?: Feedback;
 }
 
 /** Chooses victims. A slot is `set * ways + way`; `access` is the request responsible. */
@@ -14,4 +18,6 @@ export interface ReplacementPolicy {
   inserted(slot: number, access: Message): void;
   /** Called only for a full set, and followed by `inserted` for the slot returned. */
   victim(set: number): number;
+  /** Moves the line just inserted down the recency stack: 0 is least recently used, 1 most. */
+  insertAt?(slot: number, fraction: number): void;
 }

@@ -3,6 +3,7 @@ import type { Random } from '../../kernel/random.js';
 /** When a line is predicted to be used again. */
 export const enum Interval {
   Near = 0,
+  Intermediate = 1,
   Long = 2,
   Distant = 3,
 }
@@ -24,6 +25,10 @@ export class Predictions {
 
   predict(slot: number, interval: Interval): void {
     this.intervals[slot] = interval;
+  }
+
+  isDistant(slot: number): boolean {
+    return this.intervals[slot] === Interval.Distant;
   }
 
   /** Ages the set until a line is distant, and returns the first such. */
