@@ -3,15 +3,17 @@ import type { Probe } from '../kernel/probe.js';
 import type { Bus, Context } from '../ports/context.js';
 import { MessageKind, MessageQueue, type Message, type MessagePool } from '../ports/message.js';
 import type { AddressMap } from './address-map.js';
+import { BankObserver } from './bank-observer.js';
 import { Banks } from './banks.js';
 import type { Clients } from './clients.js';
 import { Command, type IssuedCommand } from './command.js';
+import type { Contention } from './contention.js';
 import type { Device } from './device.js';
 import type { DramClock } from './dram-clock.js';
 import { RequestQueue } from './request-queue.js';
 import { RowOutcome, type Request } from './request.js';
-import { createScheduler } from './schedulers/create-scheduler.js';
-import type { Scheduler } from './schedulers/scheduler.js';
+import { createPrefetchAwareScheduler, createScheduler } from './schedulers/create-scheduler.js';
+import type { PrefetchAwareScheduler } from './schedulers/prefetch-aware.js';
 import type { MemorySettings } from './settings.js';
 import { WriteDrain } from './write-drain.js';
 
@@ -29,6 +31,7 @@ export interface ChannelParts {
  * sleeps for as long as that can go unnoticed. Cycles are DRAM cycles unless a name says otherwise.
  */
 export class Channel implements Ticker {
+  observer: BankObserver | null = null;
   private readonly bus: Bus;
   private readonly messages: MessagePool;
   private readonly ticker: number;
@@ -43,7 +46,8 @@ export class Channel implements Ticker {
   private readonly byQueue = { reads: { rowHits: 0, rowMisses: 0 }, writes: { rowHits: 0, rowMisses: 0 } };
 
   private readonly banks: Banks;
-  private readonly scheduler: Scheduler;
+  private readonly prefetchAware: PrefetchAwareScheduler | null;
+  private readonly longestWait: number;
   private readonly drain: WriteDrain;
   private readonly reads: RequestQueue;
   private readonly writes: RequestQueue;
@@ -60,6 +64,8 @@ export class Channel implements Ticker {
   private planned: Request | null = null;
   private plannedAt = Infinity;
   private alarmCoreCycle = Infinity;
+  /** No queued read is overdue, or to be dropped, before then. */
+  private reviewCoreCycle = Infinity;
 
   constructor(context: Context, settings: MemorySettings, parts: ChannelParts, channel: number) {
     this.bus = context.bus;
@@ -85,17 +91,30 @@ export class Channel implements Ticker {
 
     const { holdBank } = settings;
     this.banks = new Banks(this.device, { channel, holdBank, check: context.check, log: parts.log });
-    this.scheduler = createScheduler(settings);
+    const plain = createScheduler(settings);
+    this.prefetchAware = createPrefetchAwareScheduler(settings, context.feedback);
+    this.longestWait = settings.longestWait;
     this.drain = new WriteDrain(settings);
-    this.reads = new RequestQueue(Command.Read, settings.readQueue, this.banks, this.scheduler);
-    this.writes = new RequestQueue(Command.Write, settings.writeQueue, this.banks, this.scheduler);
+    this.reads = new RequestQueue(Command.Read, settings.readQueue, this.banks, this.prefetchAware ?? plain);
+    this.writes = new RequestQueue(Command.Write, settings.writeQueue, this.banks, plain);
     this.serving = this.reads;
+  }
+
+  /** Every command before this cycle has been issued. */
+  get decidedUntil(): number {
+    return Math.min(this.plannedAt, this.clock.dramCycleFrom(this.bus.now));
+  }
+
+  reportTo(contention: Contention): void {
+    const { device, banks, reads, clock } = this;
+    this.observer = new BankObserver(contention, device, banks, reads, clock.coreCyclesPerDramCycle);
   }
 
   receive(message: Message, bank: number, row: number): void {
     const { now } = this.bus;
     const arrival = this.clock.dramCycleFrom(now);
     while (this.plannedAt < arrival) this.step();
+    if (this.prefetchAware?.update(now)) this.reviewCoreCycle = now;
     if (this.overflow.head === null && this.hasRoomFor(message)) {
       this.cycle = Math.max(this.cycle, arrival);
       this.admit(message, bank, row);
@@ -111,6 +130,7 @@ export class Channel implements Ticker {
     const { now } = this.bus;
     if (now < this.alarmCoreCycle) return Tick.Sleep;
     this.alarmCoreCycle = Infinity;
+    if (now >= this.reviewCoreCycle && this.prefetchAware !== null) this.review(this.prefetchAware);
     const limit = this.clock.dramCycleFrom(now + 1);
     while (this.plannedAt < limit) this.step();
     this.setAlarm();
@@ -120,15 +140,39 @@ export class Channel implements Ticker {
   /**
    * Nothing outside can notice a command sooner than a read's data would end, so steps may wait until just
    * before then and be taken together. The exception is a waiting request, which a step may let in and forward.
+   * A prefetch-aware scheduler reads feedback as it picks, so its steps are taken on time.
    */
   private setAlarm(): void {
     if (this.plannedAt === Infinity) return;
     const { now } = this.bus;
-    const slack = this.overflow.head === null ? this.device.tCL + this.device.tBL - 1 : 0;
-    const coreCycle = this.clock.coreCycleOf(this.plannedAt + slack);
+    const slack =
+      this.overflow.head === null && this.prefetchAware === null ? this.device.tCL + this.device.tBL - 1 : 0;
+    const coreCycle = Math.min(this.clock.coreCycleOf(this.plannedAt + slack), this.reviewCoreCycle);
     if (coreCycle >= this.alarmCoreCycle) return;
     this.alarmCoreCycle = coreCycle;
     this.bus.wake(this.ticker, coreCycle > now ? (coreCycle - now) | 0 : 0);
+  }
+
+  /** Applies what depends on the age of reads, and picks afresh. */
+  private review(scheduler: PrefetchAwareScheduler): void {
+    const { now } = this.bus;
+    const { reads } = this;
+    this.cycle = Math.max(this.cycle, this.decidedUntil);
+    this.reviewCoreCycle = Infinity;
+    scheduler.update(now);
+    for (let bank = 0; bank < reads.oldest.length; bank++) {
+      for (let request = reads.oldest[bank]; request !== null; request = request.next) {
+        request.isOverdue = now - request.message.sentAt >= this.longestWait;
+        this.noteDeadline(request, scheduler);
+      }
+      reads.choose(bank);
+    }
+    this.plan();
+  }
+
+  private noteDeadline(request: Request, _scheduler: PrefetchAwareScheduler): void {
+    const age = request.isOverdue ? Infinity : this.longestWait;
+    this.reviewCoreCycle = Math.min(this.reviewCoreCycle, request.message.sentAt + age);
   }
 
   private hasRoomFor(message: Message): boolean {
@@ -139,13 +183,10 @@ export class Channel implements Ticker {
   private admit(message: Message, bank: number, row: number): void {
     const isWrite = message.kind === MessageKind.MemoryWrite;
     if (!this.writes.holds(message.line, bank)) {
-      (isWrite ? this.writes : this.reads).add(
-        message,
-        bank,
-        row,
-
-        this.device.burstsPerLine,
-      );
+      const request = (isWrite ? this.writes : this.reads).add(message, bank, row, this.device.burstsPerLine);
+      if (isWrite) return;
+      this.observer?.readQueued(bank, message.core, this.cycle);
+      if (this.prefetchAware !== null) this.noteDeadline(request, this.prefetchAware);
     } else if (isWrite) {
       this.counters.mergedWrites++;
       this.messages.release(message);
@@ -202,11 +243,13 @@ export class Channel implements Ticker {
 
   private refresh(): void {
     this.banks.refresh(this.cycle);
+    this.observer?.refreshed();
     for (let bank = 0; bank < this.banks.openRows.length; bank++) this.rowChanged(bank);
   }
 
   private issue(request: Request): void {
     const { command, bank } = request;
+    this.observer?.issuing(request, this.cycle);
     this.banks.issue(command, bank, request.row, this.cycle);
     if (request.hitsRow) return this.transfer(request);
     if (command === Command.Precharge) {
@@ -256,11 +299,11 @@ export class Channel implements Ticker {
     let oldest = served;
     for (let place = 0; place < busyBanks; place++) {
       const request = choices[place];
-      if (!request.hitsRow || request.sequence > oldest.sequence) continue;
+      if (!request.hitsRow || request.order > oldest.order) continue;
       const isReady = this.banks.timing.gates[request.bankGate] <= this.cycle;
       if (isReady && !this.banks.shareRank(request.bank, served.bank)) oldest = request;
     }
-    if (oldest !== served && ++oldest.overtaken >= this.scheduler.patience) this.starved = oldest;
+    if (oldest !== served && ++oldest.overtaken >= this.serving.scheduler.patience) this.starved = oldest;
   }
 
   private dataLatency(access: Command): number {

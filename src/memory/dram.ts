@@ -2,14 +2,17 @@ import type { Port } from '../kernel/port.js';
 import { Probe } from '../kernel/probe.js';
 import type { CounterOwner } from '../kernel/statistics.js';
 import type { Bus, Context } from '../ports/context.js';
+import type { ContentionMonitor } from '../ports/feedback.js';
 import type { Memory } from '../ports/memory.js';
 import type { Message } from '../ports/message.js';
 import { AddressMap } from './address-map.js';
 import { Channel } from './channel.js';
 import { Clients } from './clients.js';
 import type { IssuedCommand } from './command.js';
+import { Contention } from './contention.js';
 import { describeDevice, type Device } from './device.js';
 import { DramClock } from './dram-clock.js';
+import { InterferenceCounts } from './interference-counts.js';
 import type { MemorySettings } from './settings.js';
 
 /** DRAM at the level of commands: hands each request to the controller of its channel. */
@@ -26,6 +29,7 @@ export class Dram implements Memory, CounterOwner {
   private readonly clients: Clients;
   private readonly channels: Channel[];
   private readonly counters;
+  private monitor: Contention | null = null;
   /** The DRAM cycle in which the measured region began. */
   private measuredFrom = 0;
 
@@ -48,10 +52,19 @@ export class Dram implements Memory, CounterOwner {
     this.capacity = device.capacity;
     this.cyclesPerLine = (device.burstsPerLine * device.tBL * clock.coreCyclesPerDramCycle) / device.channels;
     this.counters = context.statistics.add('dram', { busCycles: 0, refreshes: 0 }, this);
+    if (settings.countInterference) this.contention().watch(new InterferenceCounts(context.statistics));
   }
 
   attach(replies: Port<Message>): number {
     return this.clients.attach(replies);
+  }
+
+  contention(): ContentionMonitor {
+    if (this.monitor === null) {
+      this.monitor = new Contention(this.channels);
+      for (const channel of this.channels) channel.reportTo(this.monitor);
+    }
+    return this.monitor;
   }
 
   settleCounters(): void {

@@ -34,6 +34,10 @@ export class FixedMemory implements Memory {
     return this.clients.attach(replies);
   }
 
+  contention(): null {
+    return null;
+  }
+
   private receive(request: Message): void {
     const { now } = this.context.bus;
     const start = Math.max(now, this.freeAt);

@@ -1,4 +1,4 @@
-import { Message } from '../ports/message.js';
+import { Message, Origin } from '../ports/message.js';
 import type { Banks } from './banks.js';
 import { Command } from './command.js';
 import { Request, Row, RowOutcome } from './request.js';
@@ -18,7 +18,8 @@ export class RequestQueue {
   busyBanks = 0;
   private sequence = 0;
   private readonly placeOfBank: Int32Array;
-  private readonly oldest: (Request | null)[];
+  /** By bank; the others follow by `next`. */
+  readonly oldest: (Request | null)[];
   private readonly youngest: (Request | null)[];
   /** Entries from `length` on are unused. */
   private readonly spare: Request[];
@@ -27,7 +28,7 @@ export class RequestQueue {
     readonly access: Command.Read | Command.Write,
     readonly capacity: number,
     private readonly banks: Banks,
-    private readonly scheduler: Scheduler,
+    readonly scheduler: Scheduler,
   ) {
     const bankCount = banks.openRows.length;
     const blank = new Message();
@@ -44,13 +45,17 @@ export class RequestQueue {
     return request !== null;
   }
 
-  add(message: Message, bank: number, row: number, bursts: number): void {
+  add(message: Message, bank: number, row: number, bursts: number): Request {
     const request = this.spare[this.length++];
     request.message = message;
     request.bank = bank;
     request.row = row;
     request.sequence = this.sequence++;
     request.burstsLeft = bursts;
+    request.isRead = this.access === Command.Read;
+    request.isPrefetch = message.origin === Origin.Prefetch;
+    request.isOverdue = false;
+    request.startedAt = Infinity;
     request.overtaken = 0;
     request.outcome = RowOutcome.Hit;
     request.next = null;
@@ -63,6 +68,7 @@ export class RequestQueue {
     }
     this.youngest[bank] = request;
     this.choose(bank);
+    return request;
   }
 
   remove(request: Request): void {

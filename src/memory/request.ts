@@ -22,6 +22,13 @@ export class Request {
   /** How many younger requests went first although this one was next in line. */
   overtaken = 0;
   burstsLeft = 0;
+  isRead = false;
+  /** Until a demand promotes it. */
+  isPrefetch = false;
+  /** Whether it has waited for `memory.longestWait`. */
+  isOverdue = false;
+  /** The DRAM cycle of its first command. Kept only while contention is monitored. */
+  startedAt = Infinity;
   outcome = RowOutcome.Hit;
   /** The next younger request for the same bank. */
   next: Request | null = null;

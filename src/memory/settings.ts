@@ -3,7 +3,7 @@ import { bytes, choice, flag, integer, section } from '../kernel/settings.js';
 
 /** Marks a key that has an effect only when other keys of this section have the given values. */
 function onlyWith<Schema extends z.ZodType>(
-  values: Record<string, string | boolean>,
+  values: Record<string, string | string[] | boolean>,
   schema: Schema,
 ): Schema {
   return schema.meta({ ...schema.meta(), onlyWith: values });
@@ -30,6 +30,13 @@ function share(fallback: number, description: string): z.ZodDefault<z.ZodNumber>
   return dram(z.number().min(0).max(1).default(fallback).describe(description));
 }
 
+const ADAPTIVE = ['padc', 'thread-criticality'] as const;
+const PREFETCH_AWARE = ['demand-first', 'demand-first-fcfs', ...ADAPTIVE] as const;
+
+function scheduledBy<Schema extends z.ZodType>(names: readonly string[], schema: Schema): Schema {
+  return onlyWith({ kind: 'dram', scheduler: [...names] }, schema);
+}
+
 export const memorySettings = section({
   kind: choice(['dram', 'fixed'], 'dram', 'A DRAM controller, or a memory with one latency'),
 
@@ -45,11 +52,35 @@ export const memorySettings = section({
   ),
   readQueue: dram(integer(64, 1, 1024, 'Reads that each channel can choose from')),
   writeQueue: dram(integer(64, 1, 1024, 'Writes that each channel can hold')),
-  scheduler: dram(choice(['fr-fcfs', 'oldest-first'], 'fr-fcfs', 'Which request goes next')),
-  starvationCap: onlyWith(
-    { kind: 'dram', scheduler: 'fr-fcfs' },
+  scheduler: dram(
+    choice(['fr-fcfs', 'oldest-first', ...PREFETCH_AWARE], 'fr-fcfs', 'Which request goes next'),
+  ),
+  starvationCap: scheduledBy(
+    ['fr-fcfs', 'demand-first', ...ADAPTIVE],
     integer(16, 1, 1_000_000, 'Row hits that may overtake an older request'),
   ),
+  longestWait: scheduledBy(
+    PREFETCH_AWARE,
+    integer(100_000, 1, 500_000, 'Core cycles after which a queued read goes first, whatever its rank'),
+  ),
+  accuracyThreshold: scheduledBy(
+    ADAPTIVE,
+    share(0.85, "The accuracy from which a core's prefetches rank with demands"),
+  ),
+  accuracyInterval: scheduledBy(
+    ADAPTIVE,
+    integer(100_000, 100, 1_000_000_000, 'Core cycles over which accuracy is measured'),
+  ),
+  dropPrefetches: scheduledBy(ADAPTIVE, flag(true, 'Cancel the prefetches that have waited too long')),
+  dropAges: onlyWith(
+    { kind: 'dram', scheduler: [...ADAPTIVE], dropPrefetches: true },
+    z
+      .array(z.int().min(1).max(1_000_000))
+      .length(4)
+      .default([100, 1500, 50_000, 100_000])
+      .describe('Core cycles until a prefetch is dropped: at an accuracy under 10%, 30%, 70%, and above'),
+  ),
+  countInterference: dram(flag(false, "Count the delays that each core's prefetches cause each other core")),
   drainHigh: share(0.875, 'Writes go before reads once this share of the write queue is full'),
   drainLow: share(0.5, 'Reads go first again once less than this share of the write queue is full'),
   turnaround: dram(integer(0, 0, 10_000, 'DRAM cycles without data after a change between reads and writes')),

@@ -1,4 +1,5 @@
 import type { Port } from '../kernel/port.js';
+import type { ContentionMonitor } from './feedback.js';
 import type { Message } from './message.js';
 
 /** Main memory, as the LLC sees it. */
@@ -12,6 +13,9 @@ export interface Memory {
 
   /** Adds a client, and returns the id to put in `source`. */
   attach(replies: Port<Message>): number;
+
+  /** Switches the monitor on, which changes no timing. Call it before the run. Null without banks. */
+  contention(): ContentionMonitor | null;
 
   /** Physical memory, in bytes. */
   readonly capacity: number;
