@@ -5,7 +5,7 @@ import { REPLACEMENT_NAMES } from './replacement/registry.js';
 const KiB = 1024;
 const MiB = 1024 * KiB;
 
-const prefetcherChoice = z.strictObject({ name: z.string(), parameters: z.record(z.string(), z.unknown()) });
+const mechanismChoice = z.strictObject({ name: z.string(), parameters: z.record(z.string(), z.unknown()) });
 
 /* eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the schema is its own type */
 function cacheKeys(
@@ -18,7 +18,7 @@ function cacheKeys(
     latency: integer(defaults.latency, 1, 1000, latency),
     mshrs: integer(defaults.mshrs, 1, 1024, 'Misses in flight'),
     replacement: choice(REPLACEMENT_NAMES, 'lru', 'Replacement policy'),
-    prefetcher: z.array(prefetcherChoice).max(8).default([]).describe('Prefetchers, by name'),
+    prefetcher: z.array(mechanismChoice).max(8).default([]).describe('Prefetchers, by name'),
     prefetchQueue: integer(32, 1, 4096, 'Prefetches waiting for a tag check'),
     prefetchLatency: integer(
       Math.ceil(defaults.latency / 2),
@@ -31,7 +31,11 @@ function cacheKeys(
     prefetchMshrs: integer(0, 0, 1024, 'Further MSHRs for prefetches alone; with 0 they share the others'),
     prefetchInWarmup: flag(true, 'Whether prefetches are issued before the measured region'),
     countPollution: flag(false, 'Count the demand misses on lines that a prefetch had evicted'),
-    throttle: choice(['none'], 'none', 'Prefetch throttler'),
+    throttle: z
+      .array(mechanismChoice)
+      .max(1)
+      .default([])
+      .describe("What steers the prefetchers' aggressiveness, by name"),
   };
 }
 

@@ -63,6 +63,7 @@ export const champSimPreset: Preset = {
       prefetchQueue: 32,
       prefetchLatency: 11,
       banks: 1,
+      prefetchEngines: 'bank',
     },
     // ChampSim has no interconnect and no coherence, so both are made as cheap as they can be.
     coherence: { writeBackBuffers: 64 },

@@ -20,6 +20,8 @@ export function checkConsistency(machine: MachineConfig): void {
 
   const levels = CACHE_LEVELS.filter((level) => level !== 'l2' || machine.l2.enabled);
   for (const level of levels) checkCacheShape(machine, level);
+  for (const level of ['l1i', 'l1d'] as const)
+    checkBuffer(`${level}.prefetchBuffer`, machine[level].prefetchBuffer);
   const size = levels.reduce(
     (sum, level) => sum + machine[level].size * (level === 'llc' ? 1 : machine.cores),
     0,
@@ -41,6 +43,15 @@ function checkTable(key: string, { entries, ways }: { entries: number; ways: num
   throw new InputError(
     `${key}: ${entries} entries in ${ways} ways do not make a power-of-two number of sets; ` +
       `set ${key}.entries to ${fixes.join(' or ')}, or change ${key}.ways`,
+  );
+}
+
+function checkBuffer(key: string, { lines, ways }: { lines: number; ways: number }): void {
+  if (lines === 0 || ways === 0 || isPowerOfTwo(lines / ways)) return;
+  const fixes = neighbours(lines / ways).map((sets) => sets * ways);
+  throw new InputError(
+    `${key}: ${lines} lines in ${ways} ways do not make a power-of-two number of sets; ` +
+      `set ${key}.lines to ${fixes.join(' or ')}, or ${key}.ways to 0 for a single set`,
   );
 }
 

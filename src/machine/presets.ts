@@ -7,6 +7,7 @@ export interface Preset {
   settings: Record<string, unknown>;
   /** Other parameter defaults, by prefetcher, which hold at any level where it is picked. */
   prefetcherDefaults?: Record<string, Record<string, unknown>>;
+  throttleDefaults?: Record<string, Record<string, unknown>>;
 }
 
 /** The first is the one used when none is named. */

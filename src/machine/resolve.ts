@@ -1,36 +1,56 @@
-import { describeSetting, listSettings, type SettingDescription } from '../kernel/setting-list.js';
-import { prefetcherDefinitions } from '../prefetch/registry.js';
+import {
+  describeSetting,
+  listSettings,
+  PARSE_ONCE,
+  type SettingDescription,
+} from '../kernel/setting-list.js';
+import { Catalogue } from '../prefetch/catalogue.js';
+import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
 import { checkConsistency } from './consistency.js';
-import { slotLevel } from './loading/layer.js';
 import { MachineLoader, type MachineRequest } from './loading/loader.js';
+import { fitting, namesOf, slotsOf } from './loading/slots.js';
 import { presets } from './presets.js';
 import { machineSchema, type MachineConfig } from './schema.js';
 
 export type { MachineRequest };
 
-function loader(): MachineLoader<MachineConfig> {
-  const prefetchers = prefetcherDefinitions;
-  return new MachineLoader({ schema: machineSchema, presets, prefetchers, check: checkConsistency });
+/** The keys of a cache that matter only while something prefetches. */
+const PREFETCH_KEY = /^(prefetch|throttle$|countPollution$)/;
+
+function loader(mechanisms: Catalogue): MachineLoader<MachineConfig> {
+  return new MachineLoader({ schema: machineSchema, presets, mechanisms, check: checkConsistency });
 }
 
 /** The machine that a user asks for: the schema's defaults, then the preset, the file and the settings. */
-export function resolveMachine(request: MachineRequest = {}): MachineConfig {
-  return loader().resolve(request);
+export function resolveMachine(request: MachineRequest = {}, catalogue = new Catalogue()): MachineConfig {
+  return loader(catalogue).resolve(request);
 }
 
 /** Checks a resolved machine from an untrusted source. It opens no file; a missing key takes its default. */
-export function validateMachine(data: unknown): MachineConfig {
-  return loader().validate(data);
+export function validateMachine(data: unknown, catalogue = new Catalogue()): MachineConfig {
+  return loader(catalogue).validate(data);
+}
+
+/** Machines that differ only in how they prefetch give equal results here, and so share a reference run. */
+export function withoutPrefetching(machine: MachineConfig): MachineConfig {
+  const defaults = machineSchema.parse({}, PARSE_ONCE);
+  const plain = structuredClone(machine);
+  for (const level of CACHE_LEVELS) {
+    const idle = Object.entries(defaults[level]).filter(([key]) => PREFETCH_KEY.test(key));
+    Object.assign(plain[level], Object.fromEntries(idle));
+  }
+  return loader(new Catalogue()).normalise(plain);
 }
 
 /** Every key of a machine. A default is undefined where the description says how it is derived. */
 export function describeSettings(): SettingDescription[] {
+  const slots = slotsOf(new Catalogue());
   return listSettings(machineSchema).map((setting) => {
-    const level = slotLevel(setting.key);
-    if (level === undefined) return describeSetting(setting);
-    const names = prefetcherDefinitions
-      .filter(({ levels }) => levels.includes(level))
-      .map(({ name }) => name);
+    const slot = slots.get(setting.key);
+    if (slot === undefined) return describeSetting(setting);
+    const names = namesOf(fitting(slot));
+    if (slot.kind === 'throttle')
+      return describeSetting({ ...setting, type: { kind: 'choice', names: ['none', ...names] } });
     const stack = { kind: 'list', element: { kind: 'choice', names } } as const;
     return describeSetting({
       ...setting,

@@ -1,10 +1,10 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { InputError } from '../../src/kernel/errors.js';
 import { listSettings, type Setting, type ValueType } from '../../src/kernel/setting-list.js';
-import { slotLevel } from '../../src/machine/loading/layer.js';
+import { fitting, namesOf, slotsOf, type Mechanism, type Slot } from '../../src/machine/loading/slots.js';
 import { resolveMachine } from '../../src/machine/resolve.js';
 import { machineSchema } from '../../src/machine/schema.js';
-import { prefetcherDefinitions } from '../../src/prefetch/registry.js';
+import { Catalogue } from '../../src/prefetch/catalogue.js';
 import { scratchFolder, simulate } from '../support/simulate.js';
 import { hintFor } from './every-key-hints.js';
 import { stressWorkloads, type Stress } from './every-key-workloads.js';
@@ -21,23 +21,37 @@ interface Subject extends Setting {
 const meeting = (conditions: Setting['conditions'], prefix = '') =>
   conditions.map(({ key, values }) => `${prefix}${key}=${values[0]}`);
 
+const catalogue = new Catalogue();
+const slots = slotsOf(catalogue);
+
+/** A throttle needs something to drive. */
+function slotContext({ kind, level }: Slot): string[] {
+  const driven = fitting(slots.get(`${level}.prefetcher`)!).find(({ ladder }) => ladder);
+  return kind === 'throttle' && driven ? [`${level}.prefetcher=${driven.name}`] : [];
+}
+
 const machineKeys = listSettings(machineSchema).map((setting): Subject => {
-  const level = slotLevel(setting.key);
+  const slot = slots.get(setting.key);
   const context = meeting(setting.conditions);
-  if (level === undefined) return { ...setting, context };
-  const names = prefetcherDefinitions.filter(({ levels }) => levels.includes(level)).map(({ name }) => name);
-  return { ...setting, type: { kind: 'choice', names: ['none', ...names] }, default: 'none', context };
+  if (slot === undefined) return { ...setting, context };
+  const type: ValueType = { kind: 'choice', names: ['none', ...namesOf(fitting(slot))] };
+  return { ...setting, type, default: 'none', context: [...context, ...slotContext(slot)] };
 });
 
-const prefetcherKeys = prefetcherDefinitions.flatMap(({ name, levels, parameters }) =>
-  listSettings(parameters).map((setting): Subject => {
-    const allowed = setting.conditions.find(({ key }) => key === 'level')?.values ?? levels;
-    const slot = `${allowed.includes('l2') ? 'l2' : allowed[0]}.prefetcher`;
-    const conditions = setting.conditions.filter(({ key }) => key !== 'level');
-    const context = [`${slot}=${name}`, ...meeting(conditions, `${slot}.${name}.`)];
-    return { ...setting, key: `${slot}.${name}.${setting.key}`, context };
-  }),
-);
+const parameterKeys = (kind: Slot['kind'], definitions: readonly Mechanism[]) =>
+  definitions.flatMap(({ name, levels, parameters }) =>
+    listSettings(parameters).map((setting): Subject => {
+      const allowed = setting.conditions.find(({ key }) => key === 'level')?.values ?? levels;
+      const slot = `${allowed.includes('l2') ? 'l2' : allowed[0]}.${kind}`;
+      const conditions = setting.conditions.filter(({ key }) => key !== 'level');
+      const context = [
+        ...slotContext(slots.get(slot)!),
+        `${slot}=${name}`,
+        ...meeting(conditions, `${slot}.${name}.`),
+      ];
+      return { ...setting, key: `${slot}.${name}.${setting.key}`, context };
+    }),
+  );
 
 /** The two core models share little code, so each has to honour the keys that it accepts. */
 const inOrderKeys = machineKeys
@@ -107,11 +121,16 @@ function expectEffect({ key, context }: Subject, values: unknown[]) {
   expect(moves, `${key}=${values.join(' or ')} moves nothing in ${names.join(', ')}: ${advice}`).toBe(true);
 }
 
-describe.each([
-  ['a key of the machine', machineKeys],
-  ['a key of the in-order core', inOrderKeys],
-  ['a parameter of a prefetcher', prefetcherKeys],
-])('%s', (_, subjects) => {
+describe.each(
+  (
+    [
+      ['a key of the machine', machineKeys],
+      ['a key of the in-order core', inOrderKeys],
+      ['a parameter of a prefetcher', parameterKeys('prefetcher', catalogue.prefetchers)],
+      ['a parameter of a throttle', parameterKeys('throttle', catalogue.throttles)],
+    ] as const
+  ).filter(([, subjects]) => subjects.length > 0),
+)('%s', (_, subjects) => {
   for (const subject of subjects) {
     const { key, type, context } = subject;
     const { value: hinted } = hintFor(key);

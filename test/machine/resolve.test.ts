@@ -10,7 +10,7 @@ import { MachineLoader } from '../../src/machine/loading/loader.js';
 import { listPresets } from '../../src/machine/presets.js';
 import { describeSettings, resolveMachine, validateMachine } from '../../src/machine/resolve.js';
 import { machineSchema } from '../../src/machine/schema.js';
-import { prefetcherDefinitions } from '../../src/prefetch/registry.js';
+import { Catalogue } from '../../src/prefetch/catalogue.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'fetchline-machine-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -164,7 +164,9 @@ describe('refusals', () => {
     ['l2=big', /l2 is a group of settings.*size, ways/],
     ['l2.size=9TiB', /l2.size must be 16 B to 1 GiB/],
     ['core.model=inordr', /out-of-order or in-order, not "inordr"; did you mean in-order\?/],
-    ['l2.throttle=fdp', /l2.throttle must be none, not "fdp"/],
+    ['l2.throttle=brake', /l2.throttle must be none.*, not "brake"/],
+    ['l1d.prefetchBuffer.ways=4 l1d.prefetchBuffer.lines=24', /set l1d.prefetchBuffer.lines to 16 or 32/],
+    ['l1i.prefetchBuffer.ways=8 l1i.prefetchBuffer.lines=4', /set l1i.prefetchBuffer.lines to 8,/],
     ['cores=2 l1d.size=40k', /^--set l1d.size=40k: l1d: 40 KiB in/],
     ['l2.prefetcher=best-ofset', /did you mean best-offset\?/],
     ['l2.prefetcher=stride,none', /takes none alone/],
@@ -289,7 +291,7 @@ describe('with another schema and presets', () => {
       },
       { name: 'plain', summary: '', settings: {} },
     ],
-    prefetchers: prefetcherDefinitions,
+    mechanisms: new Catalogue(),
     check() {},
   });
   const resolve = (...settings) => loader.resolve({ settings });

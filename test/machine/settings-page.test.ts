@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { formatBytes } from '../../src/kernel/quantities.js';
 import { describeSettings } from '../../src/machine/resolve.js';
-import { listPrefetchers } from '../../src/prefetch/registry.js';
+import { listPrefetchers, listThrottles } from '../../src/prefetch/registry.js';
 
 function shown({ default: value, allowed }) {
   if (value === undefined) return '';
@@ -39,6 +39,9 @@ it('keeps docs/settings.md current; `npx vitest run -u test/machine` rewrites it
     '## Prefetcher parameters',
     'Set them as `l2.prefetcher.KEY`. [Prefetchers](prefetchers.md) explains the algorithms.',
     ...listPrefetchers().map(({ name, parameters }) => table(`### ${name}`, parameters)),
+    '## Throttle parameters',
+    'Set them as `llc.throttle.KEY`.',
+    ...listThrottles().map(({ name, parameters }) => table(`### ${name}`, parameters)),
   ];
   await expect(`${page.join('\n\n')}\n`).toMatchFileSnapshot('../../docs/settings.md');
 });

@@ -1,5 +1,5 @@
 import { alternatives, type Setting } from '../../kernel/setting-list.js';
-import { CACHE_LEVELS, type CacheLevel, type PrefetcherDefinition } from '../../prefetch/prefetcher.js';
+import { findMechanism, hasParameter, ruleOf, type Slot } from './slots.js';
 import {
   findByName,
   fold,
@@ -11,22 +11,22 @@ import {
   type Entry,
   type Tree,
 } from './tree.js';
-import { didYouMean, nearestName, readValue } from './values.js';
+import { nearestName, readValue } from './values.js';
 
 export interface Assignment {
   where: string;
   key: string;
-  /** For a cache's `prefetcher`, the names picked. */
+  /** For a slot, the names picked. */
   value: unknown;
 }
 
-/** A prefetcher parameter, which cannot be read until all the picks are known. */
+/** A mechanism's parameter, which cannot be read until all the picks are known. */
 export interface ParameterAssignment {
   where: string;
-  /** The cache's `prefetcher` key. */
+  /** The slot's key. */
   slot: string;
-  /** Undefined for every picked prefetcher that has the parameter. */
-  prefetcher: string | undefined;
+  /** Undefined for every picked mechanism that has the parameter. */
+  mechanism: string | undefined;
   name: string;
   value: Tree;
 }
@@ -40,9 +40,9 @@ export interface Layer {
 
 const MAX_KEYS_LISTED = 16;
 
-/** The level whose prefetchers `key` picks, if it is such a key. */
-export function slotLevel(key: string): CacheLevel | undefined {
-  return CACHE_LEVELS.find((level) => key === `${level}.prefetcher`);
+/** What has the last word on `key`. */
+export function lastAssignment(layers: readonly Layer[], key: string): Assignment | undefined {
+  return layers.flatMap(({ assignments }) => assignments).findLast((assignment) => assignment.key === key);
 }
 
 /** Turns nested or dotted keys, however they are spelt, into assignments to the schema's own keys. */
@@ -53,7 +53,7 @@ export class LayerReader implements Layer {
 
   constructor(
     private readonly settings: ReadonlyMap<string, Setting>,
-    private readonly prefetchers: readonly PrefetcherDefinition[],
+    private readonly slots: ReadonlyMap<string, Slot>,
     readonly source: Layer['source'],
     entries: readonly Entry[],
   ) {
@@ -83,8 +83,9 @@ export class LayerReader implements Layer {
   private readKey(key: string, path: string[], entry: Entry): void {
     const { where, value } = entry;
     const setting = this.settings.get(key);
-    if (setting !== undefined && slotLevel(key) !== undefined) {
-      this.readSlot(key, undefined, path, entry);
+    const slot = this.slots.get(key);
+    if (slot !== undefined) {
+      this.readSlot(slot, undefined, path, entry);
     } else if (setting !== undefined) {
       if (path.length > 0) refuse(where, `${key} is one value, and has no key ${quote(path.join('.'))}`);
       this.assign(key, readValue(key, setting.type, value), where);
@@ -130,67 +131,53 @@ export class LayerReader implements Layer {
     refuse(where, message);
   }
 
-  /** Reads what follows a cache's `prefetcher` key: a pick, or `[NAME.][parameters.]PARAMETER`. */
-  private readSlot(slot: string, prefetcher: string | undefined, path: string[], entry: Entry): void {
+  /** Reads what follows a slot's key: a pick, or `[NAME.][parameters.]PARAMETER`. */
+  private readSlot(slot: Slot, mechanism: string | undefined, path: string[], entry: Entry): void {
     const { where, value } = entry;
     const head = path.length > 0 ? fold(path[0]) : undefined;
-    const named = prefetcher === undefined && head ? findByName(this.prefetchers, head) : undefined;
-    if (named !== undefined || head === 'parameters') {
-      if (path.length === 1 && value.kind !== 'map' && !isBlank(value)) {
-        refuse(where, `${slot}.${named?.name ?? head} is a group of parameters, not a value`);
-      }
-      this.readSlot(slot, named?.name ?? prefetcher, path.slice(1), entry);
+    const named = mechanism === undefined && head ? findByName(slot.definitions, head) : undefined;
+    const isValue = path.length === 1 && value.kind !== 'map' && !isBlank(value);
+    // One mechanism's name may be another's parameter, as `stride` easily is.
+    const isGroup = named !== undefined && !(isValue && hasParameter(slot, path[0]));
+    if (isGroup || head === 'parameters') {
+      if (isValue) refuse(where, `${slot.key}.${named?.name ?? head} is a group of parameters, not a value`);
+      this.readSlot(slot, named?.name ?? mechanism, path.slice(1), entry);
     } else if (value.kind === 'map') {
       this.eachEntry(value.entries, (rest, child) =>
-        this.readSlot(slot, prefetcher, [...path, ...rest], child),
+        this.readSlot(slot, mechanism, [...path, ...rest], child),
       );
-    } else if (prefetcher === undefined && (head === undefined || fold(path.join('.')) === 'name')) {
-      this.assign(slot, this.readPicks(slot, value), where);
+    } else if (mechanism === undefined && (head === undefined || fold(path.join('.')) === 'name')) {
+      this.assign(slot.key, this.readPicks(slot, value), where);
     } else if (head !== undefined) {
       const name = path.join('.').trim();
-      this.refuseRepeat(this.firstGivenAt, [slot, prefetcher ?? [], name].flat().join('.'), where);
-      this.parameters.push({ where, slot, prefetcher, name, value });
+      this.refuseRepeat(this.firstGivenAt, [slot.key, mechanism ?? [], name].flat().join('.'), where);
+      this.parameters.push({ where, slot: slot.key, mechanism, name, value });
     }
   }
 
-  private readPicks(slot: string, tree: Tree): string[] {
+  private readPicks(slot: Slot, tree: Tree): string[] {
     const items = listItems(tree);
     const [first] = items;
     if (items.length === 1 && first.kind === 'text' && fold(first.text) === 'none') return [];
+    if (slot.kind === 'throttle' && items.length > 1) refuse(tree.where, `${ruleOf(slot)}, not several`);
     const picks: string[] = [];
     for (const item of items) {
       const name = this.readPick(slot, item);
-      if (picks.includes(name)) refuse(item.where, `${slot} names ${name} twice`);
+      if (picks.includes(name)) refuse(item.where, `${slot.key} names ${name} twice`);
       picks.push(name);
     }
     return picks;
   }
 
   /** A name, or `{ name, parameters }`. */
-  private readPick(slot: string, item: Tree): string {
+  private readPick(slot: Slot, item: Tree): string {
     const entries = item.kind === 'map' ? item.entries : [];
     const nameEntry = entries.find(({ key }) => fold(key) === 'name');
-    const { name } = this.findPrefetcher(slot, nameEntry?.value ?? item);
+    const { name } = findMechanism(slot, nameEntry?.value ?? item);
     this.eachEntry(entries, (path, entry) => {
       if (entry !== nameEntry) this.readSlot(slot, name, path, entry);
     });
     return name;
-  }
-
-  private findPrefetcher(slot: string, tree: Tree): PrefetcherDefinition {
-    const level = slotLevel(slot) as CacheLevel;
-    const fitting = this.prefetchers.filter(({ levels }) => levels.includes(level)).map(({ name }) => name);
-    const rule = `${slot} takes none alone, or any of ${fitting.join(', ')}`;
-    if (tree.kind !== 'text')
-      refuse(tree.where, `${rule}; write a name, or "name: NAME" above its parameters`);
-    const definition = findByName(this.prefetchers, tree.text);
-    if (definition === undefined) {
-      refuse(tree.where, `${rule}, not ${quote(tree.text)}${didYouMean(tree.text, fitting)}`);
-    }
-    if (!fitting.includes(definition.name)) {
-      refuse(tree.where, `${definition.name} fits ${alternatives(definition.levels)}, not ${level}; ${rule}`);
-    }
-    return definition;
   }
 }
 

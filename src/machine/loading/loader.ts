@@ -2,13 +2,16 @@ import { existsSync } from 'node:fs';
 import type { z } from 'zod';
 import { InputError } from '../../kernel/errors.js';
 import { listSettings, type Setting } from '../../kernel/setting-list.js';
-import type { PrefetcherChoice, PrefetcherDefinition } from '../../prefetch/prefetcher.js';
+import type { Mechanisms } from '../../prefetch/catalogue.js';
+import type { PrefetcherChoice } from '../../prefetch/prefetcher.js';
 import type { Preset } from '../presets.js';
 import { CHAMPSIM_PRESET, translateChampSim } from './champsim/translate.js';
-import { LayerReader, slotLevel, type Layer } from './layer.js';
+import { LayerReader, type Layer } from './layer.js';
 import { readMachineFile, type MachineFile } from './machine-file.js';
+import { MechanismParameters } from './mechanism-parameters.js';
 import { mergeLayers, parseValues } from './merge.js';
-import { PrefetcherSlot } from './prefetcher-parameters.js';
+import { slotsOf, type Slot } from './slots.js';
+import { settleFollower, settleThrottle } from './throttling.js';
 import { entryFromSetting, findByName, quote, refuse, treeFromData, type Entry } from './tree.js';
 import { didYouMean } from './values.js';
 
@@ -23,11 +26,11 @@ export interface MachineRequest {
   warn?: (text: string) => void;
 }
 
-export interface Catalogue<Machine> {
+export interface MachineRules<Machine> {
   schema: z.ZodType<Machine>;
   /** The first is the one used when none is named. */
   presets: readonly Preset[];
-  prefetchers: readonly PrefetcherDefinition[];
+  mechanisms: Mechanisms;
   /** Throws an InputError if the keys cannot hold together. */
   check(machine: Machine): void;
 }
@@ -35,13 +38,17 @@ export interface Catalogue<Machine> {
 /** Builds machines from layers of settings, knowing nothing of the schema but what it says of itself. */
 export class MachineLoader<Machine> {
   private readonly settings = new Map<string, Setting>();
-  /** The prefetchers that the schema itself picks, with their parameters. */
+  private readonly slots = new Map<string, Slot>();
+  /** The mechanisms that the schema itself picks, with their parameters. */
   private readonly schemaPicks: Record<string, unknown> = {};
 
-  constructor(private readonly catalogue: Catalogue<Machine>) {
-    for (const setting of listSettings(catalogue.schema)) {
+  constructor(private readonly rules: MachineRules<Machine>) {
+    const slots = slotsOf(rules.mechanisms);
+    for (const setting of listSettings(rules.schema)) {
       this.settings.set(setting.key, setting);
-      if (slotLevel(setting.key) === undefined) continue;
+      const slot = slots.get(setting.key);
+      if (slot === undefined) continue;
+      this.slots.set(slot.key, slot);
       this.schemaPicks[setting.key] = setting.default;
       setting.default = (setting.default as PrefetcherChoice[]).map(({ name }) => name);
     }
@@ -49,14 +56,14 @@ export class MachineLoader<Machine> {
 
   resolve({ machine, settings = [], defaultCores, warn }: MachineRequest): Machine {
     const file = this.fileFor(machine);
-    const preset = file.preset ? this.findPreset(file.preset) : this.catalogue.presets[0];
+    const preset = file.preset ? this.findPreset(file.preset) : this.rules.presets[0];
     const userLayers = [
       this.read('file', file.entries),
       this.read('settings', settings.map(entryFromSetting)),
     ];
     const givesCores = userLayers.some(({ assignments }) => assignments.some(({ key }) => key === 'cores'));
     const resolved = this.build([
-      this.readData('preset', this.prefetcherDefaults(preset), `preset ${preset.name}`),
+      this.readData('preset', this.mechanismDefaults(preset), `preset ${preset.name}`),
       this.readData('preset', preset.settings, `preset ${preset.name}`),
       this.readData('preset', givesCores ? {} : { cores: defaultCores }, 'one core for each workload'),
       ...userLayers,
@@ -69,10 +76,15 @@ export class MachineLoader<Machine> {
     return this.build([this.readData('file', data, 'machine')]);
   }
 
+  /** Returns the keys that no longer have an effect to their defaults. */
+  normalise(machine: Machine): Machine {
+    return this.build([this.readData('preset', machine, 'machine')]);
+  }
+
   /** A preset's name stands for a file that names nothing else. */
   private fileFor(machine: string | undefined): MachineFile & { warnings?: string[] } {
     if (machine === undefined) return { entries: [] };
-    const isPreset = findByName(this.catalogue.presets, machine) !== undefined;
+    const isPreset = findByName(this.rules.presets, machine) !== undefined;
     if (!isPreset && (/[./\\]/.test(machine) || existsSync(machine))) return this.readFile(machine);
     return { preset: { name: machine, where: '--machine' }, entries: [] };
   }
@@ -89,7 +101,7 @@ export class MachineLoader<Machine> {
   }
 
   private findPreset({ name, where }: { name: string; where: string }): Preset {
-    const { presets } = this.catalogue;
+    const { presets } = this.rules;
     const names = presets.map((preset) => preset.name);
     const problem = `there is no ${where === '--machine' ? 'file or ' : ''}preset ${quote(name)}`;
     return (
@@ -98,12 +110,16 @@ export class MachineLoader<Machine> {
     );
   }
 
-  private prefetcherDefaults({ prefetcherDefaults = {} }: Preset): Record<string, unknown> {
-    return Object.fromEntries(Object.keys(this.schemaPicks).map((slot) => [slot, prefetcherDefaults]));
+  private mechanismDefaults({
+    prefetcherDefaults = {},
+    throttleDefaults = {},
+  }: Preset): Record<string, unknown> {
+    const defaults = { prefetcher: prefetcherDefaults, throttle: throttleDefaults };
+    return Object.fromEntries([...this.slots.values()].map(({ key, kind }) => [key, defaults[kind]]));
   }
 
   private read(source: Layer['source'], entries: readonly Entry[]): Layer {
-    return new LayerReader(this.settings, this.catalogue.prefetchers, source, entries);
+    return new LayerReader(this.settings, this.slots, source, entries);
   }
 
   private readData(source: Layer['source'], data: unknown, where: string): Layer {
@@ -113,17 +129,25 @@ export class MachineLoader<Machine> {
       : refuse(where, 'must be an object of settings');
   }
 
+  private settleThrottles(layers: readonly Layer[]): void {
+    const throttles = [...this.slots.values()].filter(({ kind }) => kind === 'throttle');
+    for (const slot of throttles)
+      settleThrottle(slot, this.slots.get(`${slot.level}.prefetcher`) as Slot, layers);
+    for (const setting of this.settings.values()) {
+      if (/\.(scheduler|replacement)$/.test(setting.key)) settleFollower(setting, throttles, layers);
+    }
+  }
+
   private build(upperLayers: Layer[]): Machine {
     const layers = [this.readData('preset', this.schemaPicks, 'defaults'), ...upperLayers];
+    this.settleThrottles(layers);
     const values = mergeLayers(this.settings, layers);
-    for (const setting of this.settings.values()) {
-      if (slotLevel(setting.key) === undefined) continue;
-      const slot = new PrefetcherSlot(this.catalogue.prefetchers, setting);
-      values.set(setting.key, slot.resolve(values.get(setting.key) as string[], layers));
+    for (const [key, slot] of this.slots) {
+      values.set(key, new MechanismParameters(slot).resolve(values.get(key) as string[], layers));
     }
-    const machine = parseValues(this.catalogue.schema, values, layers);
+    const machine = parseValues(this.rules.schema, values, layers);
     try {
-      this.catalogue.check(machine);
+      this.rules.check(machine);
     } catch (error) {
       throw error instanceof InputError ? withPlace(error, layers) : error;
     }

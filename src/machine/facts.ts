@@ -1,0 +1,47 @@
+import { bankCount } from '../cache/settings.js';
+import { Page } from '../ports/cache.js';
+import type { Catalogue } from '../prefetch/catalogue.js';
+import { CACHE_LEVELS, type CacheFacts, type CacheLevel } from '../prefetch/prefetcher.js';
+import type { ThrottleFacts } from '../prefetch/throttle/throttle.js';
+import type { MachineConfig } from './schema.js';
+
+/** How many copies of each prefetcher picked at `level` the machine has. */
+export function prefetcherCopies({ cores, llc }: MachineConfig, level: CacheLevel): number {
+  if (level !== 'llc' || llc.prefetchEngines === 'core') return cores;
+  return bankCount(llc, cores) * (llc.prefetchEngines === 'bank' ? 1 : cores);
+}
+
+/** What one copy of a prefetcher is told. At the LLC, one that is not tied to a bank sees all the lines. */
+export function cacheFacts(machine: MachineConfig, level: CacheLevel): CacheFacts {
+  const { cores, lineSize, llc } = machine;
+  const servesOneBank = level === 'llc' && llc.prefetchEngines !== 'core';
+  return {
+    level,
+    lineSize,
+    linesPerPage: Page.Bytes / lineSize,
+    lines: machine[level].size / lineSize / (servesOneBank ? bankCount(llc, cores) : 1),
+    mshrs: machine[level].mshrs,
+    queueSize: machine[level].prefetchQueue,
+    cores,
+  };
+}
+
+export function throttleFacts(
+  machine: MachineConfig,
+  level: CacheLevel,
+  catalogue: Catalogue,
+): ThrottleFacts {
+  const driven = machine[level].prefetcher.filter(({ name }) => catalogue.prefetcher(name).ladder);
+  const byLevel = (figure: (cache: MachineConfig[CacheLevel]) => number): Record<CacheLevel, number> =>
+    Object.fromEntries(
+      CACHE_LEVELS.map((each) => [each, each === 'l2' && !machine.l2.enabled ? 0 : figure(machine[each])]),
+    ) as Record<CacheLevel, number>;
+  return {
+    level,
+    cores: machine.cores,
+    banks: bankCount(machine.llc, machine.cores),
+    engineCount: driven.length * prefetcherCopies(machine, level),
+    lines: byLevel(({ size }) => size / machine.lineSize),
+    latencies: byLevel(({ latency }) => latency),
+  };
+}

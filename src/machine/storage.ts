@@ -1,0 +1,43 @@
+import { Catalogue } from '../prefetch/catalogue.js';
+import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
+import { cacheFacts, prefetcherCopies, throttleFacts } from './facts.js';
+import type { MachineConfig } from './schema.js';
+
+/** Null where a plug-in does not say. */
+export interface StorageBits {
+  totalBits: number | null;
+  bitsPerCore: number | null;
+}
+
+export interface MechanismStorage extends StorageBits {
+  level: CacheLevel;
+  kind: 'prefetcher' | 'throttle';
+  name: string;
+  copies: number;
+}
+
+export interface Storage extends StorageBits {
+  mechanisms: MechanismStorage[];
+}
+
+/** The state that a machine's prefetchers and throttles add to it. */
+export function storageOf(machine: MachineConfig, catalogue = new Catalogue()): Storage {
+  const share = (bits: number): StorageBits =>
+    Number.isFinite(bits)
+      ? { totalBits: bits, bitsPerCore: bits / machine.cores }
+      : { totalBits: null, bitsPerCore: null };
+
+  const mechanisms: MechanismStorage[] = [];
+  for (const level of CACHE_LEVELS) {
+    const copies = prefetcherCopies(machine, level);
+    for (const { name, parameters } of machine[level].prefetcher) {
+      const bits = catalogue.prefetcher(name).storageBits(parameters, cacheFacts(machine, level));
+      mechanisms.push({ level, kind: 'prefetcher', name, copies, ...share(bits * copies) });
+    }
+    for (const { name, parameters } of machine[level].throttle) {
+      const bits = catalogue.throttle(name).storageBits(parameters, throttleFacts(machine, level, catalogue));
+      mechanisms.push({ level, kind: 'throttle', name, copies: 1, ...share(bits) });
+    }
+  }
+  return { mechanisms, ...share(mechanisms.reduce((sum, { totalBits }) => sum + (totalBits ?? NaN), 0)) };
+}
