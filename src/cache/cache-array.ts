@@ -1,14 +1,14 @@
-import { InvariantError } from '../kernel/errors.js';
-import type { CounterOwner } from '../kernel/statistics.js';
-import { LineState, Page } from '../ports/cache.js';
+import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { Memory } from '../ports/memory.js';
 import { isDemand, Origin, type Message } from '../ports/message.js';
-import { isBalanced, newLedger, PrefetchMark } from '../prefetch/ledger.js';
+import { newLedger } from '../prefetch/ledger.js';
 import { PrefetchUnit, type PrefetchTarget } from '../prefetch/prefetch-unit.js';
 import { EvictionCause, type CacheLevel } from '../prefetch/prefetcher.js';
+import type { PrefetchRecorder } from '../prefetch/recorder.js';
 import { Outcome, type AccessCounts } from './access-counts.js';
 import { MshrFile } from './mshr-file.js';
+import { PrefetchBuffer } from './prefetch-buffer.js';
 import type { ReplacementPolicy } from './replacement/policy.js';
 import { createReplacement } from './replacement/registry.js';
 import type { CacheSettings } from './settings.js';
@@ -20,14 +20,16 @@ export interface CacheOptions {
   level: CacheLevel;
   /** The core, or for the LLC the bank. */
   index: number;
+  /** Of the whole machine. */
+  cores: number;
   settings: CacheSettings;
   memory: Pick<Memory, 'capacity' | 'cyclesPerLine'>;
   bankBits?: BankBits;
   counts: AccessCounts;
 }
 
-/** What every cache level has: tags, MSHRs, replacement, counters and the prefetch ledger. */
-export class CacheArray implements CounterOwner {
+/** What every cache level has: tags, MSHRs, replacement, counters and perhaps a prefetch unit. */
+export class CacheArray {
   readonly tags: TagArray;
   readonly mshrs: MshrFile;
   readonly counters = {
@@ -35,12 +37,14 @@ export class CacheArray implements CounterOwner {
     missCycles: 0,
     evictions: 0,
     dirtyEvictions: 0,
+    /** Stays zero: a prefetch unit adds its own ledger under the same names. */
     prefetch: newLedger(),
   };
-  /** Null while no prefetch can arise, so that a cache without prefetchers pays one branch. */
+  /** Both are null while no prefetch can arise and nothing watches, so that such a cache pays one branch. */
   prefetchUnit: PrefetchUnit | null = null;
+  private recorder: PrefetchRecorder | null = null;
 
-  /** What the last `insert` displaced; the line is -1 if nothing. */
+  /** What the last insertion displaced; the line is -1 if nothing. */
   victimLine = -1;
   victimState = LineState.Invalid;
   victimVersion = 0;
@@ -49,44 +53,44 @@ export class CacheArray implements CounterOwner {
 
   private readonly counts: AccessCounts;
   private readonly policy: ReplacementPolicy;
+  private readonly buffer: PrefetchBuffer | null;
   private readonly writesPromote: boolean;
-  private readonly name: string;
 
   constructor(
     private readonly context: Context,
-    { name, index, settings, counts, bankBits = { low: 0, count: 0 } }: CacheOptions,
+    private readonly options: CacheOptions,
   ) {
-    const { ways } = settings;
+    const { name, index, cores, settings, counts, bankBits = { low: 0, count: 0 } } = options;
+    const { ways, prefetchBuffer } = settings;
     const sets = (settings.size / context.lineSize / ways) >> bankBits.count;
-    this.name = name;
     this.counts = counts;
-    this.tags = new TagArray(sets, ways, bankBits);
-    this.mshrs = new MshrFile(settings.mshrs);
+    this.buffer = prefetchBuffer?.lines ? new PrefetchBuffer(prefetchBuffer) : null;
+    this.tags = new TagArray(sets, ways, bankBits, this.buffer);
+    this.mshrs = new MshrFile(settings.mshrs, settings.prefetchMshrs);
     const random = context.random(`${name}.replacement.${index}`);
-    this.policy = createReplacement(settings.replacement, { sets, ways, random });
+    const { feedback } = context;
+    this.policy = createReplacement(settings.replacement, { sets, ways, random, cores, feedback });
     this.writesPromote = settings.writesPromote ?? true;
-    context.statistics.add(name, this.counters, this);
+    context.statistics.add(name, this.counters);
   }
 
-  addPrefetchUnit(target: PrefetchTarget, options: CacheOptions): void {
-    const { lineSize } = this.context;
-    const { name, level, settings, memory } = options;
-    this.prefetchUnit = new PrefetchUnit(this.context, target, this.counters.prefetch, {
+  /** The prefetch unit, which the first call makes. Only while the machine is being built. */
+  prefetchUnitFor(target: PrefetchTarget): PrefetchUnit {
+    const { name, level, index, cores, settings, memory } = this.options;
+    this.prefetchUnit ??= new PrefetchUnit(this.context, target, {
       name,
-      facts: {
-        level,
-        lineSize,
-        linesPerPage: Page.Bytes / lineSize,
-        lines: this.tags.lines.length,
-        mshrs: settings.mshrs,
-        queueSize: settings.prefetchQueue,
-      },
-      choices: settings.prefetcher,
-      core: options.index,
-      latency: settings.prefetchLatency,
-      memoryLines: Math.min(memory.capacity / lineSize, 2 ** 31 - 1),
+      index,
+      cores,
+      isShared: level === 'llc',
+      slots: this.tags.lines.length,
+      mshrs: this.mshrs.capacity,
+      prefetchers: settings.prefetcher.map((choice) => choice.name),
+      settings,
+      memoryLines: Math.min(memory.capacity / this.context.lineSize, 2 ** 31 - 1),
       memoryCyclesPerLine: memory.cyclesPerLine,
     });
+    this.recorder = this.prefetchUnit.recorder;
+    return this.prefetchUnit;
   }
 
   countHit(access: Message): void {
@@ -96,7 +100,7 @@ export class CacheArray implements CounterOwner {
   hit(slot: number, access: Message): void {
     this.countHit(access);
     if (this.writesPromote || access.origin !== Origin.Store) this.policy.hit(slot, access);
-    if (this.prefetchUnit !== null) this.showUse(this.prefetchUnit, slot, access, true);
+    if (this.recorder !== null) this.recorder.found(access, slot, true, false);
   }
 
   /**
@@ -104,92 +108,74 @@ export class CacheArray implements CounterOwner {
    * counted, if none is free. `slot` is the line's read-only copy that a write could not use, or -1.
    */
   miss(access: Message, slot: number): number {
-    const { mshrs, counters, prefetchUnit } = this;
-    const demand = isDemand(access.origin);
-    let mshr = mshrs.find(access.line);
-    this.isNew = mshr < 0;
-    if (mshr < 0) {
-      if (mshrs.full) return -1;
-      mshr = mshrs.allocate(access.line, this.context.bus.now);
-    }
-    this.counts.count(access.core, access.origin, this.isNew ? Outcome.Miss : Outcome.Merge);
-    if (prefetchUnit === null) return mshr;
-    if (slot >= 0) this.showUse(prefetchUnit, slot, access, false);
-    else {
-      const mark = demand ? mshrs.prefetchMarks[mshr] : PrefetchMark.None;
-      if (mark === PrefetchMark.Counted) counters.prefetch.late++;
-      if (demand) mshrs.prefetchMarks[mshr] = PrefetchMark.None;
-      prefetchUnit.accessed(access, false, !this.isNew, mark !== PrefetchMark.None, mshrs.metadata[mshr]);
-    }
+    const mshr = this.takeMshr(access);
+    if (mshr < 0) return -1;
+    const { recorder, isNew } = this;
+    this.counts.count(access.core, access.origin, isNew ? Outcome.Miss : Outcome.Merge);
+    if (recorder === null) return mshr;
+    if (slot >= 0) recorder.found(access, slot, false, !isNew);
+    else recorder.notFound(access, mshr, !isNew);
     return mshr;
   }
 
-  /** Takes a free MSHR for a prefetch of an absent line. */
-  allocatePrefetch(line: number, metadata: number): number {
-    const mshr = this.mshrs.allocate(line, this.context.bus.now);
-    this.mshrs.beganAsPrefetch[mshr] = 1;
-    this.mshrs.prefetchMarks[mshr] = PrefetchMark.Counted;
-    this.mshrs.metadata[mshr] = metadata;
-    this.counters.prefetch.issued++;
+  /** As `miss`, but counts a hit: the MSHR is held until `takeFromBuffer`. */
+  hitInBuffer(access: Message, slot: number): number {
+    const mshr = this.takeMshr(access);
+    if (mshr < 0) return -1;
+    this.countHit(access);
+    this.recorder?.found(access, slot, true, false);
     return mshr;
+  }
+
+  /** Moves a line from the prefetch buffer into the cache and frees the MSHR in `tag`. False if it has gone. */
+  takeFromBuffer(move: Message): boolean {
+    const slot = this.tags.find(move.line);
+    if (slot < 0) return false;
+    const { states, versions } = this.tags;
+    const dirties = this.mshrs.written[move.tag] === 1 && states[slot] !== LineState.Shared;
+    this.insert(move, dirties ? LineState.Modified : states[slot], versions[slot], false);
+    this.abandon(move.tag);
+    return true;
+  }
+
+  /** Takes a free MSHR for a prefetch of an absent line. */
+  allocatePrefetch(prefetch: Message): number {
+    const mshr = this.mshrs.allocateForPrefetch(prefetch.line, this.context.bus.now);
+    this.recorder?.issued(mshr, prefetch);
+    return mshr;
+  }
+
+  /** Whether an MSHR holds a prefetch of this cache that no demand has joined. */
+  isUnclaimedPrefetch(mshr: number): boolean {
+    return this.recorder !== null && this.recorder.isUnclaimed(mshr);
+  }
+
+  /** Frees an MSHR without a fill. An unclaimed prefetch in it counts as dropped. */
+  abandon(mshr: number): void {
+    this.mshrs.free(mshr);
+    this.recorder?.abandoned(mshr);
   }
 
   /** Installs the line of a reply and frees its MSHR, the reply's `tag`. */
   fill(reply: Message, state: LineState): void {
-    const { tags, mshrs } = this;
-    const mshr = reply.tag;
-    const slot = this.insert(reply, state, reply.version);
-    const latency = this.context.bus.now - mshrs.startedAt[mshr];
+    const { mshrs, recorder } = this;
+    const isUnclaimed = this.isUnclaimedPrefetch(reply.tag);
+    const slot = this.insert(reply, state, reply.version, isUnclaimed);
+    const latency = this.context.bus.now - mshrs.startedAt[reply.tag];
     if (isDemand(reply.origin)) this.counters.missCycles += latency;
-    if (this.prefetchUnit === null) return mshrs.free(mshr);
-    tags.prefetchMarks[slot] = mshrs.prefetchMarks[mshr];
-    tags.metadata[slot] = mshrs.metadata[mshr];
-    mshrs.free(mshr);
-    this.prefetchUnit.filled(
-      reply,
-      mshrs.beganAsPrefetch[mshr] === 1,
-      tags.metadata[slot],
-      latency,
-      this.victimLine,
-    );
+    mshrs.free(reply.tag);
+    if (recorder === null) return;
+    const point = isUnclaimed && this.buffer === null ? recorder.insertionPoint(reply.core) : -1;
+    if (point >= 0) this.policy.insertAt?.(slot, point);
+    recorder.filled(reply, slot, latency, this.victimLine);
   }
 
   /** Takes a dirty line from above. A miss needs no fetch. */
   writeBack(line: Message, version: number): void {
-    this.counts.count(
-      line.core,
-      Origin.WriteBack,
-      this.tags.find(line.line) >= 0 ? Outcome.Hit : Outcome.Miss,
-    );
-    this.insert(line, LineState.Modified, version);
-  }
-
-  /** Puts a line in, or raises the state and version of the copy that is there. Returns its slot. */
-  private insert(cause: Message, state: LineState, version: number): number {
-    const { tags } = this;
-    this.victimLine = -1;
-    let slot = tags.find(cause.line);
-    if (slot >= 0) {
-      this.raise(slot, state, version);
-      if (this.writesPromote && cause.origin === Origin.WriteBack) this.policy.hit(slot, cause);
-      return slot;
-    }
-    const set = tags.setOf(cause.line);
-    slot = tags.findEmpty(set);
-    if (slot < 0) {
-      slot = this.policy.victim(set);
-      this.victimLine = tags.lines[slot];
-      this.victimState = tags.states[slot];
-      this.victimVersion = tags.versions[slot];
-      this.counters.evictions++;
-      if (this.victimState === LineState.Modified) this.counters.dirtyEvictions++;
-      this.remove(slot, EvictionCause.Replacement);
-    }
-    tags.lines[slot] = cause.line;
-    tags.states[slot] = state;
-    tags.versions[slot] = version;
-    this.policy.inserted(slot, cause);
-    return slot;
+    const isPresent = this.tags.find(line.line) >= 0;
+    this.counts.count(line.core, Origin.WriteBack, isPresent ? Outcome.Hit : Outcome.Miss);
+    const slot = this.insert(line, LineState.Modified, version, false);
+    if (!isPresent) this.recorder?.written(slot, line.core);
   }
 
   raise(slot: number, state: LineState, version: number): void {
@@ -199,46 +185,67 @@ export class CacheArray implements CounterOwner {
   }
 
   remove(slot: number, cause: EvictionCause): void {
-    const { tags } = this;
-    const line = tags.lines[slot];
-    tags.lines[slot] = -1;
-    if (this.prefetchUnit === null) return;
-    const mark = tags.prefetchMarks[slot];
-    if (mark === PrefetchMark.Counted) this.counters.prefetch.useless++;
-    tags.prefetchMarks[slot] = PrefetchMark.None;
-    this.prefetchUnit.evicted(line, cause, mark !== PrefetchMark.None, tags.metadata[slot]);
+    const line = this.tags.lines[slot];
+    this.tags.lines[slot] = -1;
+    this.recorder?.evicted(line, slot, cause);
   }
 
-  settleCounters(): void {
-    const ledger = this.counters.prefetch;
-    if (ledger.issued === 0) return;
-    ledger.unresolved = countMarked(this.tags.prefetchMarks) + countMarked(this.mshrs.prefetchMarks);
-    if (this.context.check && !isBalanced(ledger)) {
-      throw new InvariantError(
-        `the prefetch ledger of ${this.name} does not add up: ${JSON.stringify(ledger)}`,
-      );
+  private takeMshr(access: Message): number {
+    const { mshrs } = this;
+    const joined = mshrs.find(access.line);
+    this.isNew = joined < 0;
+    if (joined >= 0 || mshrs.full) return joined;
+    const mshr = mshrs.allocate(access.line, this.context.bus.now);
+    this.recorder?.missed(mshr, access.core);
+    return mshr;
+  }
+
+  /** Puts a line in, or raises the state and version of the copy that is there. Returns its slot. */
+  private insert(cause: Message, state: LineState, version: number, isPrefetch: boolean): number {
+    const { tags, buffer } = this;
+    this.victimLine = -1;
+    const copy = tags.find(cause.line);
+    if (copy >= 0) {
+      this.raise(copy, state, version);
+      if (copy >= tags.firstBufferSlot) return this.leaveBuffer(copy, cause);
+      if (this.writesPromote && cause.origin === Origin.WriteBack) this.policy.hit(copy, cause);
+      return copy;
     }
+    const isBuffered = isPrefetch && buffer !== null;
+    const slot = isBuffered ? buffer.place(tags, cause.line) : this.chooseSlot(cause.line);
+    this.occupy(slot, cause.line, state, version);
+    if (!isBuffered) this.policy.inserted(slot, cause);
+    return slot;
   }
 
-  countersReset(): void {
-    if (this.prefetchUnit === null) return;
-    for (const marks of [this.tags.prefetchMarks, this.mshrs.prefetchMarks]) {
-      for (let i = 0; i < marks.length; i++)
-        if (marks[i] === PrefetchMark.Counted) marks[i] = PrefetchMark.Earlier;
-    }
-  }
-
-  private showUse(unit: PrefetchUnit, slot: number, access: Message, hit: boolean): void {
+  private leaveBuffer(from: number, cause: Message): number {
     const { tags } = this;
-    const mark = isDemand(access.origin) ? tags.prefetchMarks[slot] : PrefetchMark.None;
-    if (mark === PrefetchMark.Counted) this.counters.prefetch.timely++;
-    if (mark !== PrefetchMark.None) tags.prefetchMarks[slot] = PrefetchMark.None;
-    unit.accessed(access, hit, !hit && !this.isNew, mark !== PrefetchMark.None, tags.metadata[slot]);
+    const slot = this.chooseSlot(cause.line);
+    this.occupy(slot, cause.line, tags.states[from], tags.versions[from]);
+    tags.lines[from] = -1;
+    this.recorder?.moved(from, slot);
+    this.policy.inserted(slot, cause);
+    return slot;
   }
-}
 
-function countMarked(marks: Uint8Array): number {
-  let count = 0;
-  for (let i = 0; i < marks.length; i++) if (marks[i] === PrefetchMark.Counted) count++;
-  return count;
+  private chooseSlot(line: number): number {
+    const set = this.tags.setOf(line);
+    const empty = this.tags.findEmpty(set);
+    return empty >= 0 ? empty : this.policy.victim(set);
+  }
+
+  private occupy(slot: number, line: number, state: LineState, version: number): void {
+    const { tags } = this;
+    if (tags.lines[slot] >= 0) {
+      this.victimLine = tags.lines[slot];
+      this.victimState = tags.states[slot];
+      this.victimVersion = tags.versions[slot];
+      this.counters.evictions++;
+      if (this.victimState === LineState.Modified) this.counters.dirtyEvictions++;
+      this.remove(slot, EvictionCause.Replacement);
+    }
+    tags.lines[slot] = line;
+    tags.states[slot] = state;
+    tags.versions[slot] = version;
+  }
 }

@@ -8,7 +8,7 @@ import {
   type InvalidationListener,
 } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
-import { isWrite, MessageKind, type Message } from '../ports/message.js';
+import { isWrite, MessageKind, Supplier, type Message } from '../ports/message.js';
 import { EvictionCause, type FillLevel } from '../prefetch/prefetcher.js';
 import type { CacheOptions } from './cache-array.js';
 import type { L2Cache } from './l2-cache.js';
@@ -20,6 +20,7 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
   private readonly checker: CoherenceChecker | null;
   /** Instruction fetches need not see the core's own latest stores before a `fence.i`. */
   private readonly checksVersions: boolean;
+  private readonly bufferLatency: number;
   private reservedLine = -1;
   /** Set when a fill has evicted a reserved line, so that prefetches cannot do so on every try. */
   private pausesPrefetches = false;
@@ -34,6 +35,7 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
   ) {
     super(context, controller, l2 ?? controller, options);
     this.checker = controller.fabric.checker;
+    this.bufferLatency = options.settings.prefetchBuffer?.latency ?? 0;
     this.checksVersions = options.level === 'l1d';
   }
 
@@ -51,6 +53,7 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     const writes = isWrite(access.origin);
     if (slot < 0 || (writes && array.tags.states[slot] === LineState.Shared)) return this.miss(access, slot);
     if (this.checker !== null) this.checkHit(this.checker, slot, writes);
+    if (slot >= array.tags.firstBufferSlot) return this.hitInBuffer(access, slot);
     if (writes) array.tags.states[slot] = LineState.Modified;
     array.hit(slot, access);
     return Lookup.Hit;
@@ -82,8 +85,8 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     return line === this.reservedLine;
   }
 
-  override startPrefetch(prefetch: Message, fill: FillLevel, metadata: number): boolean {
-    return this.pausesPrefetches || super.startPrefetch(prefetch, fill, metadata);
+  override startPrefetch(prefetch: Message, fill: FillLevel): boolean {
+    return this.pausesPrefetches || super.startPrefetch(prefetch, fill);
   }
 
   override invalidate(line: number, cause: EvictionCause): void {
@@ -97,11 +100,19 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
   }
 
   protected receive(fill: Message): void {
-    const { array, clients } = this;
-    const { tag: mshr, supplier } = fill;
+    if (fill.kind === MessageKind.Timer) return this.endBufferHit(fill);
+    const { array } = this;
+    const mshr = fill.tag;
     const dirties = array.mshrs.written[mshr] === 1 && fill.state !== LineState.Shared;
     if (this.checksVersions) this.checker?.checkRead(this.controller.core, fill.line, fill.version);
     array.fill(fill, dirties ? LineState.Modified : fill.state);
+    this.finish(fill);
+  }
+
+  /** Tells the clients that the MSHR in `tag` is done. */
+  private finish(fill: Message): void {
+    const { array, clients } = this;
+    const { tag: mshr, supplier } = fill;
     if (array.victimLine >= 0) this.retireVictim(fill);
     this.context.messages.release(fill);
     for (let i = 0; i < clients.length; i++) clients[i].filled(mshr, supplier);
@@ -110,6 +121,30 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     this.refusedAny = false;
     const first = (this.firstClient = (this.firstClient + 1) % clients.length);
     for (let i = 0; i < clients.length; i++) clients[(first + i) % clients.length].mshrFreed(supplier);
+  }
+
+  /** The access waits in an MSHR while its line moves from the prefetch buffer into the cache. */
+  private hitInBuffer(access: Message, slot: number): number {
+    const { array, context } = this;
+    const mshr = array.hitInBuffer(access, slot);
+    if (mshr < 0) {
+      this.refusedAny = true;
+      return Lookup.Blocked;
+    }
+    if (isWrite(access.origin)) array.mshrs.written[mshr] = 1;
+    if (!array.isNew) return mshr;
+    const move = context.messages.derive(MessageKind.Timer, access);
+    move.tag = mshr;
+    move.supplier = Supplier.L1;
+    context.bus.post(this.port, move, this.latency + this.bufferLatency);
+    return mshr;
+  }
+
+  private endBufferHit(move: Message): void {
+    if (this.array.takeFromBuffer(move)) return this.finish(move);
+    // The line was replaced or invalidated meanwhile.
+    this.sendMiss(isWrite(move.origin) ? MessageKind.ReadForWrite : MessageKind.Read, move, move.tag);
+    this.context.messages.release(move);
   }
 
   private miss(access: Message, slot: number): number {

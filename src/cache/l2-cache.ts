@@ -26,8 +26,8 @@ export class L2Cache extends PrivateCache implements NextLevel {
     bus.post(this.port, message, start - bus.now + this.latency);
   }
 
-  override startPrefetch(prefetch: Message, fill: FillLevel, metadata: number): boolean {
-    return this.retries.length === 0 && super.startPrefetch(prefetch, fill, metadata);
+  override startPrefetch(prefetch: Message, fill: FillLevel): boolean {
+    return this.retries.length === 0 && super.startPrefetch(prefetch, fill);
   }
 
   /** Takes what an L1 evicts: a dirty line is written here, and a clean one is dropped. */

@@ -7,7 +7,6 @@ import type { Context } from '../ports/context.js';
 import type { Memory } from '../ports/memory.js';
 import { MessageKind, MessageQueue, Origin, Supplier, type Message } from '../ports/message.js';
 import type { PrefetchTarget } from '../prefetch/prefetch-unit.js';
-import type { FillLevel } from '../prefetch/prefetcher.js';
 import type { AccessCounts } from './access-counts.js';
 import { CacheArray, type CacheOptions } from './cache-array.js';
 import type { LlcSettings } from './settings.js';
@@ -42,7 +41,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   ) {
     const context = (this.context = fabric.context);
     const bankBits = { low: fabric.interleaveBits, count: fabric.bankBits };
-    const options: CacheOptions = { name: 'llc', level: 'llc', index, settings, counts, memory, bankBits };
+    const options: CacheOptions = { name: 'llc', level: 'llc', index, cores: fabric.cores, settings, counts, memory, bankBits };
     this.latency = settings.latency;
     this.inclusive = settings.inclusive;
     this.port = context.bus.addPort(`llc.bank${index}`, (message) => this.receive(message));
@@ -51,7 +50,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
     this.ticker = context.bus.addTicker(this);
     this.array = new CacheArray(context, options);
     this.directory = new Directory(fabric, this.endpoint, this);
-    if (takesHints || settings.prefetcher.length > 0) this.array.addPrefetchUnit(this, options);
+    if (takesHints || settings.prefetcher.length > 0) this.array.prefetchUnitFor(this);
   }
 
   get mshrsInUse(): number {
@@ -111,15 +110,15 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
     if (slot >= 0) this.array.raise(slot, LineState.Shared, version);
   }
 
-  startPrefetch(prefetch: Message, _fill: FillLevel, metadata: number): boolean {
+  startPrefetch(prefetch: Message): boolean {
     const { line } = prefetch;
     if (!this.isHomeOf(line)) {
       this.fabric.sendHint(prefetch, this.endpoint);
       return true;
     }
     if (this.contains(line) || this.inFlight(line) || this.directory.tracks(line)) return true;
-    if (this.array.mshrs.full) return false;
-    this.readMemory(prefetch, this.array.allocatePrefetch(line, metadata));
+    if (this.array.mshrs.fullForPrefetch) return false;
+    this.readMemory(prefetch, this.array.allocatePrefetch(prefetch));
     return true;
   }
 
@@ -140,7 +139,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   private start(request: Message): void {
     this.lastStart = this.context.bus.now;
     if (request.kind !== MessageKind.PrefetchHint) return this.directory.receive(request);
-    this.array.prefetchUnit?.acceptHint(request);
+    this.array.prefetchUnit?.acceptHint(request, request.source >= this.fabric.cores);
     this.fabric.releaseHint(request);
   }
 

@@ -34,7 +34,7 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
     this.array = new CacheArray(context, options);
     this.latency = options.settings.latency;
     this.id = controller.addCache(this);
-    if (options.settings.prefetcher.length > 0) this.array.addPrefetchUnit(this, options);
+    if (options.settings.prefetcher.length > 0) this.array.prefetchUnitFor(this);
   }
 
   /** The part of the latency that a miss has still to pay after its tag check. */
@@ -53,14 +53,14 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
     return this.array.mshrs.find(line) >= 0;
   }
 
-  startPrefetch(prefetch: Message, fill: FillLevel, metadata: number): boolean {
+  startPrefetch(prefetch: Message, fill: FillLevel): boolean {
     if (this.contains(prefetch.line) || this.inFlight(prefetch.line)) return true;
     if (fill === FillLevel.LlcOnly) {
       this.controller.fabric.sendHint(prefetch, this.controller.core);
       return true;
     }
-    if (this.array.mshrs.full) return false;
-    this.sendMiss(MessageKind.Read, prefetch, this.array.allocatePrefetch(prefetch.line, metadata));
+    if (this.array.mshrs.fullForPrefetch) return false;
+    this.sendMiss(MessageKind.Read, prefetch, this.array.allocatePrefetch(prefetch));
     return true;
   }
 

@@ -1,4 +1,5 @@
 import { bitsFor } from '../kernel/bits.js';
+import type { PrefetchBuffer } from './prefetch-buffer.js';
 
 /** Line-number bits that choose the bank, and so say nothing about the set. */
 export interface BankBits {
@@ -12,8 +13,8 @@ export class TagArray {
   readonly lines: Int32Array;
   readonly states: Uint8Array;
   readonly versions: Int32Array;
-  readonly prefetchMarks: Uint8Array;
-  readonly metadata: Int32Array;
+  /** The slots from here on are the prefetch buffer's, so that coherence finds its lines as any others. */
+  readonly firstBufferSlot: number;
   /** The way in which a line was last found, by a longer index than the set's. Saves most searches. */
   private readonly wayHints: Uint8Array;
   private readonly lowMask: number;
@@ -23,13 +24,13 @@ export class TagArray {
     private readonly sets: number,
     private readonly ways: number,
     bank: BankBits,
+    private readonly buffer: PrefetchBuffer | null = null,
   ) {
-    const slots = sets * ways;
+    this.firstBufferSlot = sets * ways;
+    const slots = this.firstBufferSlot + (buffer?.lines ?? 0);
     this.lines = new Int32Array(slots).fill(-1);
     this.states = new Uint8Array(slots);
     this.versions = new Int32Array(slots);
-    this.prefetchMarks = new Uint8Array(slots);
-    this.metadata = new Int32Array(slots);
     this.wayHints = new Uint8Array(2 ** (bitsFor(slots) + 2));
     this.lowMask = (1 << bank.low) - 1;
     this.bankBits = bank.count;
@@ -62,7 +63,7 @@ export class TagArray {
       this.wayHints[hint] = way;
       return first + way;
     }
-    return -1;
+    return this.buffer === null ? -1 : this.buffer.find(this, line);
   }
 
   private withinBank(line: number): number {

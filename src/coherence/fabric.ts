@@ -61,12 +61,9 @@ export class Fabric {
   sendHint(prefetch: Message, source: number): void {
     if (this.hintsUnderWay[source] === Size.HintsPerSender) return;
     this.hintsUnderWay[source]++;
-    this.send(
-      this.context.messages.derive(MessageKind.PrefetchHint, prefetch),
-      source,
-      this.homeOf(prefetch.line),
-      0,
-    );
+    const hint = this.context.messages.derive(MessageKind.PrefetchHint, prefetch);
+    hint.tag = prefetch.tag;
+    this.send(hint, source, this.homeOf(prefetch.line), 0);
   }
 
   releaseHint(hint: Message): void {

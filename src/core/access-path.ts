@@ -180,6 +180,7 @@ export class AccessPath implements CacheClient, TranslationClient {
     access.line = (frame << (Page.Bits - lineBits)) | (pageOffset >> lineBits);
     access.offset = pageOffset & ((1 << lineBits) - 1);
     access.pc = this.pcs[slot];
+    access.tag = slot;
     const result = this.cache.access(access);
     if (this.tap !== null && result === Lookup.Hit) this.tap.accessed(access.line, token, slot, false);
     return result >= 0 && this.posted ? Lookup.Hit : result;

@@ -8,8 +8,9 @@ import { InputError } from '../kernel/errors.js';
 import type { InstructionObserver } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { Capability, InstructionSource, Workload } from '../ports/workload.js';
+import { Catalogue } from '../prefetch/catalogue.js';
+import { CommitsOfCore, InstructionFeed } from '../prefetch/instruction-feed.js';
 import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
-import { findPrefetcher } from '../prefetch/registry.js';
 import { MemorySystem } from './memory-system.js';
 import type { MachineConfig } from './schema.js';
 
@@ -34,7 +35,7 @@ export class Machine {
     workloads: readonly Workload[],
     observersOf: (core: number) => InstructionObserver[] = () => [],
   ) {
-    for (const { sources } of workloads) checkNeeds(config, sources[0]);
+    for (const { sources } of workloads) checkNeeds(context.hostService(Catalogue), config, sources[0]);
     this.memorySystem = new MemorySystem(context, config);
     const frames = new FrameAllocator(
       context,
@@ -71,20 +72,23 @@ export class Machine {
     const { l1i, l1d, l2 } = this.memorySystem.privateCaches[id];
     const mmu = new Mmu(context, id, config.translation, space, l1d);
     l1i.array.prefetchUnit?.translateWith(mmu.itlb);
-    const observers: InstructionObserver[] = [l1i, l1d, l2].flatMap((cache) => {
-      const unit = cache?.array.prefetchUnit;
-      return unit?.watchesInstructions ? [unit] : [];
-    });
-    observers.push(...further);
+    l1d.array.prefetchUnit?.attachDataSide({ source, tlb: mmu.dtlb });
+    const engines = [l1i, l1d, l2].flatMap((cache) => cache?.array.prefetchUnit?.engines ?? []);
+    const watchers = this.memorySystem.throttles.flatMap(({ commitWatchers }) => commitWatchers);
+    const feed = new InstructionFeed([
+      ...engines.map(({ prefetcher }) => prefetcher),
+      ...watchers.map((watcher) => new CommitsOfCore(watcher, id)),
+    ]);
+    const observers = feed.isWatched ? [feed, ...further] : [...further];
     const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, observers, tap };
     return config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
   }
 }
 
-function checkNeeds(config: MachineConfig, source: InstructionSource): void {
+function checkNeeds(catalogue: Catalogue, config: MachineConfig, source: InstructionSource): void {
   for (const level of CACHE_LEVELS) {
     for (const { name } of config[level].prefetcher) {
-      const missing = findPrefetcher(name)?.needs?.find((need) => !source.capabilities.includes(need));
+      const missing = catalogue.prefetcher(name).needs?.find((need) => !source.capabilities.includes(need));
       if (missing === undefined) continue;
       throw new InputError(
         `the ${name} prefetcher at ${level} needs ${CAPABILITY_NAMES[missing]}, which a trace does not hold; ` +

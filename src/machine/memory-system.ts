@@ -10,7 +10,11 @@ import { createNetwork } from '../interconnect/create-network.js';
 import { createMemory } from '../memory/create-memory.js';
 import type { Context } from '../ports/context.js';
 import type { Memory } from '../ports/memory.js';
+import type { PrefetchUnit } from '../prefetch/prefetch-unit.js';
+import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
+import { countPollution, installPrefetchers } from './prefetchers.js';
 import type { MachineConfig } from './schema.js';
+import { MachineThrottleHost } from './throttle-host.js';
 
 export interface PrivateCaches {
   readonly controller: CacheController;
@@ -25,6 +29,7 @@ export class MemorySystem {
   readonly fabric: Fabric;
   readonly privateCaches: PrivateCaches[];
   readonly banks: LlcBank[];
+  readonly throttles: MachineThrottleHost[];
 
   constructor(context: Context, config: MachineConfig, protocols?: Protocols) {
     const { cores, llc } = config;
@@ -39,6 +44,19 @@ export class MemorySystem {
       const tile = Math.floor((index * cores) / banks);
       return new LlcBank(this.fabric, this.memory, { index, tile, settings: llc, counts, takesHints });
     });
+    for (const level of CACHE_LEVELS) {
+      if (config[level].prefetcher.length > 0)
+        installPrefetchers(context, config, level, this.prefetchUnitsAt(level));
+      if (config[level].countPollution) countPollution(context, config, level, this.prefetchUnitsAt(level));
+    }
+    const throttled = CACHE_LEVELS.filter((level) => config[level].throttle.length > 0);
+    this.throttles = throttled.map((level) => new MachineThrottleHost(context, config, level, this));
+  }
+
+  /** Makes them where they are missing, so call it only while the machine is being built. */
+  prefetchUnitsAt(level: CacheLevel): PrefetchUnit[] {
+    const caches = level === 'llc' ? this.banks : this.privateCaches.flatMap((each) => each[level] ?? []);
+    return caches.map((cache) => cache.array.prefetchUnitFor(cache));
   }
 
   private buildPrivateCaches(config: MachineConfig, core: number): PrivateCaches {
@@ -51,6 +69,7 @@ export class MemorySystem {
         counts: new AccessCounts(context, name, null),
         level,
         index: core,
+        cores: config.cores,
         settings: config[level],
         memory,
       };

@@ -36,8 +36,8 @@ export interface FirstLevelCache {
   addClient(client: CacheClient): void;
 
   /**
-   * Looks up `line` on behalf of `origin`, `pc` and `offset`; the caller keeps the message. Stores and
-   * atomics hit only on a line held for writing, and the fill that they wait for may bring it read-only.
+   * Looks up `line` on behalf of `origin`, `pc`, `offset` and the ring slot in `tag`; the caller keeps the
+   * message. Stores and atomics hit only on a line held for writing, and their fill may bring it read-only.
    */
   access(access: Message): number;
 
@@ -51,7 +51,7 @@ export interface FirstLevelCache {
   isReserved(line: number): boolean;
 }
 
-/** Lets a prefetcher at the L1I work on virtual lines. */
+/** Lets a prefetcher at an L1 work on virtual lines. */
 export interface LineTranslator {
   /** The physical line, or -1 while a translation is under way; the client is then told. */
   translateLine(virtualLine: number): number;

@@ -23,6 +23,8 @@ export class Context {
   readonly statistics = new Statistics();
   readonly feedback = new Feedback();
   readonly warnings: string[] = [];
+  /** Whether the measured region has begun. */
+  hasWarmedUp = false;
   readonly seed: number;
   readonly check: boolean;
   readonly clockMHz: number;

@@ -84,6 +84,8 @@ export class Message {
   core = 0;
   // Starts as a fraction so that V8 lays the field out as a double from the first instance on.
   pc = 0.5;
+  /** Of a prefetch: what its prefetcher attached. */
+  metadata = 0;
   /** The sender's own reference, such as an MSHR, which the reply repeats. */
   tag = 0;
   /** The endpoint to which a forward must be answered. */
@@ -171,6 +173,7 @@ export class MessagePool {
     message.origin = cause.origin;
     message.core = cause.core;
     message.pc = cause.pc;
+    message.metadata = cause.metadata;
     return message;
   }
 

@@ -47,6 +47,9 @@ export interface InstructionSource {
 
   /** The L1D has lost the line of the last load-reserved. */
   cancelReservation(): void;
+
+  /** Whether a page walk would find the address readable. A trace cannot tell. */
+  isMapped?(address: number): boolean;
 }
 
 export interface Outcome {

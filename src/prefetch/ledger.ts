@@ -1,34 +1,154 @@
+import { InvariantError } from '../kernel/errors.js';
+import type { CounterOwner } from '../kernel/statistics.js';
+import type { Context } from '../ports/context.js';
+
 /** What a cache remembers, with a line or an MSHR, about a prefetch that no demand has used yet. */
 export const enum PrefetchMark {
   None,
-  /** Issued before the measured region: prefetchers still see it, but the ledger does not. */
+  /** Issued before the measured region: prefetchers still see it, but the ledger's sum does not. */
   Earlier,
   Counted,
+}
+
+/** Who brought a line in: the core, and above it the prefetcher's place in its cache's stack. */
+export const enum Owner {
+  CoreMask = 63,
+  PlaceShift = 6,
+}
+
+/** What is kept with each line of a cache, or with each MSHR. */
+export class PrefetchNotes {
+  readonly marks: Uint8Array;
+  readonly owners: Uint16Array;
+  readonly metadata: Int32Array;
+
+  constructor(entries: number) {
+    this.marks = new Uint8Array(entries);
+    this.owners = new Uint16Array(entries);
+    this.metadata = new Int32Array(entries);
+  }
+
+  set(entry: number, mark: PrefetchMark, owner: number, metadata: number): void {
+    this.marks[entry] = mark;
+    this.owners[entry] = owner;
+    this.metadata[entry] = metadata;
+  }
 }
 
 /**
  * Kept by the cache, not the prefetcher. Every prefetch ends in one bucket:
  * `issued = timely + late + useless + dropped + unresolved`.
  */
-export type Ledger = {
+export const enum Bucket {
   /** Proposed by a prefetcher. */
-  requested: number;
+  Requested,
   /** Absent from the cache, and sent to the next level. */
-  issued: number;
-  timely: number;
-  late: number;
+  Issued,
+  Timely,
+  Late,
   /** Evicted or invalidated unused. */
-  useless: number;
+  Useless,
   /** Cancelled below this cache. */
-  dropped: number;
+  Dropped,
   /** In flight, or resident and unused: counted from the marks, not worked out from the others. */
-  unresolved: number;
-};
+  Unresolved,
+  /** Outside the sum: prefetches from before the measured region that were resolved within it. */
+  EarlierUsed,
+  EarlierUseless,
+  Count,
+}
+
+const BUCKET_NAMES = [
+  'requested',
+  'issued',
+  'timely',
+  'late',
+  'useless',
+  'dropped',
+  'unresolved',
+  'earlierUsed',
+  'earlierUseless',
+] as const;
+
+export type Ledger = Record<(typeof BUCKET_NAMES)[number], number>;
 
 export function newLedger(): Ledger {
-  return { requested: 0, issued: 0, timely: 0, late: 0, useless: 0, dropped: 0, unresolved: 0 };
+  return Object.fromEntries(BUCKET_NAMES.map((name) => [name, 0])) as Ledger;
 }
 
 export function isBalanced(ledger: Ledger): boolean {
   return ledger.issued === ledger.timely + ledger.late + ledger.useless + ledger.dropped + ledger.unresolved;
+}
+
+export interface LedgerBookOptions {
+  name: string;
+  /** The cache's prefetchers. One place after them is for prefetches that other caches aim here. */
+  prefetchers: readonly string[];
+  /** Null for a private cache. */
+  shared: { cores: number; bank: number } | null;
+  notes: readonly PrefetchNotes[];
+}
+
+/** One cache's ledger, kept by owner and reported in total, by prefetcher and, in the LLC, by core and bank. */
+export class LedgerBook implements CounterOwner {
+  private readonly counts: Float64Array;
+  private readonly cores: number;
+  private readonly coreMask: number;
+  private readonly total = newLedger();
+  private readonly byPlace: Ledger[];
+  private readonly byCore: Ledger[];
+
+  constructor(
+    private readonly context: Context,
+    private readonly options: LedgerBookOptions,
+  ) {
+    const { statistics } = context;
+    const { name, prefetchers, shared } = options;
+    this.cores = shared?.cores ?? 1;
+    this.coreMask = shared === null ? 0 : Owner.CoreMask;
+    this.counts = new Float64Array((prefetchers.length + 1) * this.cores * Bucket.Count);
+    statistics.add(`${name}.prefetch`, this.total, this);
+    this.byPlace = prefetchers.map((each) =>
+      statistics.add(`${name}.prefetcher.${each}.prefetch`, newLedger()),
+    );
+    this.byCore = Array.from({ length: shared?.cores ?? 0 }, (_, core) =>
+      statistics.add(`${name}.core${core}.prefetch`, newLedger()),
+    );
+    if (shared !== null) statistics.add(`${name}.bank${shared.bank}.prefetch`, this.total);
+  }
+
+  count(owner: number, bucket: Bucket): void {
+    const account = (owner >> Owner.PlaceShift) * this.cores + (owner & this.coreMask);
+    this.counts[account * Bucket.Count + bucket]++;
+  }
+
+  settleCounters(): void {
+    const { counts, total, byPlace, byCore } = this;
+    for (let at = Bucket.Unresolved; at < counts.length; at += Bucket.Count) counts[at] = 0;
+    for (const { marks, owners } of this.options.notes) {
+      for (let i = 0; i < marks.length; i++)
+        if (marks[i] === PrefetchMark.Counted) this.count(owners[i], Bucket.Unresolved);
+    }
+    const ledgers = [total, ...byPlace, ...byCore];
+    for (const ledger of ledgers) for (const name of BUCKET_NAMES) ledger[name] = 0;
+    counts.forEach((count, at) => {
+      if (count === 0) return;
+      const account = Math.floor(at / Bucket.Count);
+      const parts = [total, byPlace.at(Math.floor(account / this.cores)), byCore.at(account % this.cores)];
+      for (const ledger of parts) if (ledger) ledger[BUCKET_NAMES[at % Bucket.Count]] += count;
+    });
+    const broken = this.context.check && ledgers.find((ledger) => !isBalanced(ledger));
+    if (!broken) return;
+    throw new InvariantError(
+      `the prefetch ledger of ${this.options.name} does not add up: ${JSON.stringify(broken)}`,
+    );
+  }
+
+  countersReset(): void {
+    this.counts.fill(0);
+    for (const { marks } of this.options.notes) {
+      for (let i = 0; i < marks.length; i++)
+        if (marks[i] === PrefetchMark.Counted) marks[i] = PrefetchMark.Earlier;
+    }
+  }
 }

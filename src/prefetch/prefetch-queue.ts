@@ -1,5 +1,12 @@
 import type { FillLevel } from './prefetcher.js';
 
+export interface QueueSettings {
+  prefetchQueue: number;
+  prefetchLatency: number;
+  prefetchQueueFull: 'refuse' | 'drop-oldest';
+  prefetchQueueFilter: boolean;
+}
+
 /** Proposed lines, oldest first. The fields of the oldest are at index `head`. */
 export class PrefetchQueue {
   readonly lines: Float64Array;
@@ -8,33 +15,44 @@ export class PrefetchQueue {
   readonly pcs: Float64Array;
   readonly fillLevels: Uint8Array;
   readonly metadata: Int32Array;
-  readonly cores: Uint8Array;
+  readonly owners: Uint16Array;
   head = 0;
   length = 0;
+  private readonly capacity: number;
+  private readonly latency: number;
+  private readonly dropsOldest: boolean;
+  private readonly filters: boolean;
 
   constructor(
-    readonly capacity: number,
-    private readonly latency: number,
+    settings: QueueSettings,
     private readonly clock: { readonly now: number },
   ) {
+    const capacity = (this.capacity = settings.prefetchQueue);
+    this.latency = settings.prefetchLatency;
+    this.dropsOldest = settings.prefetchQueueFull === 'drop-oldest';
+    this.filters = settings.prefetchQueueFilter;
     this.readyAt = new Float64Array(capacity);
     this.lines = new Float64Array(capacity);
     this.pcs = new Float64Array(capacity);
     this.fillLevels = new Uint8Array(capacity);
     this.metadata = new Int32Array(capacity);
-    this.cores = new Uint8Array(capacity);
+    this.owners = new Uint16Array(capacity);
   }
 
-  /** False if the queue is full. */
-  push(line: number, fill: FillLevel, metadata: number, trigger: { pc: number; core: number }): boolean {
-    if (this.length === this.capacity) return false;
-    const index = (this.head + this.length++) % this.capacity;
+  /** False if the queue is full and refuses it. */
+  push(line: number, fill: FillLevel, metadata: number, owner: number, trigger: { pc: number }): boolean {
+    if (this.filters && this.has(line)) return true;
+    if (this.length === this.capacity) {
+      if (!this.dropsOldest) return false;
+      this.pop();
+    }
+    const index = this.wrap(this.head + this.length++);
     this.lines[index] = line;
     this.readyAt[index] = this.clock.now + this.latency;
     this.pcs[index] = trigger.pc;
     this.fillLevels[index] = fill;
     this.metadata[index] = metadata;
-    this.cores[index] = trigger.core;
+    this.owners[index] = owner;
     return true;
   }
 
@@ -44,13 +62,16 @@ export class PrefetchQueue {
   }
 
   has(line: number): boolean {
-    for (let i = 0; i < this.length; i++)
-      if (this.lines[(this.head + i) % this.capacity] === line) return true;
+    for (let i = 0; i < this.length; i++) if (this.lines[this.wrap(this.head + i)] === line) return true;
     return false;
   }
 
   pop(): void {
-    this.head = (this.head + 1) % this.capacity;
+    this.head = this.wrap(this.head + 1);
     this.length--;
+  }
+
+  private wrap(index: number): number {
+    return index < this.capacity ? index : index - this.capacity;
   }
 }

@@ -1,22 +1,13 @@
-import { InputError } from '../kernel/errors.js';
 import { Tick, type Ticker } from '../kernel/event-bus.js';
-import type { Random } from '../kernel/random.js';
-import type { InstructionObserver, LineTranslator } from '../ports/cache.js';
+import type { LineTranslator } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
-import { BranchKind, Info, type InstructionRing } from '../ports/instruction-ring.js';
-import { isDemand, Message, Origin, Supplier } from '../ports/message.js';
-import type { Ledger } from './ledger.js';
-import { PrefetchQueue } from './prefetch-queue.js';
-import {
-  EvictionCause,
-  FillLevel,
-  type CacheFacts,
-  type CacheLevel,
-  type Prefetcher,
-  type PrefetcherChoice,
-  type PrefetchHost,
-} from './prefetcher.js';
-import { findPrefetcher } from './registry.js';
+import { Message, Origin } from '../ports/message.js';
+import type { PrefetchEngine } from './engine.js';
+import type { DataSide } from './events.js';
+import { Bucket, Owner } from './ledger.js';
+import { PrefetchQueue, type QueueSettings } from './prefetch-queue.js';
+import { PrefetchRecorder, type RecorderOptions } from './recorder.js';
+import { FillLevel } from './prefetcher.js';
 
 /** The cache that a prefetch unit serves. Lines are physical. */
 export interface PrefetchTarget {
@@ -25,109 +16,66 @@ export interface PrefetchTarget {
   isHomeOf?(line: number): boolean;
   contains(line: number): boolean;
   inFlight(line: number): boolean;
-  /** Issues or discards a prefetch; the caller keeps the message. False if it has to wait for an MSHR. */
-  startPrefetch(prefetch: Message, fill: FillLevel, metadata: number): boolean;
+  /**
+   * Issues or discards a prefetch, whose `tag` is its `Owner`; the caller keeps the message. False if it has
+   * to wait for an MSHR.
+   */
+  startPrefetch(prefetch: Message, fill: FillLevel): boolean;
 }
 
-export interface PrefetchUnitOptions {
-  name: string;
-  facts: CacheFacts;
-  choices: readonly PrefetcherChoice[];
-  core: number;
-  /** Cycles from proposing a prefetch to its tag check. */
-  latency: number;
+export interface PrefetchUnitOptions extends RecorderOptions {
+  settings: QueueSettings & { prefetchInWarmup: boolean };
   /** Lines of physical memory. */
   memoryLines: number;
   memoryCyclesPerLine: number;
 }
 
-/** Runs the prefetchers of one cache: shows them its events, and queues and issues what they propose. */
-export class PrefetchUnit implements PrefetchHost, InstructionObserver, Ticker {
-  readonly level: CacheLevel;
-  readonly lineSize: number;
-  readonly linesPerPage: number;
-  readonly lines: number;
-  readonly mshrs: number;
-  readonly queueSize: number;
+/** Queues and issues what the prefetchers of one cache or bank propose, and ticks them. */
+export class PrefetchUnit implements Ticker {
+  readonly name: string;
   readonly memoryCyclesPerLine: number;
-  readonly random: Random;
-  readonly prefetchers: Prefetcher[];
+  readonly recorder: PrefetchRecorder;
+  /** The engines that this unit ticks. */
+  readonly engines: PrefetchEngine[] = [];
   private readonly queue: PrefetchQueue;
+  private readonly isShared: boolean;
+  private readonly worksInWarmup: boolean;
+  /** The place in the ledger of prefetches that private caches aim here. */
+  private readonly hintPlace: number;
   private translator: LineTranslator | null = null;
   private lineLimit: number;
   private readonly ticker: number;
-  /** The earliest cycle at which a prefetcher wants `onTick`. */
+  /** The earliest cycle at which an engine wants `onTick`. */
   private alarm = Infinity;
   private readonly request = new Message();
-
-  // Fractions make V8 lay these fields out as doubles from the start.
-  private readonly access = {
-    line: 0.5,
-    address: 0.5,
-    pc: 0.5,
-    core: 0,
-    origin: Origin.Load,
-    demand: false,
-    hit: false,
-    merged: false,
-    firstUse: false,
-    metadata: 0,
-  };
-  private readonly fill = {
-    line: 0.5,
-    prefetched: false,
-    metadata: 0,
-    core: 0,
-    supplier: Supplier.L2,
-    latency: 0,
-    victim: 0.5,
-  };
-  private readonly eviction = { line: 0.5, cause: EvictionCause.Replacement, unused: false, metadata: 0 };
-  private readonly instruction = { pc: 0.5, length: 0, branch: BranchKind.None, taken: false, target: 0.5 };
+  private readonly parts: object[] = [];
 
   constructor(
     private readonly context: Context,
     private readonly target: PrefetchTarget,
-    private readonly ledger: Ledger,
     options: PrefetchUnitOptions,
   ) {
-    const { facts } = options;
-    this.level = facts.level;
-    this.lineSize = facts.lineSize;
-    this.linesPerPage = facts.linesPerPage;
-    this.lines = facts.lines;
-    this.mshrs = facts.mshrs;
-    this.queueSize = facts.queueSize;
+    this.name = options.name;
     this.memoryCyclesPerLine = options.memoryCyclesPerLine;
-    this.queue = new PrefetchQueue(facts.queueSize, options.latency, context.bus);
+    this.recorder = new PrefetchRecorder(context, this, options);
+    this.queue = new PrefetchQueue(options.settings, context.bus);
+    this.isShared = options.isShared;
+    this.worksInWarmup = options.settings.prefetchInWarmup;
+    this.hintPlace = options.prefetchers.length;
     this.lineLimit = options.memoryLines;
     this.ticker = context.bus.addTicker(this);
-    this.random = context.random(`${options.name}.prefetcher.${options.core}`);
-    this.access.core = options.core;
-    this.access.pc = 0;
-    this.prefetchers = options.choices.map(({ name, parameters }) => {
-      const definition = findPrefetcher(name);
-      if (definition === undefined) throw new InputError(`there is no prefetcher named "${name}"`);
-      const prefetcher = definition.create(parameters, this);
-      if (prefetcher.counters)
-        context.statistics.add(`${options.name}.prefetcher.${name}`, prefetcher.counters);
-      return prefetcher;
-    });
   }
 
-  /** Makes the prefetchers work on virtual lines. */
+  /** Makes the prefetchers of an L1I work on virtual lines. */
   translateWith(translator: LineTranslator): void {
-    this.translator = translator;
-    this.lineLimit = 2 ** 53 / this.lineSize;
+    this.translator = this.recorder.translator = translator;
+    this.lineLimit = 2 ** 53 / this.context.lineSize;
     translator.addClient(this);
   }
 
-  get watchesInstructions(): boolean {
-    return this.prefetchers.some(({ onFetch, onBranch, onCommit }) => onFetch ?? onBranch ?? onCommit);
-  }
-
-  get cycle(): number {
-    return this.context.bus.now;
+  /** Lets the prefetchers of an L1D see virtual addresses and base registers. */
+  attachDataSide(side: DataSide): void {
+    this.recorder.access.dataSide = side;
   }
 
   get mshrsInUse(): number {
@@ -138,20 +86,28 @@ export class PrefetchUnit implements PrefetchHost, InstructionObserver, Ticker {
     return this.queue.length;
   }
 
-  prefetch(line: number, fill = FillLevel.Here, metadata = 0): boolean {
-    const level = this.level === 'llc' ? FillLevel.Here : fill;
+  /** The core of the latest access. */
+  get lastCore(): number {
+    return this.recorder.access.core;
+  }
+
+  propose(line: number, fill: FillLevel, metadata: number, owner: number): boolean {
+    if (!this.worksInWarmup && !this.context.hasWarmedUp) return false;
+    const level = this.isShared ? FillLevel.Here : fill;
     // A prefetch that another cache or bank will make enters that one's ledger when it gets there.
-    if (level === FillLevel.Here && (this.target.isHomeOf?.(line) ?? true)) this.ledger.requested++;
+    if (level === FillLevel.Here && (this.target.isHomeOf?.(line) ?? true))
+      this.recorder.book.count(owner, Bucket.Requested);
     if (!Number.isInteger(line) || line < 0 || line >= this.lineLimit) return false;
-    const accepted = this.queue.push(line, level, metadata, this.access);
+    const accepted = this.queue.push(line, level, metadata, owner, this.recorder.access);
     if (this.queue.length === 1) this.resume();
     return accepted;
   }
 
-  /** Queues another cache's prefetch for the LLC alone. */
-  acceptHint(hint: Message): void {
-    this.ledger.requested++;
-    this.queue.push(hint.line, FillLevel.Here, 0, hint);
+  /** Queues a prefetch of another bank, or a private cache's prefetch for the LLC alone. */
+  acceptHint(hint: Message, fromBank: boolean): void {
+    const owner = fromBank ? hint.tag : (this.hintPlace << Owner.PlaceShift) | hint.core;
+    this.recorder.book.count(owner, Bucket.Requested);
+    this.queue.push(hint.line, FillLevel.Here, hint.metadata, owner, hint);
     this.resume();
   }
 
@@ -165,10 +121,30 @@ export class PrefetchUnit implements PrefetchHost, InstructionObserver, Ticker {
     return (physical >= 0 && this.target.inFlight(physical)) || this.queue.has(line);
   }
 
-  wake(delay: number): void {
-    const cycles = Math.max(0, Math.ceil(delay));
-    this.alarm = Math.min(this.alarm, this.cycle + cycles);
-    this.context.bus.wake(this.ticker, cycles);
+  translate(virtualAddress: number): number {
+    const side = this.recorder.access.dataSide;
+    if (side === null || !(virtualAddress >= 0 && virtualAddress < 2 ** 53)) return -1;
+    const line = Math.floor(virtualAddress / this.context.lineSize);
+    // A page with a frame has been used, which saves most questions to the process.
+    if (side.tlb.peekLine(line) < 0 && side.source.isMapped?.(virtualAddress) === false) return -1;
+    return side.tlb.translateLine(line);
+  }
+
+  cyclesWithMshrsAbove(count: number): number {
+    return this.recorder.occupancy.cyclesAbove(count, this.context.bus.now);
+  }
+
+  shared<Part extends object>(type: new () => Part): Part {
+    const known = this.parts.find((part) => part instanceof type);
+    if (known !== undefined) return known;
+    const part = new type();
+    this.parts.push(part);
+    return part;
+  }
+
+  setAlarm(delay: number): void {
+    this.alarm = Math.min(this.alarm, this.context.bus.now + delay);
+    this.context.bus.wake(this.ticker, delay);
   }
 
   /** Whatever held up the head of the queue may have gone. */
@@ -183,81 +159,21 @@ export class PrefetchUnit implements PrefetchHost, InstructionObserver, Ticker {
   }
 
   tick(): number {
-    if (this.alarm <= this.cycle) this.tickPrefetchers();
+    const { now } = this.context.bus;
+    if (this.alarm <= now) this.tickEngines(now);
     const { queue } = this;
     const isBlocked = queue.length > 0 && queue.wait <= 0 && !this.issueOldest();
     const untilIssue = queue.length === 0 || isBlocked ? Infinity : queue.wait;
-    const delay = Math.min(untilIssue, this.alarm - this.cycle);
+    const delay = Math.min(untilIssue, this.alarm - now);
     return delay === Infinity ? Tick.Sleep : Math.max(Tick.NextCycle, delay);
   }
 
-  accessed(cause: Message, hit: boolean, merged: boolean, firstUse: boolean, metadata: number): void {
-    const { access, prefetchers } = this;
-    access.line = this.visibleLine(cause.line);
-    access.address = access.line * this.lineSize + cause.offset;
-    access.pc = cause.pc;
-    access.core = cause.core;
-    access.origin = cause.origin;
-    access.demand = isDemand(cause.origin);
-    access.hit = hit;
-    access.merged = merged;
-    access.firstUse = firstUse;
-    access.metadata = metadata;
-    for (let i = 0; i < prefetchers.length; i++) prefetchers[i].onAccess?.(access);
-  }
-
-  filled(reply: Message, prefetched: boolean, metadata: number, latency: number, victim: number): void {
-    const { fill, prefetchers } = this;
-    fill.line = this.visibleLine(reply.line);
-    fill.prefetched = prefetched;
-    fill.metadata = metadata;
-    fill.core = reply.core;
-    fill.supplier = reply.supplier;
-    fill.latency = latency;
-    fill.victim = victim < 0 ? -1 : this.visibleLine(victim);
-    for (let i = 0; i < prefetchers.length; i++) prefetchers[i].onFill?.(fill);
-    this.resume();
-  }
-
-  evicted(line: number, cause: EvictionCause, unused: boolean, metadata: number): void {
-    const { eviction, prefetchers } = this;
-    eviction.line = this.visibleLine(line);
-    eviction.cause = cause;
-    eviction.unused = unused;
-    eviction.metadata = metadata;
-    for (let i = 0; i < prefetchers.length; i++) prefetchers[i].onEviction?.(eviction);
-  }
-
-  fetched(ring: InstructionRing, slot: number): void {
-    const { instruction, prefetchers } = this;
-    this.describe(ring, slot);
-    for (let i = 0; i < prefetchers.length; i++) {
-      prefetchers[i].onFetch?.(instruction);
-      if (instruction.branch !== BranchKind.None) prefetchers[i].onBranch?.(instruction);
-    }
-  }
-
-  committed(ring: InstructionRing, slot: number): void {
-    const { instruction, prefetchers } = this;
-    this.describe(ring, slot);
-    for (let i = 0; i < prefetchers.length; i++) prefetchers[i].onCommit?.(instruction);
-  }
-
-  private describe(ring: InstructionRing, slot: number): void {
-    const { instruction } = this;
-    const info = ring.info[slot];
-    instruction.pc = ring.pc[slot];
-    instruction.length = (info >> Info.LengthShift) & Info.LengthMask;
-    instruction.branch = (info >> Info.BranchShift) & Info.BranchMask;
-    instruction.taken = (info & Info.Taken) !== 0;
-    instruction.target = instruction.taken ? ring.target[slot] : 0;
-  }
-
-  private tickPrefetchers(): void {
+  private tickEngines(now: number): void {
+    const { engines } = this;
     this.alarm = Infinity;
-    for (let i = 0; i < this.prefetchers.length; i++) {
-      const delay = this.prefetchers[i].onTick?.() ?? 0;
-      if (delay > 0) this.alarm = Math.min(this.alarm, this.cycle + Math.ceil(delay));
+    for (let i = 0; i < engines.length; i++) {
+      if (engines[i].alarm <= now) engines[i].tick();
+      this.alarm = Math.min(this.alarm, engines[i].alarm);
     }
   }
 
@@ -268,15 +184,13 @@ export class PrefetchUnit implements PrefetchHost, InstructionObserver, Ticker {
     if (line < 0) return false;
     request.line = line;
     request.origin = Origin.Prefetch;
-    request.core = queue.cores[head];
+    request.tag = queue.owners[head];
+    request.core = request.tag & Owner.CoreMask;
     request.pc = queue.pcs[head];
-    if (!this.target.startPrefetch(request, queue.fillLevels[head], queue.metadata[head])) return false;
+    request.metadata = queue.metadata[head];
+    if (!this.target.startPrefetch(request, queue.fillLevels[head])) return false;
     queue.pop();
     return true;
-  }
-
-  private visibleLine(line: number): number {
-    return this.translator === null ? line : this.translator.virtualLineOf(line);
   }
 
   private peek(line: number): number {

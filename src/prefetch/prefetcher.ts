@@ -154,7 +154,10 @@ export interface PrefetchHost extends CacheFacts {
   inFlight(line: number): boolean;
   /** Asks for a call of `onTick` after `delay` cycles. */
   wake(delay: number): void;
-  /** At the L1D, the line of a virtual address, or -1 if its page is not mapped. Elsewhere -1. */
+  /**
+   * At the L1D, the line of a virtual address; elsewhere -1. Also -1 if the page is not mapped, or misses
+   * in the TLB, which then fetches it in its own time.
+   */
   translate(virtualAddress: number): number;
   /** Cycles since the start of the run in which more than `count` MSHRs were in use. */
   cyclesWithMshrsAbove(count: number): number;

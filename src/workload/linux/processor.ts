@@ -8,7 +8,7 @@ import {
   type SourceListener,
 } from '../../ports/workload.js';
 import type { AtomicAccess } from '../../riscv/atomic-unit.js';
-import { GuestFault } from '../../riscv/guest-memory.js';
+import { GuestFault, Protection } from '../../riscv/guest-memory.js';
 import { Hart, Pending, Register, writeRegister, type HartListener } from '../../riscv/hart.js';
 import { dispatch } from './calls/dispatch.js';
 import { Result, SystemCall } from './calls/system-call.js';
@@ -64,6 +64,10 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
 
   get sharesMemory(): boolean {
     return this.kernel.sharesMemory;
+  }
+
+  isMapped(address: number): boolean {
+    return this.kernel.memory.space.isMapped(address, 1, Protection.Read);
   }
 
   supply(wanted: number): Supply {

@@ -1,0 +1,145 @@
+import type { Random } from '../kernel/random.js';
+import type { Context } from '../ports/context.js';
+import { Owner } from './ledger.js';
+import type { PrefetchUnit } from './prefetch-unit.js';
+import {
+  FillLevel,
+  type CacheFacts,
+  type CacheLevel,
+  type Prefetcher,
+  type PrefetcherDefinition,
+  type PrefetchHost,
+  type Traffic,
+} from './prefetcher.js';
+
+export interface EngineOptions {
+  definition: PrefetcherDefinition;
+  parameters: Record<string, unknown>;
+  facts: CacheFacts;
+  /** In its cache's stack of prefetchers. */
+  place: number;
+  /** -1 if it serves all cores. */
+  core: number;
+  /** -1 in a private cache, or if it serves all banks. */
+  bank: number;
+  /** The unit that ticks it. */
+  home: PrefetchUnit;
+  /** Demands at this level, by core. */
+  demands: Float64Array;
+}
+
+/** One copy of a prefetcher, and the host that it sees. */
+export class PrefetchEngine implements PrefetchHost {
+  readonly level: CacheLevel;
+  readonly lineSize: number;
+  readonly linesPerPage: number;
+  readonly lines: number;
+  readonly mshrs: number;
+  readonly queueSize: number;
+  readonly cores: number;
+  readonly memoryCyclesPerLine: number;
+  readonly random: Random;
+  readonly outcomes = { issued: 0, used: 0, late: 0, inFlight: 0 };
+  readonly core: number;
+  readonly bank: number;
+  readonly place: number;
+  readonly prefetcher: Prefetcher;
+  /** The unit whose event it saw last. It differs from `home` only for an engine that serves all banks. */
+  unit: PrefetchUnit;
+  /** The cycle at which it wants `onTick`. */
+  alarm = Infinity;
+  private readonly home: PrefetchUnit;
+  private readonly demands: Float64Array;
+  private readonly counts = { accesses: 0, allAccesses: 0, memoryReads: 0, memoryWrites: 0, memoryPrefetches: 0 };
+
+  constructor(
+    private readonly context: Context,
+    { definition, parameters, facts, place, core, bank, home, demands }: EngineOptions,
+  ) {
+    this.level = facts.level;
+    this.lineSize = facts.lineSize;
+    this.linesPerPage = facts.linesPerPage;
+    this.lines = facts.lines;
+    this.mshrs = facts.mshrs;
+    this.queueSize = facts.queueSize;
+    this.cores = facts.cores;
+    this.memoryCyclesPerLine = home.memoryCyclesPerLine;
+    this.core = core;
+    this.bank = bank;
+    this.place = place;
+    this.unit = this.home = home;
+    this.demands = demands;
+    const name = `${home.name}.prefetcher.${definition.name}`;
+    this.random = context.random(`${name}.${core}.${bank}`);
+    this.prefetcher = definition.create(parameters, this);
+    if (this.prefetcher.counters) context.statistics.add(name, this.prefetcher.counters);
+  }
+
+  get cycle(): number {
+    return this.context.bus.now;
+  }
+
+  get mshrsInUse(): number {
+    return this.unit.mshrsInUse;
+  }
+
+  get queued(): number {
+    return this.unit.queued;
+  }
+
+  /** An engine that serves all cores counts them as one. */
+  get traffic(): Traffic {
+    const { counts, demands } = this;
+    const { feedback } = this.context;
+    counts.allAccesses = this.sum(demands, -1);
+    counts.accesses = this.sum(demands, this.core);
+    counts.memoryReads = this.sum(feedback.memoryReads, this.core);
+    counts.memoryWrites = this.sum(feedback.memoryWrites, this.core);
+    counts.memoryPrefetches = this.sum(feedback.memoryPrefetches, this.core);
+    return counts;
+  }
+
+  prefetch(line: number, fill = FillLevel.Here, metadata = 0): boolean {
+    const core = this.core < 0 ? this.unit.lastCore : this.core;
+    return this.unit.propose(line, fill, metadata, (this.place << Owner.PlaceShift) | core);
+  }
+
+  contains(line: number): boolean {
+    return this.unit.contains(line);
+  }
+
+  inFlight(line: number): boolean {
+    return this.unit.inFlight(line);
+  }
+
+  wake(delay: number): void {
+    const cycles = Math.max(0, Math.ceil(delay));
+    this.alarm = Math.min(this.alarm, this.cycle + cycles);
+    this.home.setAlarm(cycles);
+  }
+
+  translate(virtualAddress: number): number {
+    return this.unit.translate(virtualAddress);
+  }
+
+  cyclesWithMshrsAbove(count: number): number {
+    return this.home.cyclesWithMshrsAbove(count);
+  }
+
+  shared<Part extends object>(type: new () => Part): Part {
+    return this.home.shared(type);
+  }
+
+  tick(): void {
+    this.alarm = Infinity;
+    const delay = this.prefetcher.onTick?.() ?? 0;
+    if (delay > 0) this.alarm = Math.min(this.alarm, this.cycle + Math.ceil(delay));
+  }
+
+  private sum(byCore: Float64Array, core: number): number {
+    if (core >= 0) return byCore[core];
+    let sum = 0;
+    for (let each = 0; each < this.cores; each++) sum += byCore[each];
+    return sum;
+  }
+}

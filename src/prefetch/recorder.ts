@@ -1,0 +1,239 @@
+import type { LineTranslator } from '../ports/cache.js';
+import type { Context } from '../ports/context.js';
+import { isDemand, Origin, type Message } from '../ports/message.js';
+import type { PrefetchEngine } from './engine.js';
+import { Access, Eviction, Fill } from './events.js';
+import { Bucket, LedgerBook, Owner, PrefetchMark, PrefetchNotes } from './ledger.js';
+import { Occupancy } from './occupancy.js';
+import type { PrefetchUnit } from './prefetch-unit.js';
+import type { EvictionCause } from './prefetcher.js';
+import type { CacheWatcher } from './throttle/throttle.js';
+
+export interface RecorderOptions {
+  /** The prefix of its statistics. */
+  name: string;
+  /** The core, or for the LLC the bank. */
+  index: number;
+  isShared: boolean;
+  cores: number;
+  slots: number;
+  mshrs: number;
+  prefetchers: readonly string[];
+}
+
+/**
+ * Follows each prefetch of one cache or bank to its end in the ledger, and shows the cache's events to its
+ * prefetchers and watchers.
+ */
+export class PrefetchRecorder {
+  readonly book: LedgerBook;
+  readonly occupancy: Occupancy;
+  readonly access: Access;
+  readonly watchers: CacheWatcher[] = [];
+  /** For each core, the engines that see its events, by their place in the stack. */
+  readonly stacks: PrefetchEngine[][];
+  /** Demands by core; the caches of a level share it. */
+  demands: Float64Array;
+  translator: LineTranslator | null = null;
+  private readonly index: number;
+  private readonly lines: PrefetchNotes;
+  private readonly mshrs: PrefetchNotes;
+  private readonly beganAsPrefetch: Uint8Array;
+  private readonly fill = new Fill();
+  private readonly eviction = new Eviction();
+
+  constructor(
+    private readonly context: Context,
+    private readonly unit: PrefetchUnit,
+    { name, index, isShared, cores, slots, mshrs, prefetchers }: RecorderOptions,
+  ) {
+    this.index = index;
+    this.lines = new PrefetchNotes(slots);
+    this.mshrs = new PrefetchNotes(mshrs);
+    this.beganAsPrefetch = new Uint8Array(mshrs);
+    this.occupancy = new Occupancy(mshrs);
+    const shared = isShared ? { cores, bank: index } : null;
+    this.book = new LedgerBook(context, { name, prefetchers, shared, notes: [this.lines, this.mshrs] });
+    this.access = new Access(context.lineSize);
+    this.access.core = isShared ? 0 : index;
+    this.access.pc = 0;
+    this.stacks = new Array<PrefetchEngine[]>(cores).fill([]);
+    this.demands = new Float64Array(cores);
+  }
+
+  /** Whether an MSHR holds a prefetch of this cache that no demand has joined. */
+  isUnclaimed(mshr: number): boolean {
+    return this.mshrs.marks[mshr] !== PrefetchMark.None;
+  }
+
+  /** An MSHR was taken for something other than a prefetch of this cache. */
+  missed(mshr: number, core: number): void {
+    this.mshrs.set(mshr, PrefetchMark.None, core, 0);
+    this.beganAsPrefetch[mshr] = 0;
+    this.occupancy.change(1, this.context.bus.now);
+  }
+
+  issued(mshr: number, { tag: owner, metadata, core }: Message): void {
+    this.mshrs.set(mshr, PrefetchMark.Counted, owner, metadata);
+    this.beganAsPrefetch[mshr] = 1;
+    this.occupancy.change(1, this.context.bus.now);
+    this.book.count(owner, Bucket.Issued);
+    this.context.feedback.prefetchesIssued[core]++;
+    const engine = this.engineOf(owner);
+    if (engine === null) return;
+    engine.outcomes.issued++;
+    engine.outcomes.inFlight++;
+  }
+
+  /** An MSHR was freed with no line to show for it. */
+  abandoned(mshr: number): void {
+    const { marks, owners } = this.mshrs;
+    if (marks[mshr] === PrefetchMark.Counted) this.book.count(owners[mshr], Bucket.Dropped);
+    this.release(mshr);
+    this.unit.resume();
+  }
+
+  /** An access found its line in `slot`, if only read-only. */
+  found(cause: Message, slot: number, hit: boolean, merged: boolean): void {
+    this.accessed(cause, this.lines, slot, hit, merged);
+  }
+
+  notFound(cause: Message, mshr: number, merged: boolean): void {
+    this.accessed(cause, this.mshrs, mshr, false, merged);
+  }
+
+  /** A line came in other than by a fill. */
+  written(slot: number, core: number): void {
+    this.lines.owners[slot] = core;
+  }
+
+  /** `victim` is the line that `evicted` was last told of, or -1. */
+  filled(reply: Message, slot: number, latency: number, victim: number): void {
+    const { fill, mshrs, watchers } = this;
+    const mshr = reply.tag;
+    const owner = mshrs.owners[mshr];
+    const metadata = mshrs.metadata[mshr];
+    // An upgrade of a prefetched line settled it when it missed; only a racing copy can still be marked.
+    this.resolveUnused(slot);
+    this.lines.set(slot, mshrs.marks[mshr], owner, metadata);
+    this.release(mshr);
+    fill.line = this.visibleLine(reply.line);
+    fill.prefetched = this.beganAsPrefetch[mshr] === 1;
+    fill.core = reply.core;
+    fill.origin = reply.origin;
+    fill.supplier = reply.supplier;
+    fill.latency = latency;
+    fill.victim = victim < 0 ? -1 : this.eviction.line;
+    fill.victimUnused = victim >= 0 && this.eviction.unused;
+    const stack = this.stacks[reply.core];
+    for (let place = 0; place < stack.length; place++) {
+      fill.own = fill.prefetched && place === owner >> Owner.PlaceShift;
+      fill.metadata = fill.own ? metadata : 0;
+      this.enter(stack[place]).prefetcher.onFill?.(fill);
+    }
+    for (let i = 0; i < watchers.length; i++) watchers[i].onFill?.(fill, this.index);
+    this.unit.resume();
+  }
+
+  evicted(line: number, slot: number, cause: EvictionCause): void {
+    const { eviction, lines, watchers } = this;
+    const owner = lines.owners[slot];
+    eviction.line = this.visibleLine(line);
+    eviction.cause = cause;
+    eviction.unused = this.resolveUnused(slot);
+    const stack = this.stacks[(this.fill.victimCore = owner & Owner.CoreMask)];
+    for (let place = 0; place < stack.length; place++) {
+      const isOwner = place === owner >> Owner.PlaceShift;
+      eviction.own = isOwner && eviction.unused;
+      eviction.metadata = isOwner ? lines.metadata[slot] : 0;
+      this.enter(stack[place]).prefetcher.onEviction?.(eviction);
+    }
+    for (let i = 0; i < watchers.length; i++) watchers[i].onEviction?.(eviction, this.index);
+  }
+
+  /** A line goes from the prefetch buffer into the cache. */
+  moved(from: number, to: number): void {
+    const { lines } = this;
+    lines.set(to, lines.marks[from], lines.owners[from], lines.metadata[from]);
+    lines.marks[from] = PrefetchMark.None;
+  }
+
+  /** Where a watcher wants a core's prefetch in the LRU stack, or -1. */
+  insertionPoint(core: number): number {
+    const { watchers } = this;
+    for (let i = 0; i < watchers.length; i++) {
+      const point = watchers[i].insertionPoint?.(core, this.index);
+      if (point !== undefined) return point;
+    }
+    return -1;
+  }
+
+  private accessed(cause: Message, notes: PrefetchNotes, entry: number, hit: boolean, merged: boolean): void {
+    const { access, watchers } = this;
+    const demand = isDemand(cause.origin);
+    const firstUse = demand && notes.marks[entry] !== PrefetchMark.None;
+    const owner = firstUse ? this.engineOf(notes.owners[entry]) : null;
+    if (firstUse) this.resolveUsed(notes, entry, owner);
+    if (demand) this.demands[cause.core]++;
+    access.line = this.visibleLine(cause.line);
+    access.address = access.line * this.context.lineSize + cause.offset;
+    access.pc = cause.pc;
+    access.core = cause.core;
+    access.origin = cause.origin;
+    access.slot = cause.tag;
+    access.demand = demand;
+    access.hit = hit;
+    access.merged = merged;
+    access.firstUse = firstUse;
+    const fromAbove = cause.origin === Origin.Prefetch ? cause.metadata : 0;
+    const stack = this.stacks[cause.core];
+    for (let place = 0; place < stack.length; place++) {
+      access.own = stack[place] === owner;
+      access.metadata = access.own ? notes.metadata[entry] : fromAbove;
+      this.enter(stack[place]).prefetcher.onAccess?.(access);
+    }
+    for (let i = 0; i < watchers.length; i++) watchers[i].onAccess?.(access, this.index);
+  }
+
+  private resolveUsed(notes: PrefetchNotes, entry: number, engine: PrefetchEngine | null): void {
+    const owner = notes.owners[entry];
+    const isLate = notes === this.mshrs;
+    const bucket = isLate ? Bucket.Late : Bucket.Timely;
+    this.book.count(owner, notes.marks[entry] === PrefetchMark.Counted ? bucket : Bucket.EarlierUsed);
+    notes.marks[entry] = PrefetchMark.None;
+    this.context.feedback.prefetchesUsed[owner & Owner.CoreMask]++;
+    if (engine === null) return;
+    engine.outcomes.used++;
+    if (isLate) engine.outcomes.late++;
+  }
+
+  /** Returns whether the slot held an unused prefetch. */
+  private resolveUnused(slot: number): boolean {
+    const { marks, owners } = this.lines;
+    if (marks[slot] === PrefetchMark.None) return false;
+    this.book.count(owners[slot], marks[slot] === PrefetchMark.Counted ? Bucket.Useless : Bucket.EarlierUseless);
+    marks[slot] = PrefetchMark.None;
+    return true;
+  }
+
+  private release(mshr: number): void {
+    this.mshrs.marks[mshr] = PrefetchMark.None;
+    this.occupancy.change(-1, this.context.bus.now);
+    const engine = this.beganAsPrefetch[mshr] === 1 ? this.engineOf(this.mshrs.owners[mshr]) : null;
+    if (engine !== null) engine.outcomes.inFlight--;
+  }
+
+  private engineOf(owner: number): PrefetchEngine | null {
+    const stack = this.stacks[owner & Owner.CoreMask];
+    return owner >> Owner.PlaceShift < stack.length ? stack[owner >> Owner.PlaceShift] : null;
+  }
+
+  private enter(engine: PrefetchEngine): PrefetchEngine {
+    if (engine.unit !== this.unit) engine.unit = this.unit;
+    return engine;
+  }
+
+  private visibleLine(line: number): number {
+    return this.translator === null ? line : this.translator.virtualLineOf(line);
+  }
+}
