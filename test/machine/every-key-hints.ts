@@ -46,8 +46,11 @@ const HINTS: [RegExp, Hint][] = [
   [/^os\.fileWriteLimit/, { workload: 'program', value: 0 }],
 ];
 
+/** Each file in `hints/` exports further rows as its default. */
+const FURTHER = Object.values(import.meta.glob('./hints/*.ts', { eager: true, import: 'default' })).flat();
+
 export function hintFor(key: string) {
-  const hints = HINTS.filter(([pattern]) => pattern.test(key)).map(([, hint]) => hint);
+  const hints = [...HINTS, ...(FURTHER as typeof HINTS)].filter(([pattern]) => pattern.test(key)).map(([, hint]) => hint);
   const merged: Hint = Object.assign({}, ...hints);
   return { ...merged, set: hints.flatMap(({ set }) => set ?? []) };
 }
