@@ -41,7 +41,16 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   ) {
     const context = (this.context = fabric.context);
     const bankBits = { low: fabric.interleaveBits, count: fabric.bankBits };
-    const options: CacheOptions = { name: 'llc', level: 'llc', index, cores: fabric.cores, settings, counts, memory, bankBits };
+    const options: CacheOptions = {
+      name: 'llc',
+      level: 'llc',
+      index,
+      cores: fabric.cores,
+      settings,
+      counts,
+      memory,
+      bankBits,
+    };
     this.latency = settings.latency;
     this.inclusive = settings.inclusive;
     this.port = context.bus.addPort(`llc.bank${index}`, (message) => this.receive(message));

@@ -50,7 +50,13 @@ export class PrefetchEngine implements PrefetchHost {
   alarm = Infinity;
   private readonly home: PrefetchUnit;
   private readonly demands: Float64Array;
-  private readonly counts = { accesses: 0, allAccesses: 0, memoryReads: 0, memoryWrites: 0, memoryPrefetches: 0 };
+  private readonly counts = {
+    accesses: 0,
+    allAccesses: 0,
+    memoryReads: 0,
+    memoryWrites: 0,
+    memoryPrefetches: 0,
+  };
 
   constructor(
     private readonly context: Context,

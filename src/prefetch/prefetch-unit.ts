@@ -136,7 +136,7 @@ export class PrefetchUnit implements Ticker {
 
   shared<Part extends object>(type: new () => Part): Part {
     const known = this.parts.find((part) => part instanceof type);
-    if (known !== undefined) return known;
+    if (known !== undefined) return known as Part;
     const part = new type();
     this.parts.push(part);
     return part;

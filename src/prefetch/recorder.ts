@@ -211,7 +211,10 @@ export class PrefetchRecorder {
   private resolveUnused(slot: number): boolean {
     const { marks, owners } = this.lines;
     if (marks[slot] === PrefetchMark.None) return false;
-    this.book.count(owners[slot], marks[slot] === PrefetchMark.Counted ? Bucket.Useless : Bucket.EarlierUseless);
+    this.book.count(
+      owners[slot],
+      marks[slot] === PrefetchMark.Counted ? Bucket.Useless : Bucket.EarlierUseless,
+    );
     marks[slot] = PrefetchMark.None;
     return true;
   }

@@ -174,7 +174,10 @@ describe('a prefetch buffer', () => {
     }
     expect(spies[0].evictions).toMatchObject([{ line: 1, unused: true, own: true }]);
     const filledAt = [];
-    system.privateCaches[0].l1d.addClient({ filled: () => filledAt.push(spies[0].host.cycle), mshrFreed() {} });
+    system.privateCaches[0].l1d.addClient({
+      filled: () => filledAt.push(spies[0].host.cycle),
+      mshrFreed() {},
+    });
     const startedAt = spies[0].host.cycle;
     expect(start(0, 2)).toBeGreaterThanOrEqual(0);
     wait();
@@ -199,7 +202,14 @@ describe('a prefetch buffer', () => {
 
 describe('the pollution count', () => {
   it('names whose prefetch cost whom a miss', () => {
-    const tiny = ['l1d.size=64', 'l1d.ways=1', 'l2.enabled=false', 'llc.size=64', 'llc.ways=1', 'llc.banks=1'];
+    const tiny = [
+      'l1d.size=64',
+      'l1d.ways=1',
+      'l2.enabled=false',
+      'llc.size=64',
+      'llc.ways=1',
+      'llc.banks=1',
+    ];
     const { spies, access, wait, stats } = rig([...tiny, 'llc.countPollution=true'], { llc: ['a'] });
     access(1, 1);
     access(1, 2);

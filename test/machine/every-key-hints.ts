@@ -50,7 +50,9 @@ const HINTS: [RegExp, Hint][] = [
 const FURTHER = Object.values(import.meta.glob('./hints/*.ts', { eager: true, import: 'default' })).flat();
 
 export function hintFor(key: string) {
-  const hints = [...HINTS, ...(FURTHER as typeof HINTS)].filter(([pattern]) => pattern.test(key)).map(([, hint]) => hint);
+  const hints = [...HINTS, ...(FURTHER as typeof HINTS)]
+    .filter(([pattern]) => pattern.test(key))
+    .map(([, hint]) => hint);
   const merged: Hint = Object.assign({}, ...hints);
   return { ...merged, set: hints.flatMap(({ set }) => set ?? []) };
 }

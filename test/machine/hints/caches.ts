@@ -2,7 +2,10 @@ const eager = (level: string) => [`${level}.prefetcher=next-line`, `${level}.pre
 
 export default [
   ...['l1i', 'l1d', 'l2', 'llc'].flatMap((level) => [
-    [new RegExp(`^${level}\\.(prefetch(Mshrs|InWarmup|Buffer|Engines)|countPollution)`), { set: eager(level) }],
+    [
+      new RegExp(`^${level}\\.(prefetch(Mshrs|InWarmup|Buffer|Engines)|countPollution)`),
+      { set: eager(level) },
+    ],
     [new RegExp(`^${level}\\.prefetchQueue(Full|Filter)`), { set: [`${level}.prefetchQueue=4`] }],
     [new RegExp(`^${level}\\.prefetchBuffer\\.(?!lines)`), { set: [`${level}.prefetchBuffer.lines=4`] }],
   ]),
