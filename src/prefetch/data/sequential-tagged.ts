@@ -3,6 +3,7 @@ import { flag, integer } from '../../kernel/settings.js';
 import { CACHE_LEVELS, definePrefetcher } from '../prefetcher.js';
 import type { AccessEvent, Aggressiveness, Prefetcher, PrefetchHost } from '../prefetcher.js';
 import { degreeLadder, ladderDegreesSetting } from './ladder.js';
+import { isAbsent } from './lines.js';
 import { staysInPage } from './page.js';
 import { DEMANDS_AND_PREFETCHES, originsSetting, Trigger } from './triggers.js';
 
@@ -81,9 +82,7 @@ class SequentialTaggedPrefetcher implements Prefetcher {
     burst.line += this.parameters.step;
     burst.remaining--;
     // A paced burst leaves the tag check to the queue. Instant ones would clog it with the last one's lines.
-    if (this.parameters.paced || !(host.contains(burst.line) || host.inFlight(burst.line))) {
-      host.prefetch(burst.line);
-    }
+    if (this.parameters.paced || isAbsent(host, burst.line)) host.prefetch(burst.line);
   }
 }
 

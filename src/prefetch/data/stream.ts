@@ -4,6 +4,7 @@ import { flag, integer } from '../../kernel/settings.js';
 import { definePrefetcher } from '../prefetcher.js';
 import type { AccessEvent, Aggressiveness, CacheFacts, Prefetcher, PrefetchHost } from '../prefetcher.js';
 import { checkLadder, ladderDegreesSetting, ladderDistancesSetting, ladderOf } from './ladder.js';
+import { blockBits } from './lines.js';
 import { staysInPage } from './page.js';
 import { DEMANDS_AND_PREFETCHES, originsSetting, Trigger } from './triggers.js';
 
@@ -16,8 +17,6 @@ const enum State {
   /** A third has confirmed it. */
   Monitoring,
 }
-
-const ADDRESS_BITS = 48;
 
 const schema = z
   .strictObject({
@@ -149,7 +148,7 @@ class StreamPrefetcher implements Prefetcher {
 }
 
 function storageBits({ streams, distance, ladderDistances }: Parameters, cache: CacheFacts): number {
-  const start = ADDRESS_BITS - bitsFor(cache.lineSize);
+  const start = blockBits(cache.lineSize);
   const span = bitsFor(Math.max(distance, ...ladderDistances) + 1);
   const stateAndDirection = 3;
   return streams * (start + span + stateAndDirection + bitsFor(streams));

@@ -5,6 +5,7 @@ import type { AccessEvent, Aggressiveness, CacheFacts, Prefetcher, PrefetchHost 
 import { LruTable } from '../tables/lru-table.js';
 import { SaturatingCounters } from '../tables/saturating-counters.js';
 import { degreeLadder, ladderDegreesSetting } from './ladder.js';
+import { isAbsent } from './lines.js';
 import { staysInPage } from './page.js';
 import { originsSetting, Trigger, triggerSetting } from './triggers.js';
 
@@ -101,7 +102,7 @@ class StridePrefetcher implements Prefetcher {
       if (!staysInPage(access.line, offset, linesPerPage)) return;
       // Most of these lines were asked for by the last trigger, and would only clog the queue.
       const line = access.line + offset;
-      if (!this.host.contains(line) && !this.host.inFlight(line)) this.host.prefetch(line);
+      if (isAbsent(this.host, line)) this.host.prefetch(line);
     }
   }
 }
