@@ -8,7 +8,15 @@ import { buildBundledScenario, listBundledScenarios } from '../scenario/bundled.
 import { encodeScenario } from '../scenario/encoding.js';
 import { isScenarioSource, loadScenario } from '../scenario/load.js';
 import type { ScenarioProgram } from '../scenario/program.js';
-import { bundledArguments, listBundledWorkloads } from '../workload/bundled.js';
+import { bundledArguments, listBundledWorkloads, sharedArguments } from '../workload/bundled.js';
+import {
+  groupMembers,
+  KERNELS,
+  listCollections,
+  mixMembers,
+  PARALLEL_KERNELS,
+  UNENDING,
+} from '../workload/collections.js';
 import { requireReadableFile, trying } from './host-files.js';
 
 export interface FoundWorkload extends InputFile {
@@ -17,6 +25,32 @@ export interface FoundWorkload extends InputFile {
 }
 
 type Parameters = Record<string, string>;
+
+/** Replaces the name of a seeded mix by those of its programs. */
+export function expandMixes(names: string[]): string[] {
+  return names.flatMap((name) => (isFile(name) ? undefined : mixMembers(name)) ?? [name]);
+}
+
+/**
+ * The workloads, if all are kernels for memory studies, which can share parameters.
+ * Those that an instruction count will stop repeat until it does, unless told how often.
+ */
+export function findKernels(
+  names: string[],
+  parameters: Parameters,
+  counted: boolean,
+): FoundWorkload[] | undefined {
+  const allowed = names.length === 1 ? [...KERNELS, ...PARALLEL_KERNELS] : KERNELS;
+  if (!names.every((name) => allowed.includes(name) && !isFile(name))) return undefined;
+  const bundled = listBundledWorkloads();
+  const kernels = names.flatMap((name) => bundled.filter((workload) => workload.name === name));
+  const guestArguments = sharedArguments(kernels, { ...(counted ? UNENDING : {}), ...parameters });
+  return kernels.map(({ path }) => ({ name: basename(path), path, guestArguments }));
+}
+
+function isFile(name: string): boolean {
+  return existsSync(name) && !statSync(name).isDirectory();
+}
 
 /** A file comes before a bundled workload of the same name; a folder does not. */
 export async function findWorkload(name: string, parameters: Parameters): Promise<FoundWorkload> {
@@ -60,7 +94,10 @@ function bundledNames(): string[] {
 }
 
 function refuseUnknown(name: string): never {
-  const near = nearest(name, bundledNames());
+  if (groupMembers(name) !== undefined) {
+    throw new InputError(`${name} is a group of separate runs; give it to \`fetchline compare\``);
+  }
+  const near = nearest(name, [...bundledNames(), ...listCollections().map((collection) => collection.name)]);
   const hint = near === undefined ? 'see `fetchline list workloads`' : `did you mean ${near}?`;
   throw new InputError(`there is no file or bundled workload "${name}"; ${hint}`);
 }

@@ -5,7 +5,7 @@ import { coresNeeded } from '../run/default-cores.js';
 import type { InputFile, RunRequest } from '../run/request.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
 import { kindOf } from '../run/workload-kind.js';
-import { findWorkload, type FoundWorkload } from './find-workload.js';
+import { expandMixes, findKernels, findWorkload, type FoundWorkload } from './find-workload.js';
 import { guestFiles } from './host-files.js';
 import { nameAndValue } from './option-values.js';
 import {
@@ -24,7 +24,7 @@ export async function runSource(
   options: RunOptions,
   find = findWorkload,
 ): Promise<RunSource> {
-  const found = await findAll(names, options, find);
+  const found = await findAll(expandMixes(names), options, find);
   const cycles = options.cycles ?? null;
   if (found.some(({ path }) => isSnapshotFile(path))) {
     if (found.length > 1) throw new InputError('a snapshot cannot be part of a mix; run it alone');
@@ -75,6 +75,8 @@ async function findAll(
   find: typeof findWorkload,
 ): Promise<FoundWorkload[]> {
   const parameters = Object.fromEntries(assignments('--param', options.param ?? []));
+  const kernels = findKernels(names, parameters, instructionCounts(options).instructions !== null);
+  if (kernels !== undefined) return kernels;
   const distinct = [...new Set(names)];
   if (options.param !== undefined && distinct.length > 1) {
     throw new InputError('--param cannot be used with a mix of different workloads');

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { packagePath } from '../kernel/package-path.js';
+import { PARALLEL_FORMS } from './collections.js';
 import { parameterValues, type Parameterised } from './parameters.js';
 import { TRAFFIC_PATTERNS } from './traffic/patterns.js';
 
@@ -8,6 +9,8 @@ export interface BundledWorkload extends Parameterised {
   summary: string;
   /** Absolute path of its file. */
   path: string;
+  /** Where the program's own defaults differ from those of `parameters`. */
+  programDefaults?: Record<string, string>;
 }
 
 type Manifest = Record<string, Pick<BundledWorkload, 'summary' | 'parameters'>>;
@@ -23,6 +26,18 @@ export function listBundledPrograms(): BundledWorkload[] {
   }));
 }
 
+/** `NAME-parallel` is the program NAME with a thread on each core. */
+function parallelForm(program: BundledWorkload): BundledWorkload {
+  const { threads } = program.parameters;
+  return {
+    name: `${program.name}-parallel`,
+    summary: `${program.name} with a thread on each core`,
+    path: program.path,
+    parameters: { ...program.parameters, threads: { ...threads, default: '0' } },
+    programDefaults: { threads: threads.default },
+  };
+}
+
 export function listBundledWorkloads(): BundledWorkload[] {
   const generators = Object.values(TRAFFIC_PATTERNS).map(({ name, summary, parameters }) => ({
     name,
@@ -30,7 +45,9 @@ export function listBundledWorkloads(): BundledWorkload[] {
     path: packagePath('scenarios', 'traffic', name),
     parameters,
   }));
-  return [...listBundledPrograms(), ...generators];
+  const programs = listBundledPrograms();
+  const parallel = programs.filter(({ name }) => PARALLEL_FORMS.includes(name)).map(parallelForm);
+  return [...programs, ...parallel, ...generators];
 }
 
 /**
@@ -38,8 +55,16 @@ export function listBundledWorkloads(): BundledWorkload[] {
  * arguments lie on the guest's stack, so two ways to write one request would otherwise be two different runs.
  */
 export function bundledArguments(workload: BundledWorkload, parameters: Record<string, string>): string[] {
-  const defaults = parameterValues(workload, {});
+  const defaults = parameterValues(workload, workload.programDefaults ?? {});
   return Object.entries(parameterValues(workload, parameters)).flatMap(([name, value]) =>
     value === defaults[name] ? [] : [`${name}=${value}`],
   );
+}
+
+/** The one list of arguments that the programs of a mix share: each value that any of them has to be told. */
+export function sharedArguments(workloads: BundledWorkload[], parameters: Record<string, string>): string[] {
+  const needed = new Set(workloads.flatMap((workload) => bundledArguments(workload, parameters)));
+  return Object.entries(parameterValues(workloads[0], parameters))
+    .map(([name, value]) => `${name}=${value}`)
+    .filter((argument) => needed.has(argument));
 }

@@ -14,6 +14,7 @@ const CATALOGUES: Record<string, () => Promise<Listed[]>> = {
   workloads: async () => [
     ...(await import('../../scenario/bundled.js')).listBundledScenarios(),
     ...(await import('../../workload/bundled.js')).listBundledWorkloads(),
+    ...(await import('../../workload/collections.js')).listCollections(),
   ],
   studies: () => Promise.resolve([]),
 };
