@@ -1,3 +1,4 @@
+import { fixedOffset } from './data/fixed-offset.js';
 import { sequentialTagged } from './data/sequential-tagged.js';
 import { stream } from './data/stream.js';
 import { describeSetting, listSettings, type SettingDescription } from '../kernel/setting-list.js';
@@ -15,6 +16,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   bestOffset,
   stream,
   sequentialTagged,
+  fixedOffset,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [];
