@@ -1,3 +1,4 @@
+import { ghb } from './data/ghb.js';
 import { fixedOffset } from './data/fixed-offset.js';
 import { sequentialTagged } from './data/sequential-tagged.js';
 import { stream } from './data/stream.js';
@@ -17,6 +18,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   stream,
   sequentialTagged,
   fixedOffset,
+  ghb,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [];
