@@ -1,3 +1,4 @@
+import { ampm } from './data/ampm.js';
 import { ghb } from './data/ghb.js';
 import { fixedOffset } from './data/fixed-offset.js';
 import { sequentialTagged } from './data/sequential-tagged.js';
@@ -19,6 +20,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   sequentialTagged,
   fixedOffset,
   ghb,
+  ampm,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [];
