@@ -1,3 +1,4 @@
+import { sms } from './data/sms/sms.js';
 import { ampm } from './data/ampm.js';
 import { ghb } from './data/ghb.js';
 import { fixedOffset } from './data/fixed-offset.js';
@@ -21,6 +22,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   fixedOffset,
   ghb,
   ampm,
+  sms,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [];
