@@ -1,3 +1,4 @@
+import { sandbox } from './data/sandbox/sandbox.js';
 import { sms } from './data/sms/sms.js';
 import { ampm } from './data/ampm.js';
 import { ghb } from './data/ghb.js';
@@ -23,6 +24,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   ghb,
   ampm,
   sms,
+  sandbox,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [];
