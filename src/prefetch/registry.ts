@@ -1,3 +1,4 @@
+import { fdp } from './throttle/fdp/fdp.js';
 import { sandbox } from './data/sandbox/sandbox.js';
 import { sms } from './data/sms/sms.js';
 import { ampm } from './data/ampm.js';
@@ -27,7 +28,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   sandbox,
 ];
 
-export const throttleDefinitions: readonly ThrottleDefinition[] = [];
+export const throttleDefinitions: readonly ThrottleDefinition[] = [fdp];
 
 export interface MechanismListing {
   name: string;
