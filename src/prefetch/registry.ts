@@ -1,3 +1,4 @@
+import { hpac } from './throttle/hpac/hpac.js';
 import { fdp } from './throttle/fdp/fdp.js';
 import { sandbox } from './data/sandbox/sandbox.js';
 import { sms } from './data/sms/sms.js';
@@ -28,7 +29,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   sandbox,
 ];
 
-export const throttleDefinitions: readonly ThrottleDefinition[] = [fdp];
+export const throttleDefinitions: readonly ThrottleDefinition[] = [fdp, hpac];
 
 export interface MechanismListing {
   name: string;
