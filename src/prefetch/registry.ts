@@ -1,3 +1,4 @@
+import { abs } from './throttle/abs/abs.js';
 import { hpac } from './throttle/hpac/hpac.js';
 import { fdp } from './throttle/fdp/fdp.js';
 import { sandbox } from './data/sandbox/sandbox.js';
@@ -29,7 +30,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   sandbox,
 ];
 
-export const throttleDefinitions: readonly ThrottleDefinition[] = [fdp, hpac];
+export const throttleDefinitions: readonly ThrottleDefinition[] = [fdp, hpac, abs];
 
 export interface MechanismListing {
   name: string;
