@@ -1,3 +1,4 @@
+import { caffeine } from './throttle/caffeine/caffeine.js';
 import { abs } from './throttle/abs/abs.js';
 import { hpac } from './throttle/hpac/hpac.js';
 import { fdp } from './throttle/fdp/fdp.js';
@@ -30,7 +31,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   sandbox,
 ];
 
-export const throttleDefinitions: readonly ThrottleDefinition[] = [fdp, hpac, abs];
+export const throttleDefinitions: readonly ThrottleDefinition[] = [fdp, hpac, abs, caffeine];
 
 export interface MechanismListing {
   name: string;
