@@ -1,3 +1,4 @@
+import { threadCriticality } from './throttle/thread-criticality/thread-criticality.js';
 import { caffeine } from './throttle/caffeine/caffeine.js';
 import { abs } from './throttle/abs/abs.js';
 import { hpac } from './throttle/hpac/hpac.js';
@@ -31,7 +32,13 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   sandbox,
 ];
 
-export const throttleDefinitions: readonly ThrottleDefinition[] = [fdp, hpac, abs, caffeine];
+export const throttleDefinitions: readonly ThrottleDefinition[] = [
+  fdp,
+  hpac,
+  abs,
+  caffeine,
+  threadCriticality,
+];
 
 export interface MechanismListing {
   name: string;
