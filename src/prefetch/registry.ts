@@ -1,3 +1,4 @@
+import { berti } from './data/berti/berti.js';
 import { threadCriticality } from './throttle/thread-criticality/thread-criticality.js';
 import { caffeine } from './throttle/caffeine/caffeine.js';
 import { abs } from './throttle/abs/abs.js';
@@ -30,6 +31,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   ampm,
   sms,
   sandbox,
+  berti,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
