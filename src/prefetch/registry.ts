@@ -1,3 +1,4 @@
+import { ipcp } from './data/ipcp/ipcp.js';
 import { berti } from './data/berti/berti.js';
 import { threadCriticality } from './throttle/thread-criticality/thread-criticality.js';
 import { caffeine } from './throttle/caffeine/caffeine.js';
@@ -32,6 +33,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   sms,
   sandbox,
   berti,
+  ipcp,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
