@@ -1,3 +1,4 @@
+import { costEffectiveStride } from './data/cost-effective-stride/cost-effective-stride.js';
 import { ipcp } from './data/ipcp/ipcp.js';
 import { berti } from './data/berti/berti.js';
 import { threadCriticality } from './throttle/thread-criticality/thread-criticality.js';
@@ -34,6 +35,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   sandbox,
   berti,
   ipcp,
+  costEffectiveStride,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
