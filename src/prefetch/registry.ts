@@ -1,3 +1,4 @@
+import { hybridAdaptive } from './data/hybrid-adaptive/hybrid-adaptive.js';
 import { costEffectiveStride } from './data/cost-effective-stride/cost-effective-stride.js';
 import { ipcp } from './data/ipcp/ipcp.js';
 import { berti } from './data/berti/berti.js';
@@ -36,6 +37,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   berti,
   ipcp,
   costEffectiveStride,
+  hybridAdaptive,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
