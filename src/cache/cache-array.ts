@@ -1,7 +1,7 @@
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { Memory } from '../ports/memory.js';
-import { isDemand, Origin, type Message } from '../ports/message.js';
+import { isAwaited, isDemand, Origin, type Message } from '../ports/message.js';
 import { newLedger } from '../prefetch/ledger.js';
 import { PrefetchUnit, type PrefetchTarget } from '../prefetch/prefetch-unit.js';
 import { EvictionCause, type CacheLevel } from '../prefetch/prefetcher.js';
@@ -50,6 +50,8 @@ export class CacheArray {
   victimVersion = 0;
   /** Whether the last `miss` took a new MSHR. */
   isNew = false;
+  /** Whether it was the first demand to join a prefetch, of this cache or of one above. */
+  hasClaimed = false;
 
   private readonly counts: AccessCounts;
   private readonly policy: ReplacementPolicy;
@@ -111,6 +113,7 @@ export class CacheArray {
     const mshr = this.takeMshr(access);
     if (mshr < 0) return -1;
     const { recorder, isNew } = this;
+    this.hasClaimed = isAwaited(access) && this.mshrs.claim(mshr) && !isNew;
     this.counts.count(access.core, access.origin, isNew ? Outcome.Miss : Outcome.Merge);
     if (recorder === null) return mshr;
     if (slot >= 0) recorder.found(access, slot, false, !isNew);
@@ -122,6 +125,7 @@ export class CacheArray {
   hitInBuffer(access: Message, slot: number): number {
     const mshr = this.takeMshr(access);
     if (mshr < 0) return -1;
+    this.mshrs.claim(mshr);
     this.countHit(access);
     this.recorder?.found(access, slot, true, false);
     return mshr;
@@ -160,6 +164,7 @@ export class CacheArray {
   fill(reply: Message, state: LineState): void {
     const { mshrs, recorder } = this;
     const isUnclaimed = this.isUnclaimedPrefetch(reply.tag);
+    reply.isPromoted = mshrs.awaited[reply.tag] === 1;
     const slot = this.insert(reply, state, reply.version, isUnclaimed);
     const latency = this.context.bus.now - mshrs.startedAt[reply.tag];
     if (isDemand(reply.origin)) this.counters.missCycles += latency;

@@ -101,6 +101,10 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
 
   protected receive(fill: Message): void {
     if (fill.kind === MessageKind.Timer) return this.endBufferHit(fill);
+    if (fill.kind === MessageKind.Dropped) {
+      if (this.giveUp(fill)) this.offerMshr(Supplier.Memory);
+      return;
+    }
     const { array } = this;
     const mshr = fill.tag;
     const dirties = array.mshrs.written[mshr] === 1 && fill.state !== LineState.Shared;
@@ -116,8 +120,13 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     if (array.victimLine >= 0) this.retireVictim(fill);
     this.context.messages.release(fill);
     for (let i = 0; i < clients.length; i++) clients[i].filled(mshr, supplier);
-    // They take turns to go first, or a stream of loads could keep a store from ever getting an MSHR.
+    this.offerMshr(supplier);
+  }
+
+  /** Clients take turns to go first, or a stream of loads could keep a store from ever getting an MSHR. */
+  private offerMshr(supplier: Supplier): void {
     if (!this.refusedAny) return;
+    const { clients } = this;
     this.refusedAny = false;
     const first = (this.firstClient = (this.firstClient + 1) % clients.length);
     for (let i = 0; i < clients.length; i++) clients[(first + i) % clients.length].mshrFreed(supplier);
@@ -159,6 +168,7 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     const writes = isWrite(access.origin);
     if (writes) array.mshrs.written[mshr] = 1;
     if (array.isNew) this.sendMiss(writes ? MessageKind.ReadForWrite : MessageKind.Read, access, mshr);
+    else if (array.hasClaimed) this.sendPromotion(access);
     return mshr;
   }
 

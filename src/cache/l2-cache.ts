@@ -48,6 +48,8 @@ export class L2Cache extends PrivateCache implements NextLevel {
 
   protected receive(message: Message): void {
     if (message.kind === MessageKind.Fill) this.fill(message);
+    else if (message.kind === MessageKind.Promote) this.promote(message);
+    else if (message.kind === MessageKind.Dropped) this.drop(message);
     else if (!this.lookUp(message)) this.retries.push(message);
   }
 
@@ -64,7 +66,25 @@ export class L2Cache extends PrivateCache implements NextLevel {
     if (mshr < 0) return false;
     array.mshrs.waiting[mshr].push(request);
     if (array.isNew) this.sendMiss(request.kind, request, mshr);
+    else if (array.hasClaimed) this.sendPromotion(request);
     return true;
+  }
+
+  private promote(promotion: Message): void {
+    const { mshrs } = this.array;
+    this.retries.promote(promotion.line);
+    if (mshrs.claim(mshrs.find(promotion.line))) this.sendPromotion(promotion);
+    this.context.messages.release(promotion);
+  }
+
+  private drop(dropped: Message): void {
+    const waiting = this.array.mshrs.waiting[dropped.tag];
+    if (!this.giveUp(dropped)) return;
+    for (let prefetch = waiting.shift(); prefetch !== null; prefetch = waiting.shift()) {
+      prefetch.kind = MessageKind.Dropped;
+      this.controller.portOf(prefetch.source).deliver(prefetch);
+    }
+    this.retry();
   }
 
   private fill(fill: Message): void {
@@ -77,6 +97,10 @@ export class L2Cache extends PrivateCache implements NextLevel {
       if (satisfies(state, request)) this.answer(request, state, version, supplier);
       else this.retries.push(request);
     }
+    this.retry();
+  }
+
+  private retry(): void {
     for (let count = this.retries.length; count > 0 && !this.array.mshrs.full; count--) {
       const request = this.retries.shift();
       if (request !== null) this.receive(request);

@@ -5,7 +5,7 @@ import type { Port } from '../kernel/port.js';
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { Memory } from '../ports/memory.js';
-import { MessageKind, MessageQueue, Origin, Supplier, type Message } from '../ports/message.js';
+import { isAwaited, MessageKind, MessageQueue, Origin, Supplier, type Message } from '../ports/message.js';
 import type { PrefetchTarget } from '../prefetch/prefetch-unit.js';
 import type { AccessCounts } from './access-counts.js';
 import { CacheArray, type CacheOptions } from './cache-array.js';
@@ -32,6 +32,10 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   private readonly ticker: number;
   private readonly inclusive: boolean;
   private readonly inbox = new MessageQueue();
+  private readonly demandsFirst: boolean;
+  /** With `demandsFirst`: the private caches' prefetches, and whether the bank's own next one waits too. */
+  private readonly prefetchInbox = new MessageQueue();
+  private prefetchAwaitsPort = false;
   private lastStart = -1;
 
   constructor(
@@ -53,6 +57,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
     };
     this.latency = settings.latency;
     this.inclusive = settings.inclusive;
+    this.demandsFirst = settings.demandsFirst;
     this.port = context.bus.addPort(`llc.bank${index}`, (message) => this.receive(message));
     this.endpoint = fabric.network.attach(this.port, tile, settings.requestQueue);
     this.memoryClient = memory.attach(this.port);
@@ -94,6 +99,12 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
     reply.readyAt = this.context.bus.now + this.latency;
     array.mshrs.waiting[mshr].push(reply);
     if (array.isNew) this.readMemory(reply, mshr);
+    else if (array.hasClaimed) this.sendPromotion(reply.line);
+  }
+
+  promote(line: number): void {
+    const { mshrs } = this.array;
+    if (mshrs.claim(mshrs.find(line))) this.sendPromotion(line);
   }
 
   bypassed(request: Message): void {
@@ -125,6 +136,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
       this.fabric.sendHint(prefetch, this.endpoint);
       return true;
     }
+    if (this.demandsFirst && !this.takePort()) return false;
     if (this.contains(line) || this.inFlight(line) || this.directory.tracks(line)) return true;
     if (this.array.mshrs.fullForPrefetch) return false;
     this.readMemory(prefetch, this.array.allocatePrefetch(prefetch));
@@ -132,24 +144,81 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   }
 
   tick(): number {
-    const request = this.lastStart === this.context.bus.now ? null : this.inbox.shift();
+    const { inbox, prefetchInbox } = this;
+    const request = this.lastStart === this.context.bus.now ? null : (inbox.shift() ?? prefetchInbox.shift());
     if (request !== null) this.start(request);
-    return this.inbox.length > 0 ? Tick.NextCycle : Tick.Sleep;
+    if (this.prefetchAwaitsPort && this.isPortFree) {
+      this.prefetchAwaitsPort = false;
+      this.array.prefetchUnit?.resume();
+    }
+    return inbox.length + prefetchInbox.length > 0 || this.prefetchAwaitsPort ? Tick.NextCycle : Tick.Sleep;
+  }
+
+  private get isPortFree(): boolean {
+    return this.inbox.length + this.prefetchInbox.length === 0 && this.lastStart !== this.context.bus.now;
+  }
+
+  /** For the tag check of the bank's own prefetch. */
+  private takePort(): boolean {
+    const { bus } = this.context;
+    this.prefetchAwaitsPort = !this.isPortFree;
+    if (this.prefetchAwaitsPort) bus.wake(this.ticker, 1);
+    else this.lastStart = bus.now;
+    return !this.prefetchAwaitsPort;
   }
 
   private receive(message: Message): void {
-    if (message.kind === MessageKind.MemoryData) return this.fill(message);
-    if (message.kind > MessageKind.PrefetchHint) return this.directory.receive(message);
-    if (this.inbox.length === 0 && this.lastStart !== this.context.bus.now) return this.start(message);
-    this.inbox.push(message);
+    const { kind } = message;
+    if (kind === MessageKind.MemoryData) return this.fill(message);
+    if (kind === MessageKind.Dropped) return this.drop(message);
+    if (kind > MessageKind.PrefetchHint) return this.directory.receive(message);
+    if (this.demandsFirst && kind === MessageKind.PrefetchHint) return this.takeHint(message);
+    // A prefetch that gives way waits for the tick, by when the cycle's demands have arrived.
+    if (this.demandsFirst && kind === MessageKind.GetS && !isAwaited(message))
+      this.prefetchInbox.push(message);
+    else if (this.inbox.length === 0 && this.lastStart !== this.context.bus.now) return this.start(message);
+    else this.inbox.push(message);
     this.context.bus.wake(this.ticker, 0);
   }
 
   private start(request: Message): void {
     this.lastStart = this.context.bus.now;
-    if (request.kind !== MessageKind.PrefetchHint) return this.directory.receive(request);
-    this.array.prefetchUnit?.acceptHint(request, request.source >= this.fabric.cores);
-    this.fabric.releaseHint(request);
+    if (request.kind === MessageKind.PrefetchHint) return this.takeHint(request);
+    if (request.kind !== MessageKind.Promote) return this.directory.receive(request);
+    this.prefetchInbox.promote(request.line);
+    this.directory.promote(request.line);
+    this.fabric.network.releaseRequest(this.endpoint);
+    this.context.messages.release(request);
+  }
+
+  private takeHint(hint: Message): void {
+    this.array.prefetchUnit?.acceptHint(hint, hint.source >= this.fabric.cores);
+    this.fabric.releaseHint(hint);
+  }
+
+  private sendPromotion(line: number): void {
+    if (!this.fabric.promotes) return;
+    const { bus, messages } = this.context;
+    bus.post(this.memory.port, messages.take(MessageKind.Promote, line), this.latency);
+  }
+
+  private drop(dropped: Message): void {
+    const { array } = this;
+    const mshr = dropped.tag;
+    const isWanted = array.mshrs.awaited[mshr] === 1;
+    dropped.isPromoted = isWanted;
+    if (isWanted) this.readMemory(dropped, mshr);
+    this.context.messages.release(dropped);
+    if (isWanted) return;
+    // The directory lets one request for a line through at a time.
+    const reply = array.mshrs.waiting[mshr].shift();
+    array.abandon(mshr);
+    if (reply !== null) {
+      reply.kind = MessageKind.Dropped;
+      reply.source = reply.destination;
+      this.directory.receive(reply);
+    }
+    this.directory.mshrFreed();
   }
 
   private readMemory(cause: Message, mshr: number): void {

@@ -11,6 +11,8 @@ export class MshrFile {
   readonly startedAt: Float64Array;
   /** Whether a store is among the accesses that wait. */
   readonly written: Uint8Array;
+  /** Whether a demand waits, in this cache or above it. */
+  readonly awaited: Uint8Array;
   /** The messages to answer. An L1's clients keep their own lists. */
   readonly waiting: MessageQueue[];
   readonly capacity: number;
@@ -32,6 +34,7 @@ export class MshrFile {
     this.startedAt = new Float64Array(capacity);
     this.isReserved = new Uint8Array(capacity);
     this.written = new Uint8Array(capacity);
+    this.awaited = new Uint8Array(capacity);
     this.waiting = Array.from({ length: capacity }, () => new MessageQueue());
     this.freeList = Uint16Array.from({ length: capacity }, (_, index) => index);
   }
@@ -57,6 +60,7 @@ export class MshrFile {
     this.lines[entry] = line;
     this.startedAt[entry] = now;
     this.written[entry] = 0;
+    this.awaited[entry] = 0;
     this.filter[line & (Filter.Size - 1)]++;
     return entry;
   }
@@ -65,6 +69,13 @@ export class MshrFile {
     const entry = this.allocate(line, now);
     this.reservedInUse += this.isReserved[entry] = Number(this.reserved > 0);
     return entry;
+  }
+
+  /** Notes that a demand waits for the entry, which may be -1. Returns whether none did before. */
+  claim(entry: number): boolean {
+    if (entry < 0 || this.awaited[entry] === 1) return false;
+    this.awaited[entry] = 1;
+    return true;
   }
 
   free(entry: number): void {

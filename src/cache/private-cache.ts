@@ -93,6 +93,22 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
     return slot >= 0;
   }
 
+  /** Tells the next level that a demand has joined the line's prefetch. */
+  protected sendPromotion(cause: Message): void {
+    if (!this.controller.fabric.promotes) return;
+    this.next.request(this.context.messages.derive(MessageKind.Promote, cause), this.missDelay);
+  }
+
+  /** Frees the MSHR of a dropped prefetch. False if a demand has joined it, and it is asked for again. */
+  protected giveUp(dropped: Message): boolean {
+    const isWanted = this.array.mshrs.awaited[dropped.tag] === 1;
+    dropped.isPromoted = isWanted;
+    if (isWanted) this.sendMiss(MessageKind.Read, dropped, dropped.tag);
+    else this.array.abandon(dropped.tag);
+    this.context.messages.release(dropped);
+    return !isWanted;
+  }
+
   protected sendMiss(kind: MessageKind, cause: Message, mshr: number): void {
     const request = this.context.messages.derive(kind, cause);
     request.source = this.id;

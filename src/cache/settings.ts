@@ -87,6 +87,7 @@ export const llcSettings = section({
     'core',
     'A copy of each prefetcher for every core, for every bank, or for every core in every bank',
   ),
+  demandsFirst: flag(false, "Whether a prefetch's tag check needs a cycle in which no demand wants the bank"),
   requestQueue: integer(32, 1, 1024, 'Requests that a bank holds before it pushes back'),
 });
 

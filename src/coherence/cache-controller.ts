@@ -2,6 +2,7 @@ import { InvariantError } from '../kernel/errors.js';
 import type { Port } from '../kernel/port.js';
 import { LineState, type CoherenceObserver } from '../ports/cache.js';
 import {
+  isAwaited,
   MessageKind,
   MessageQueue,
   Origin,
@@ -18,7 +19,7 @@ import { TransitionTable } from './transition-table.js';
 
 /** One of a core's private caches, as the controller sees it. */
 export interface PrivateCopies {
-  /** Takes `Fill`. */
+  /** Takes `Fill` and `Dropped`. */
   readonly port: Port<Message>;
   stateOf(line: number): LineState;
   /** 0 if absent. */
@@ -78,7 +79,10 @@ export class CacheController {
     return this.caches[cache].port;
   }
 
-  /** Takes a `Read` or `ReadForWrite`, and answers with a `Fill` once the core has the permission. */
+  /**
+   * Takes a `Read` or `ReadForWrite`, and answers with a `Fill` once the core has the permission, or with
+   * `Dropped`. Also takes a `Promote`.
+   */
   request(message: Message, delay: number): void {
     if (delay === 0) this.port.deliver(message);
     else this.fabric.context.bus.post(this.port, message, delay);
@@ -133,6 +137,10 @@ export class CacheController {
       if (message.tag === this.holds && this.heldForward !== null) this.endHold();
       return this.messages.release(message);
     }
+    if (kind === MessageKind.Promote) {
+      this.promote(message, this.transactions.find(line));
+      return this.messages.release(message);
+    }
     if (line === this.heldLine && kind >= MessageKind.FwdGetS && kind <= MessageKind.Recall) {
       return this.deferForward(message);
     }
@@ -147,6 +155,15 @@ export class CacheController {
       const version = state === LineState.Invalid ? 0 : this.newestVersion(line);
       this.apply(stableState(state), eventOf(message, null), message, null, version);
     }
+  }
+
+  /** A demand waits for the line. That changes no state, so it is not in the table. */
+  private promote(cause: Message, transaction: Transaction | null): void {
+    this.stalled.promote(cause.line);
+    const request = transaction?.request ?? null;
+    if (request === null || isAwaited(request)) return;
+    request.isPromoted = true;
+    this.sendHome(MessageKind.Promote, cause, 0);
   }
 
   private deferForward(forward: Message): void {
@@ -169,7 +186,10 @@ export class CacheController {
     version: number,
   ): void {
     const transition = this.table.lookUp(state, event, message.line);
-    if (transition === null) return this.stalled.push(message);
+    if (transition === null) {
+      if (this.fabric.promotes && isAwaited(message)) this.promote(message, current);
+      return this.stalled.push(message);
+    }
     const { next, actions } = transition;
     const transaction =
       current ?? (next > CacheState.M ? this.transactions.open(message.line, version) : null);
@@ -214,13 +234,17 @@ export class CacheController {
         transaction.acks--;
         return true;
       case CacheAction.fill: {
-        const { request } = transaction;
-        if (request === null) throw new InvariantError(`no request awaits line ${message.line}`);
-        transaction.request = null;
+        const request = takeRequest(transaction);
         this.fabric.checker?.checkGrant(this.core, message.line, grantOf(next));
         const cycles = this.fabric.context.bus.now - request.sentAt;
         this.observer?.gained(this.core, message.line, next === CacheState.M, cycles);
         this.fill(request, grantOf(next), transaction.version, transaction.supplier);
+        return true;
+      }
+      case CacheAction.refuse: {
+        const request = takeRequest(transaction);
+        request.kind = MessageKind.Dropped;
+        this.portOf(request.source).deliver(request);
         return true;
       }
       default:
@@ -293,6 +317,13 @@ export class CacheController {
   }
 }
 
+function takeRequest(transaction: Transaction): Message {
+  const { request } = transaction;
+  if (request === null) throw new InvariantError(`no request awaits line ${transaction.line}`);
+  transaction.request = null;
+  return request;
+}
+
 function stableState(state: LineState): CacheState {
   // The first four cache states are numbered as the line states are.
   return state as number as CacheState;
@@ -327,6 +358,8 @@ function eventOf(message: Message, transaction: Transaction | null): CacheEvent 
       return message.acks + (transaction?.acks ?? 0) === 0 ? CacheEvent.Ownership : CacheEvent.EarlyOwnership;
     case MessageKind.InvAck:
       return transaction?.acks === 1 ? CacheEvent.LastInvAck : CacheEvent.InvAck;
+    case MessageKind.Dropped:
+      return CacheEvent.Dropped;
     default:
       throw new InvariantError(`a cache controller received a message of kind ${message.kind}`);
   }

@@ -38,6 +38,8 @@ export enum CacheEvent {
   EarlyOwnership,
   InvAck,
   LastInvAck,
+  /** Memory has cancelled the prefetch. */
+  Dropped,
 }
 
 export enum CacheAction {
@@ -58,6 +60,7 @@ export enum CacheAction {
   invalidate,
   downgrade,
   fill,
+  refuse,
 }
 
 const { I, S, E, M, IS_D, IM_AD, IM_A, SM_AD, SM_A, MI_A, EI_A, SI_A, II_A } = CacheState;
@@ -108,6 +111,7 @@ export const cacheProtocol: CacheProtocol = {
       ...requestsStall,
       [On.DataShared]: to(S, Do.takeData, Do.sendUnblock, Do.fill),
       [On.DataExclusive]: to(E, Do.takeData, Do.sendUnblock, Do.fill),
+      [On.Dropped]: to(I, Do.refuse),
     },
     [IM_AD]: {
       [On.Load]: STALL,

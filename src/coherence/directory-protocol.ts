@@ -36,6 +36,8 @@ export enum DirectoryEvent {
   OwnerAck,
   InvAck,
   LastInvAck,
+  /** Memory has cancelled the read that was to supply a prefetch. */
+  Dropped,
 }
 
 export enum DirectoryAction {
@@ -49,6 +51,7 @@ export enum DirectoryAction {
   recallSharers,
   recallOwner,
   sendPutAck,
+  sendDropped,
   addSharer,
   removeSharer,
   demoteOwner,
@@ -96,8 +99,8 @@ export const directoryProtocol: DirectoryProtocol = {
       [On.PutStale]: to(O, Do.sendPutAck),
       [On.Recall]: to(I_D, Do.recallOwner),
     },
-    [S_U]: { ...busy, [On.Unblock]: to(S) },
-    [O_U]: { ...busy, [On.Unblock]: to(O) },
+    [S_U]: { ...busy, [On.Unblock]: to(S), [On.Dropped]: to(S, Do.removeSharer, Do.sendDropped) },
+    [O_U]: { ...busy, [On.Unblock]: to(O), [On.Dropped]: to(I, Do.sendDropped) },
     [S_UD]: {
       ...busy,
       [On.Unblock]: to(S_D),

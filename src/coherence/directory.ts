@@ -1,6 +1,13 @@
 import { lowestBit } from '../kernel/bits.js';
 import { InvariantError } from '../kernel/errors.js';
-import { MessageKind, MessageQueue, Supplier, type Message, type MessagePool } from '../ports/message.js';
+import {
+  isAwaited,
+  MessageKind,
+  MessageQueue,
+  Supplier,
+  type Message,
+  type MessagePool,
+} from '../ports/message.js';
 import { DirectoryAction, DirectoryEvent, DirectoryState } from './directory-protocol.js';
 import { DirectoryStore } from './directory-store.js';
 import type { Fabric } from './fabric.js';
@@ -13,6 +20,8 @@ export interface HomeStorage {
   canSupply(line: number): boolean;
   /** Sends `reply` to its `destination` once the data is there. */
   supply(reply: Message): void;
+  /** A demand now waits for the line, which may be on its way from memory as a prefetch. */
+  promote(line: number): void;
   /** Counts a request that needs no data from the bank. */
   bypassed(request: Message): void;
   writeToLlc(message: Message): void;
@@ -44,12 +53,19 @@ export class Directory {
     return this.store.has(line);
   }
 
-  /** Takes a request, a response, or the bank's own `Recall`. */
+  /** Takes a request, a response, or the bank's own `Recall` or `Dropped`. */
   receive(message: Message): void {
     const { line } = message;
     const isResponse = message.kind >= MessageKind.DataShared;
     const state = this.present(message);
     if (isResponse && state <= DirectoryState.O) this.retryStalled(line);
+  }
+
+  /** Gives the line's prefetches the rank of a demand, wherever in the bank they wait. */
+  promote(line: number): void {
+    this.stalled.promote(line);
+    this.starved.promote(line);
+    this.storage.promote(line);
   }
 
   mshrFreed(): void {
@@ -68,6 +84,7 @@ export class Directory {
     const transition = this.table.lookUp(state, this.eventOf(message, entry, state), line);
     if (transition === null) {
       this.fabric.counters.stalledRequests++;
+      if (this.fabric.promotes && kind <= MessageKind.GetM && isAwaited(message)) this.promote(line);
       this.stalled.push(message);
     } else if (kind === MessageKind.Recall && this.storage.contains(line)) {
       // The line came back while its recall waited.
@@ -123,6 +140,8 @@ export class Directory {
         return DirectoryEvent.OwnerAck;
       case MessageKind.InvAck:
         return store.acks(entry) === 1 ? DirectoryEvent.LastInvAck : DirectoryEvent.InvAck;
+      case MessageKind.Dropped:
+        return DirectoryEvent.Dropped;
       default:
         throw new InvariantError(`a directory received a message of kind ${kind}`);
     }
@@ -164,6 +183,8 @@ export class Directory {
         return this.forward(MessageKind.Recall, message, store.owner(entry));
       case DirectoryAction.sendPutAck:
         return this.send(this.messages.derive(MessageKind.PutAck, message), message.source);
+      case DirectoryAction.sendDropped:
+        return this.send(this.messages.derive(MessageKind.Dropped, message), message.source);
       case DirectoryAction.addSharer:
         return store.addSharer(entry, message.source);
       case DirectoryAction.removeSharer:

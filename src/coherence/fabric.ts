@@ -22,6 +22,8 @@ export interface FabricShape {
   banks: number;
   /** Consecutive lines in one bank. */
   interleave: number;
+  /** Whether memory wants to hear that a demand has joined a prefetch. */
+  promotes?: boolean;
 }
 
 /** What the coherence controllers share. Endpoints are the cores in order, then the banks. */
@@ -29,6 +31,7 @@ export class Fabric {
   readonly cores: number;
   readonly bankBits: number;
   readonly interleaveBits: number;
+  readonly promotes: boolean;
   readonly checker: CoherenceChecker | null;
   readonly counters = { invalidations: 0, downgrades: 0, upgrades: 0, recalls: 0, stalledRequests: 0 };
   private readonly hintsUnderWay: Uint8Array;
@@ -43,6 +46,7 @@ export class Fabric {
     this.cores = shape.cores;
     this.bankBits = bitsFor(shape.banks);
     this.interleaveBits = bitsFor(shape.interleave);
+    this.promotes = shape.promotes ?? false;
     this.checker = context.check ? new CoherenceChecker(context.bus) : null;
     this.hintsUnderWay = new Uint8Array(shape.cores + shape.banks);
     this.#protocols = protocols;

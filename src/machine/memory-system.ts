@@ -36,7 +36,8 @@ export class MemorySystem {
     const banks = bankCount(llc, cores);
     const network = createNetwork(context, config.interconnect, cores);
     this.memory = createMemory(context, config.memory);
-    this.fabric = new Fabric(context, network, { cores, banks, interleave: llc.interleave }, protocols);
+    const shape = { cores, banks, interleave: llc.interleave, promotes: this.memory.takesPromotions };
+    this.fabric = new Fabric(context, network, shape, protocols);
     this.privateCaches = Array.from({ length: cores }, (_, core) => this.buildPrivateCaches(config, core));
     const takesHints = [config.l1i, config.l1d, config.l2].some((cache) => cache.prefetcher.length > 0);
     const counts = new AccessCounts(context, 'llc', cores);

@@ -10,10 +10,10 @@ import { Command, type IssuedCommand } from './command.js';
 import type { Contention } from './contention.js';
 import type { Device } from './device.js';
 import type { DramClock } from './dram-clock.js';
+import { ReadAges, type Dropper } from './read-ages.js';
 import { RequestQueue } from './request-queue.js';
 import { RowOutcome, type Request } from './request.js';
 import { createPrefetchAwareScheduler, createScheduler } from './schedulers/create-scheduler.js';
-import type { PrefetchAwareScheduler } from './schedulers/prefetch-aware.js';
 import type { MemorySettings } from './settings.js';
 import { WriteDrain } from './write-drain.js';
 
@@ -30,7 +30,7 @@ export interface ChannelParts {
  * The controller of one channel. After every arrival and every command it plans the next command, and it
  * sleeps for as long as that can go unnoticed. Cycles are DRAM cycles unless a name says otherwise.
  */
-export class Channel implements Ticker {
+export class Channel implements Ticker, Dropper {
   observer: BankObserver | null = null;
   private readonly bus: Bus;
   private readonly messages: MessagePool;
@@ -46,8 +46,8 @@ export class Channel implements Ticker {
   private readonly byQueue = { reads: { rowHits: 0, rowMisses: 0 }, writes: { rowHits: 0, rowMisses: 0 } };
 
   private readonly banks: Banks;
-  private readonly prefetchAware: PrefetchAwareScheduler | null;
-  private readonly longestWait: number;
+  /** Null unless the scheduler is prefetch-aware. */
+  private readonly ages: ReadAges | null;
   private readonly drain: WriteDrain;
   private readonly reads: RequestQueue;
   private readonly writes: RequestQueue;
@@ -64,8 +64,6 @@ export class Channel implements Ticker {
   private planned: Request | null = null;
   private plannedAt = Infinity;
   private alarmCoreCycle = Infinity;
-  /** No queued read is overdue, or to be dropped, before then. */
-  private reviewCoreCycle = Infinity;
 
   constructor(context: Context, settings: MemorySettings, parts: ChannelParts, channel: number) {
     this.bus = context.bus;
@@ -86,18 +84,20 @@ export class Channel implements Ticker {
       mergedWrites: 0,
       writeDrains: 0,
       queueFull: 0,
+      promotions: 0,
+      droppedPrefetches: 0,
       busBusyCycles: 0,
     });
 
     const { holdBank } = settings;
     this.banks = new Banks(this.device, { channel, holdBank, check: context.check, log: parts.log });
     const plain = createScheduler(settings);
-    this.prefetchAware = createPrefetchAwareScheduler(settings, context.feedback);
-    this.longestWait = settings.longestWait;
+    const aware = createPrefetchAwareScheduler(settings, context.feedback);
     this.drain = new WriteDrain(settings);
-    this.reads = new RequestQueue(Command.Read, settings.readQueue, this.banks, this.prefetchAware ?? plain);
+    this.reads = new RequestQueue(Command.Read, settings.readQueue, this.banks, aware ?? plain);
     this.writes = new RequestQueue(Command.Write, settings.writeQueue, this.banks, plain);
     this.serving = this.reads;
+    this.ages = aware && new ReadAges(aware, this.reads, settings.longestWait, this.device.burstsPerLine);
   }
 
   /** Every command before this cycle has been issued. */
@@ -114,7 +114,7 @@ export class Channel implements Ticker {
     const { now } = this.bus;
     const arrival = this.clock.dramCycleFrom(now);
     while (this.plannedAt < arrival) this.step();
-    if (this.prefetchAware?.update(now)) this.reviewCoreCycle = now;
+    this.ages?.update(now);
     if (this.overflow.head === null && this.hasRoomFor(message)) {
       this.cycle = Math.max(this.cycle, arrival);
       this.admit(message, bank, row);
@@ -126,11 +126,37 @@ export class Channel implements Ticker {
     this.setAlarm();
   }
 
+  /** Gives the line's prefetch, if it still waits, the rank of a demand. */
+  promote(line: number, bank: number): void {
+    const arrival = this.clock.dramCycleFrom(this.bus.now);
+    while (this.plannedAt < arrival) this.step();
+    const request = this.reads.find(line, bank);
+    if (request?.isPrefetch) {
+      this.counters.promotions++;
+      request.isPrefetch = false;
+      request.overtaken = 0;
+      this.cycle = Math.max(this.cycle, arrival);
+      this.reads.choose(bank);
+      this.plan();
+    } else if (this.overflow.promote(line)) {
+      this.counters.promotions++;
+    }
+    this.setAlarm();
+  }
+
+  drop(prefetch: Request): void {
+    this.counters.droppedPrefetches++;
+    if (prefetch === this.starved) this.starved = null;
+    this.observer?.readLeft(prefetch.bank, prefetch.message.core, this.cycle);
+    this.reads.remove(prefetch, false);
+    this.clients.refuse(prefetch.message, Math.max(this.controllerLatency, 1));
+  }
+
   tick(): number {
     const { now } = this.bus;
     if (now < this.alarmCoreCycle) return Tick.Sleep;
     this.alarmCoreCycle = Infinity;
-    if (now >= this.reviewCoreCycle && this.prefetchAware !== null) this.review(this.prefetchAware);
+    if (this.ages !== null && now >= this.ages.reviewAt) this.review(this.ages);
     const limit = this.clock.dramCycleFrom(now + 1);
     while (this.plannedAt < limit) this.step();
     this.setAlarm();
@@ -146,33 +172,21 @@ export class Channel implements Ticker {
     if (this.plannedAt === Infinity) return;
     const { now } = this.bus;
     const slack =
-      this.overflow.head === null && this.prefetchAware === null ? this.device.tCL + this.device.tBL - 1 : 0;
-    const coreCycle = Math.min(this.clock.coreCycleOf(this.plannedAt + slack), this.reviewCoreCycle);
+      this.overflow.head === null && this.ages === null ? this.device.tCL + this.device.tBL - 1 : 0;
+    const coreCycle = Math.min(
+      this.clock.coreCycleOf(this.plannedAt + slack),
+      this.ages?.reviewAt ?? Infinity,
+    );
     if (coreCycle >= this.alarmCoreCycle) return;
     this.alarmCoreCycle = coreCycle;
     this.bus.wake(this.ticker, coreCycle > now ? (coreCycle - now) | 0 : 0);
   }
 
-  /** Applies what depends on the age of reads, and picks afresh. */
-  private review(scheduler: PrefetchAwareScheduler): void {
-    const { now } = this.bus;
-    const { reads } = this;
+  private review(ages: ReadAges): void {
     this.cycle = Math.max(this.cycle, this.decidedUntil);
-    this.reviewCoreCycle = Infinity;
-    scheduler.update(now);
-    for (let bank = 0; bank < reads.oldest.length; bank++) {
-      for (let request = reads.oldest[bank]; request !== null; request = request.next) {
-        request.isOverdue = now - request.message.sentAt >= this.longestWait;
-        this.noteDeadline(request, scheduler);
-      }
-      reads.choose(bank);
-    }
+    ages.review(this.bus.now, this);
+    this.admitOverflow();
     this.plan();
-  }
-
-  private noteDeadline(request: Request, _scheduler: PrefetchAwareScheduler): void {
-    const age = request.isOverdue ? Infinity : this.longestWait;
-    this.reviewCoreCycle = Math.min(this.reviewCoreCycle, request.message.sentAt + age);
   }
 
   private hasRoomFor(message: Message): boolean {
@@ -182,11 +196,11 @@ export class Channel implements Ticker {
 
   private admit(message: Message, bank: number, row: number): void {
     const isWrite = message.kind === MessageKind.MemoryWrite;
-    if (!this.writes.holds(message.line, bank)) {
+    if (this.writes.find(message.line, bank) === null) {
       const request = (isWrite ? this.writes : this.reads).add(message, bank, row, this.device.burstsPerLine);
       if (isWrite) return;
       this.observer?.readQueued(bank, message.core, this.cycle);
-      if (this.prefetchAware !== null) this.noteDeadline(request, this.prefetchAware);
+      this.ages?.watch(request, this.bus.now);
     } else if (isWrite) {
       this.counters.mergedWrites++;
       this.messages.release(message);
@@ -289,7 +303,7 @@ export class Channel implements Ticker {
       this.messages.release(request.message);
       this.drain.noteWrite(this.reads.length);
     }
-    this.serving.remove(request);
+    this.serving.remove(request, true);
     if (this.overflow.head !== null) this.admitOverflow();
   }
 

@@ -10,7 +10,11 @@ export class Clients {
   private readonly ports: Port<Message>[] = [];
   private readonly counters;
 
-  constructor(context: Context) {
+  constructor(
+    context: Context,
+    /** A dropped prefetch is no traffic, so prefetches are then counted only once they are served. */
+    private readonly mayDrop = false,
+  ) {
     this.bus = context.bus;
     this.feedback = context.feedback;
     this.counters = context.statistics.add('dram', {
@@ -30,21 +34,30 @@ export class Clients {
     if (request.kind === MessageKind.MemoryWrite) {
       this.counters.writes++;
       this.feedback.memoryWrites[request.core]++;
-    } else {
+    } else if (request.origin !== Origin.Prefetch) {
       this.counters.reads++;
-      if (request.origin === Origin.Prefetch) {
-        this.counters.prefetchReads++;
-        this.feedback.memoryPrefetches[request.core]++;
-      } else {
-        this.feedback.memoryReads[request.core]++;
-      }
+      this.feedback.memoryReads[request.core]++;
+    } else if (!this.mayDrop) {
+      this.countPrefetch(request);
     }
   }
 
   reply(read: Message, delay: number): void {
+    if (this.mayDrop && read.origin === Origin.Prefetch) this.countPrefetch(read);
     read.kind = MessageKind.MemoryData;
     read.supplier = Supplier.Memory;
     this.counters.totalReadLatency += this.bus.now + delay - read.sentAt;
     this.bus.post(this.ports[read.source], read, delay);
+  }
+
+  refuse(prefetch: Message, delay: number): void {
+    prefetch.kind = MessageKind.Dropped;
+    this.bus.post(this.ports[prefetch.source], prefetch, delay);
+  }
+
+  private countPrefetch({ core }: Message): void {
+    this.counters.reads++;
+    this.counters.prefetchReads++;
+    this.feedback.memoryPrefetches[core]++;
   }
 }

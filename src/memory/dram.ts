@@ -4,7 +4,7 @@ import type { CounterOwner } from '../kernel/statistics.js';
 import type { Bus, Context } from '../ports/context.js';
 import type { ContentionMonitor } from '../ports/feedback.js';
 import type { Memory } from '../ports/memory.js';
-import type { Message } from '../ports/message.js';
+import { MessageKind, type Message, type MessagePool } from '../ports/message.js';
 import { AddressMap } from './address-map.js';
 import { Channel } from './channel.js';
 import { Clients } from './clients.js';
@@ -13,17 +13,19 @@ import { Contention } from './contention.js';
 import { describeDevice, type Device } from './device.js';
 import { DramClock } from './dram-clock.js';
 import { InterferenceCounts } from './interference-counts.js';
-import type { MemorySettings } from './settings.js';
+import { dropsPrefetches, isPrefetchAware, type MemorySettings } from './settings.js';
 
 /** DRAM at the level of commands: hands each request to the controller of its channel. */
 export class Dram implements Memory, CounterOwner {
   readonly port: Port<Message>;
   readonly capacity: number;
   readonly cyclesPerLine: number;
+  readonly takesPromotions: boolean;
   readonly device: Device;
   /** Every command, as it is decided. Refreshes of an idle channel appear when its next request comes. */
   readonly commands = new Probe<IssuedCommand>();
   private readonly bus: Bus;
+  private readonly messages: MessagePool;
   private readonly clock: DramClock;
   private readonly addresses: AddressMap;
   private readonly clients: Clients;
@@ -37,9 +39,11 @@ export class Dram implements Memory, CounterOwner {
     const device = describeDevice(settings, context.lineSize);
     const clock = new DramClock(context.clockMHz, device.dataRate);
     const addresses = new AddressMap(device, settings, context.lineSize);
-    const clients = new Clients(context);
+    const clients = new Clients(context, dropsPrefetches(settings));
     const parts = { device, clock, addresses, clients, log: this.commands };
     this.bus = context.bus;
+    this.messages = context.messages;
+    this.takesPromotions = isPrefetchAware(settings);
     this.device = device;
     this.clock = clock;
     this.addresses = addresses;
@@ -81,8 +85,13 @@ export class Dram implements Memory, CounterOwner {
 
   private receive(request: Message): void {
     const { addresses } = this;
-    this.clients.noteArrival(request);
     addresses.locate(request.line);
-    this.channels[addresses.channel].receive(request, addresses.bank, addresses.row);
+    const channel = this.channels[addresses.channel];
+    if (request.kind === MessageKind.Promote) {
+      channel.promote(request.line, addresses.bank);
+      return this.messages.release(request);
+    }
+    this.clients.noteArrival(request);
+    channel.receive(request, addresses.bank, addresses.row);
   }
 }

@@ -12,6 +12,7 @@ export class FixedMemory implements Memory {
   readonly port: Port<Message>;
   readonly capacity: number;
   readonly cyclesPerLine: number;
+  readonly takesPromotions = false;
   private readonly clients: Clients;
   private readonly latency: number;
   private readonly interval: number;

@@ -1,4 +1,4 @@
-import { Message, Origin } from '../ports/message.js';
+import { isAwaited, Message } from '../ports/message.js';
 import type { Banks } from './banks.js';
 import { Command } from './command.js';
 import { Request, Row, RowOutcome } from './request.js';
@@ -39,10 +39,10 @@ export class RequestQueue {
     this.youngest = new Array<Request | null>(bankCount).fill(null);
   }
 
-  holds(line: number, bank: number): boolean {
+  find(line: number, bank: number): Request | null {
     let request = this.oldest[bank];
     while (request !== null && request.message.line !== line) request = request.next;
-    return request !== null;
+    return request;
   }
 
   add(message: Message, bank: number, row: number, bursts: number): Request {
@@ -53,7 +53,7 @@ export class RequestQueue {
     request.sequence = this.sequence++;
     request.burstsLeft = bursts;
     request.isRead = this.access === Command.Read;
-    request.isPrefetch = message.origin === Origin.Prefetch;
+    request.isPrefetch = !isAwaited(message);
     request.isOverdue = false;
     request.startedAt = Infinity;
     request.overtaken = 0;
@@ -71,11 +71,12 @@ export class RequestQueue {
     return request;
   }
 
-  remove(request: Request): void {
+  /** The request keeps its `next` until the queue takes another. */
+  remove(request: Request, wasServed: boolean): void {
     const { bank } = request;
     let before: Request | null = null;
     for (let older = this.oldest[bank]; older !== null && older !== request; older = older.next) {
-      older.overtaken++;
+      if (wasServed) older.overtaken++;
       before = older;
     }
     if (before === null) this.oldest[bank] = request.next;

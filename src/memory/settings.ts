@@ -124,3 +124,11 @@ export const memorySettings = section({
 });
 
 export type MemorySettings = z.output<typeof memorySettings>;
+
+export function isPrefetchAware({ scheduler }: MemorySettings): boolean {
+  return PREFETCH_AWARE.some((name) => name === scheduler);
+}
+
+export function dropsPrefetches({ scheduler, dropPrefetches }: MemorySettings): boolean {
+  return dropPrefetches && ADAPTIVE.some((name) => name === scheduler);
+}

@@ -7,9 +7,12 @@ export interface Memory {
   /**
    * Takes `MemoryRead` and `MemoryWrite`. A write gets no answer. A read comes back as the same message,
    * now a `MemoryData`, at the port of the client named in its `source`. Requests that find a queue full
-   * wait in arrival order, and so push back on the sender's MSHRs.
+   * wait in arrival order, and so push back on the sender's MSHRs. A prefetch may come back as `Dropped`.
    */
   readonly port: Port<Message>;
+
+  /** Whether it ranks demands above prefetches, and so takes a `Promote` for a line that it is reading. */
+  readonly takesPromotions: boolean;
 
   /** Adds a client, and returns the id to put in `source`. */
   attach(replies: Port<Message>): number;

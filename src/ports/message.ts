@@ -9,6 +9,8 @@ export const enum MessageKind {
   PutS,
   PutE,
   PutM,
+  /** A demand has joined the line's prefetch. Passed down from any level to memory. */
+  Promote,
   PrefetchHint,
   // Coherence forwards, from the home bank.
   Inv,
@@ -25,6 +27,8 @@ export const enum MessageKind {
   Unblock,
   OwnerData,
   OwnerAck,
+  /** Memory has cancelled a prefetch. Passed up to the cache that made it. */
+  Dropped,
   // Between the LLC and memory.
   MemoryRead,
   MemoryWrite,
@@ -48,6 +52,11 @@ export const enum Origin {
 
 export function isDemand(origin: Origin): boolean {
   return origin <= Origin.Atomic;
+}
+
+/** False only for a prefetch that no demand is known to have joined. */
+export function isAwaited(request: Message): boolean {
+  return request.origin !== Origin.Prefetch || request.isPromoted;
 }
 
 export function isWrite(origin: Origin): boolean {
@@ -86,6 +95,8 @@ export class Message {
   pc = 0.5;
   /** Of a prefetch: what its prefetcher attached. */
   metadata = 0;
+  /** Of a prefetch: whether a demand has joined it. */
+  isPromoted = false;
   /** The sender's own reference, such as an MSHR, which the reply repeats. */
   tag = 0;
   /** The endpoint to which a forward must be answered. */
@@ -142,6 +153,15 @@ export class MessageQueue {
     before.next = message;
   }
 
+  /** Marks the line's prefetches as joined by a demand. Returns whether any was not yet. */
+  promote(line: number): boolean {
+    let found = false;
+    for (let message = this.head; message !== null; message = message.next) {
+      if (message.line === line && !isAwaited(message)) found = message.isPromoted = true;
+    }
+    return found;
+  }
+
   shift(): Message | null {
     const message = this.head;
     if (message === null) return null;
@@ -163,6 +183,7 @@ export class MessagePool {
     message.next = null;
     message.kind = kind;
     message.line = line;
+    message.isPromoted = false;
     return message;
   }
 
@@ -174,6 +195,7 @@ export class MessagePool {
     message.core = cause.core;
     message.pc = cause.pc;
     message.metadata = cause.metadata;
+    message.isPromoted = cause.isPromoted;
     return message;
   }
 

@@ -35,6 +35,9 @@ const WITH_DATA = [
   MessageKind.OwnerData,
 ];
 
+/** In the `acks` of a GetS: it is a prefetch, which memory will drop if the bank has to supply it. */
+export const DOOMED = 1;
+
 /** The endpoint of a message's unused `other`. */
 export const NOBODY = -1;
 
@@ -72,7 +75,7 @@ export class CacheBench {
     const fabric = collectingFabric(caches, protocols, this.sent);
     this.controller = new CacheController(fabric, 0, { writeBackBuffers: 1 }, 0);
     this.controller.addCache({
-      port: fabric.context.bus.addPort('copy', (fill) => this.fill(fill)),
+      port: fabric.context.bus.addPort('copy', (reply) => this.receive(reply)),
       stateOf: () => this.copy,
       versionOf: () => this.version,
       invalidate: () => this.keep(LineState.Invalid, STALE),
@@ -116,7 +119,8 @@ export class CacheBench {
     this.controller.request(Object.assign(request, { tag: Number(writes) }), 0);
   }
 
-  private fill({ state, version, tag: writes }: Message) {
+  private receive({ kind, state, version, tag: writes }: Message) {
+    if (kind === MessageKind.Dropped) return void (this.awaitsRead = false);
     if (writes && state < LineState.Exclusive) throw new Error('a store is given a read-only line');
     this[writes ? 'awaitsWrite' : 'awaitsRead'] = false;
     this.keep(Math.max(this.copy, state), version);
@@ -133,6 +137,7 @@ export class DirectoryBench {
   readonly sent: Packet[] = [];
   private readonly directory: Directory;
   private version = LATEST;
+  private drops = false;
 
   constructor(
     private readonly caches: number,
@@ -144,8 +149,11 @@ export class DirectoryBench {
       canSupply: () => true,
       contains: () => false,
       bypassed() {},
+      promote() {},
       supply: (reply) =>
-        fabric.send(Object.assign(reply, { version: this.version }), caches, reply.destination, 0),
+        this.drops
+          ? fabric.send(Object.assign(reply, { kind: MessageKind.Dropped }), reply.destination, caches, 0)
+          : fabric.send(Object.assign(reply, { version: this.version }), caches, reply.destination, 0),
       writeToLlc: ({ version }) => void (this.version = version),
       writeToMemory: (_, version) => void (this.version = version),
     });
@@ -165,6 +173,7 @@ export class DirectoryBench {
   }
 
   apply(input: Input) {
+    this.drops = typeof input !== 'string' && input.acks === DOOMED;
     if (input === 'outdate') this.version = STALE;
     else if (input !== 'recall') this.directory.receive(messageOf(input as Packet));
     else this.directory.receive(messageOf({ kind: MessageKind.Recall, other: this.caches }));

@@ -25,7 +25,7 @@ function complaintAbout(broken, caches: number) {
 describe('exhaustive exploration of one line', () => {
   it('finds nothing with three caches, and meets every row of both tables', () => {
     // docs/coherence.md gives this count.
-    expect(explore(protocols, 3)).toEqual({ states: 21_462, unmetRows: [] });
+    expect(explore(protocols, 3)).toEqual({ states: 24_062, unmetRows: [] });
   });
 
   it('needs the third cache for three rows, with or without symmetry', () => {

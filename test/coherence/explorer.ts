@@ -5,6 +5,7 @@ import {
   Automaton,
   CacheBench,
   DirectoryBench,
+  DOOMED,
   LATEST,
   NOBODY,
   STALE,
@@ -94,6 +95,9 @@ class System {
 
   moves({ caches, network }: State) {
     const moves = network.map((packet): [number, Input] => [packet.destination, packet]);
+    for (const packet of network) {
+      if (packet.kind === MessageKind.GetS) moves.push([this.home, this.intern({ ...packet, acks: DOOMED })]);
+    }
     moves.push([this.home, 'recall']);
     caches.forEach(({ view }, cache) => {
       // A core's two L1s may each read, but its stores to a line merge in one MSHR.
@@ -122,10 +126,14 @@ class System {
     if (endpoint === home) state.home = step.next;
     else state.caches = state.caches.with(endpoint, step.next);
     state.network = state.network.slice();
-    if (typeof input !== 'string') state.network.splice(state.network.indexOf(input), 1);
+    if (typeof input !== 'string') {
+      const delivered = input.kind === MessageKind.GetS ? this.intern({ ...input, acks: 0 }) : input;
+      state.network.splice(state.network.indexOf(delivered), 1);
+    }
     for (const packet of step.sent) {
       // Every cache is cache 0 on its bench.
-      state.network.push(this.intern(packet.destination === home ? { ...packet, other: endpoint } : packet));
+      const isFromCache = endpoint !== home && packet.destination === home;
+      state.network.push(this.intern(isFromCache ? { ...packet, other: endpoint } : packet));
     }
     return state;
   }
@@ -204,6 +212,7 @@ const KIND_NAMES = {
   [MessageKind.Unblock]: 'Unblock',
   [MessageKind.OwnerData]: 'OwnerData',
   [MessageKind.OwnerAck]: 'OwnerAck',
+  [MessageKind.Dropped]: 'Dropped',
 };
 
 function fail(last: State, what: string): never {

@@ -16,6 +16,21 @@ export const EPISODE = 5000;
 /** A machine with tiny caches and queues, and an interconnect that reorders messages. */
 function randomMachine(random: Random) {
   const pick = <T>(...values: T[]) => values[random.below(values.length)];
+  const drops = random.below(3) === 0;
+  const prefetchPath = (level: string) => [
+    `${level}.prefetchMshrs=${pick(0, 0, 2)}`,
+    ...pick([], [`${level}.prefetchQueue=2`, `${level}.prefetchQueueFull=drop-oldest`]),
+    ...(level.startsWith('l1') ? pick([], [], [`${level}.prefetchBuffer.lines=${pick(1, 2)}`]) : []),
+    ...(level === 'llc' ? [`llc.prefetchEngines=${pick('core', 'bank', 'bank-and-core')}`] : []),
+  ];
+  const dropAge = pick(1, 5, 40);
+  const droppingMemory = [
+    'memory.scheduler=padc',
+    `memory.dropAges=[${new Array(4).fill(dropAge).join()}]`,
+    `memory.readQueue=${pick(2, 16)}`,
+    `memory.controllerLatency=${pick(0, 30)}`,
+    `llc.demandsFirst=${pick(true, false)}`,
+  ];
   const cache = (level: string, sets: number, prefetcher: string) => {
     const ways = pick(1, 2);
     return [
@@ -24,8 +39,10 @@ function randomMachine(random: Random) {
       `${level}.mshrs=${pick(1, 2, 4)}`,
       `${level}.latency=${pick(1, 2, 5)}`,
       `${level}.replacement=${pick('lru', 'random')}`,
-      `${level}.prefetcher=${pick('none', 'none', 'none', prefetcher)}`,
-    ];
+      `${level}.prefetcher=${pick('none', drops ? prefetcher : 'none', drops ? prefetcher : 'none', prefetcher)}`,
+    ].flatMap((setting) =>
+      setting.endsWith(`=${prefetcher}`) ? [setting, ...prefetchPath(level)] : setting,
+    );
   };
   const banks = pick(1, 2, 4);
   return resolveMachine({
@@ -41,11 +58,13 @@ function randomMachine(random: Random) {
       `coherence.writeBackBuffers=${pick(1, 2, 8)}`,
       ...pick(['interconnect.kind=crossbar'], ['interconnect.buffers=1']),
       `interconnect.jitter=${pick(0, 5, 30, 100)}`,
-      ...pick(
-        ['memory.kind=fixed', `memory.latency=${pick(2, 30)}`],
-        ['memory.kind=fixed'],
-        ['memory.readQueue=2'],
-      ),
+      ...(drops
+        ? droppingMemory
+        : pick(
+            ['memory.kind=fixed', `memory.latency=${pick(2, 30)}`],
+            ['memory.kind=fixed'],
+            ['memory.readQueue=2', `memory.scheduler=${pick('fr-fcfs', 'demand-first')}`],
+          )),
     ],
   });
 }
@@ -152,6 +171,11 @@ export function runEpisode(seed: number, operations: number, protocols?: Protoco
   if (episode.done !== operations) throw new Error(`deadlock with seed ${seed} at cycle ${bus.now}`);
   // Reading the counters checks every prefetch ledger.
   context.statistics.read();
+  const caches = [
+    ...system.banks,
+    ...system.privateCaches.flatMap(({ l1i, l1d, l2 }) => [l1i, l1d, l2 ?? l1d]),
+  ];
+  if (caches.some((cache) => cache.mshrsInUse > 0)) throw new Error(`an MSHR is left with seed ${seed}`);
   return system;
 }
 

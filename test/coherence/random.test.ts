@@ -62,6 +62,11 @@ describe('the random coherence tester', () => {
       inDirectory(DirectoryState.S_UD, DirectoryEvent.OwnerData, to(DirectoryState.S_U)),
       /sees version/,
     ],
+    [
+      'a dropped prefetch that its cache never hears of',
+      inCache(CacheState.IS_D, CacheEvent.Dropped, to(CacheState.I)),
+      /deadlock|MSHR is left/,
+    ],
   ])('catches %s', (_, protocols, complaint) => {
     expect(() => {
       for (let seed = 0; seed < 20; seed++) runEpisode(seed, EPISODE, protocols);

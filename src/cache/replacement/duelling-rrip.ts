@@ -1,5 +1,5 @@
 import type { Random } from '../../kernel/random.js';
-import { Origin, type Message } from '../../ports/message.js';
+import { isAwaited, Origin, type Message } from '../../ports/message.js';
 import type { PolicyShape, ReplacementPolicy } from './policy.js';
 import { bimodalInterval, Interval, Predictions } from './rrip.js';
 import { SetDuel } from './set-duel.js';
@@ -33,13 +33,12 @@ export class DuellingRrip implements ReplacementPolicy {
   }
 
   hit(slot: number, access: Message): void {
-    if (access.origin === Origin.Prefetch && this.rulesFor(slot, access) & Rule.PrefetchesDoNotPromote)
-      return;
+    if (!isAwaited(access) && this.rulesFor(slot, access) & Rule.PrefetchesDoNotPromote) return;
     this.predictions.predict(slot, Interval.Near);
   }
 
   inserted(slot: number, access: Message): void {
-    const isPrefetch = access.origin === Origin.Prefetch;
+    const isPrefetch = !isAwaited(access);
     if (isPrefetch ? this.prefetchMissesCount : access.origin !== Origin.WriteBack) {
       this.duel.countMiss((slot / this.ways) | 0);
     }

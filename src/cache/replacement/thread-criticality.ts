@@ -1,5 +1,5 @@
 import { Feedback, Trait } from '../../ports/feedback.js';
-import { Origin, type Message } from '../../ports/message.js';
+import { isAwaited, Origin, type Message } from '../../ports/message.js';
 import { PacmanHm } from './pacman.js';
 import type { PolicyShape } from './policy.js';
 import { Interval } from './rrip.js';
@@ -22,7 +22,7 @@ export class ThreadCriticalityReplacement extends PacmanHm {
   override hit(slot: number, access: Message): void {
     const { feedback, prefetched, predictions } = this;
     if (!feedback.traitsApply) {
-      if (access.origin !== Origin.Prefetch) prefetched[slot] = 0;
+      if (isAwaited(access)) prefetched[slot] = 0;
       return super.hit(slot, access);
     }
     const traits = feedback.traits[access.core];
@@ -39,7 +39,7 @@ export class ThreadCriticalityReplacement extends PacmanHm {
 
   override inserted(slot: number, access: Message): void {
     const { traits, traitsApply } = this.feedback;
-    const isPrefetch = access.origin === Origin.Prefetch;
+    const isPrefetch = !isAwaited(access);
     super.inserted(slot, access);
     this.prefetched[slot] = +isPrefetch;
     if (isPrefetch && traitsApply && traits[access.core] & (Trait.Accurate | Trait.Critical)) {
