@@ -1,3 +1,4 @@
+import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
 import { champSimPreset } from './champsim-preset.js';
 
 export interface Preset {
@@ -23,6 +24,7 @@ export const presets: readonly Preset[] = [
     settings: { core: { model: 'in-order' } },
   },
   champSimPreset,
+  hybridAdaptivePreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
