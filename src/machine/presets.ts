@@ -1,3 +1,4 @@
+import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
 import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
 import { champSimPreset } from './champsim-preset.js';
 
@@ -25,6 +26,7 @@ export const presets: readonly Preset[] = [
   },
   champSimPreset,
   hybridAdaptivePreset,
+  costEffectiveStridePreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
