@@ -41,6 +41,7 @@ async function buildPackage() {
     entryPoints: {
       cli: 'src/entry/cli.ts',
       'run-process': 'src/entry/run-process.ts',
+      'job-worker': 'src/entry/job-worker.ts',
       'write-code-cache': 'src/entry/write-code-cache.ts',
       'trace-worker': 'src/workload/trace/worker.ts',
       client: 'clients/typescript/index.ts',

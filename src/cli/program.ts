@@ -5,6 +5,7 @@ import { release } from '../daemon/release.js';
 import { errorMessage, InputError, InvariantError } from '../kernel/errors.js';
 import { addAttach } from './commands/attach.js';
 import { addCancel } from './commands/cancel.js';
+import { addCompare } from './commands/compare.js';
 import { addDemo } from './commands/demo.js';
 import { addList } from './commands/list.js';
 import { addPause } from './commands/pause.js';
@@ -14,12 +15,15 @@ import { addRun } from './commands/run.js';
 import { addRuns } from './commands/runs.js';
 import { addServe } from './commands/serve.js';
 import { addStep } from './commands/step.js';
+import { addStudy } from './commands/study.js';
 import { ExitStatus } from './exit-status.js';
 import type { Invocation } from './invocation.js';
 import { Screen } from './screen.js';
 
 const COMMANDS = [
   addRun,
+  addCompare,
+  addStudy,
   addList,
   addServe,
   addRuns,

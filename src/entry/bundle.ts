@@ -7,3 +7,7 @@ export const loadScenarioModule = (): Promise<object> => import('../scenario/ind
 export async function serveRun(): Promise<void> {
   await import('../daemon/run-process.js');
 }
+
+export async function serveJobs(): Promise<void> {
+  (await import('../cli/job-worker.js')).serveJobs();
+}

@@ -1,21 +1,14 @@
 // What `compare --json` and `study --json` write. Later releases may add fields.
+import type { Figure } from '../analysis/metrics/figures.js';
+import type { MetricColumn } from '../analysis/metrics/metric.js';
 import type { CacheLevel } from '../prefetch/prefetcher.js';
 
 export const COMPARISON_FORMAT = 1;
 
-/** Null where a figure is not defined: an empty ratio, or a run that failed. */
-export type Figure = number | null;
+export type { Figure, MetricColumn };
 
 /** By metric name, such as `speedup`, `accuracy`, `coverage`, `lateness`, `traffic` or `storageBits`. */
 export type Figures = Record<string, Figure>;
-
-export interface MetricColumn {
-  name: string;
-  label: string;
-  /** A `fraction` is shown as a percentage, and `bits` as a size. */
-  unit: 'ratio' | 'fraction' | 'number' | 'bits';
-  better: 'higher' | 'lower' | null;
-}
 
 export interface ComparedWorkload {
   name: string;
@@ -93,6 +86,8 @@ export interface JudgedClaim {
   paperText: string;
   oursText: string;
   verdict: Verdict;
+  /** Why our figure is not defined. */
+  problem?: string;
 }
 
 export interface StudyResult {

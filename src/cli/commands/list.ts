@@ -16,7 +16,7 @@ const CATALOGUES: Record<string, () => Promise<Listed[]>> = {
     ...(await import('../../workload/bundled.js')).listBundledWorkloads(),
     ...(await import('../../workload/collections.js')).listCollections(),
   ],
-  studies: () => Promise.resolve([]),
+  studies: async () => (await import('../../study/bundled.js')).listStudies(),
 };
 
 export function addList(program: Command, { screen }: Invocation): void {

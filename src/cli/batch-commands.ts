@@ -1,0 +1,117 @@
+import { InputError } from '../kernel/errors.js';
+import { findByName } from '../machine/loading/tree.js';
+import { findStudy } from '../study/bundled.js';
+import type { Comparison } from '../study/comparison.js';
+import { pointsCsv } from '../study/csv.js';
+import { withLengths, type Experiment, type WorkloadChoice } from '../study/experiment.js';
+import { planExperiment, type Plan } from '../study/plan.js';
+import { chooseExperiments, concludeStudy, type StudyChanges } from '../study/study.js';
+import { readStudy } from '../study/study-file.js';
+import { comparisonLines, studyLines, verdictTable } from '../study/text-report.js';
+import { isMix, WorkloadList } from '../study/workload-list.js';
+import type { BatchOptions } from './batch-options.js';
+import { checkOutputs, deliverBatch } from './batch-output.js';
+import { runPlans } from './batch-run.js';
+import type { CompareOptions } from './commands/compare.js';
+import type { StudyOptions } from './commands/study.js';
+import { ExitStatus } from './exit-status.js';
+import { findWorkload } from './find-workload.js';
+import { guestFiles } from './host-files.js';
+import { nameAndValue } from './option-values.js';
+import type { Screen } from './screen.js';
+import { commonSettings, namedVariants, variedVariants } from './variant-options.js';
+
+export async function compare(workloads: string[], options: CompareOptions, screen: Screen): Promise<ExitStatus> {
+  const { machine, baseline, alone, level, rankBy, columns } = options;
+  const shared = sharedChoices(workloads, options);
+  const variants = [...variedVariants(options.vary), ...shared.variants];
+  if (variants.length === 0)
+    throw new InputError('there is nothing to compare; add --vary KEY=A,B, as in --vary l2.prefetcher=all');
+  if (alone !== undefined && !shared.workloads.some(isMix))
+    throw new InputError(`--${alone === false ? 'no-' : ''}alone is for mixes, such as a+b; leave it out`);
+  const experiment: Experiment = {
+    ...shared,
+    name: 'compare',
+    machine: machine === undefined ? undefined : { text: machine, where: '--machine' },
+    variants,
+    baseline,
+    alone,
+    level,
+    rankBy,
+    columns: columns?.split(','),
+  };
+  const comparisons = await run([experiment], machine === undefined ? [] : [machine], options, screen);
+  if (comparisons === null) return ExitStatus.Cancelled;
+  const [comparison] = comparisons;
+  const renderings = {
+    text: () => comparisonLines(comparison),
+    json: () => json(comparison),
+    csv: () => pointsCsv(comparisons),
+  };
+  return deliverBatch(comparisons, renderings, options, screen);
+}
+
+export async function study(
+  name: string,
+  workloads: string[],
+  options: StudyOptions,
+  screen: Screen,
+): Promise<ExitStatus> {
+  const path = findStudy(name);
+  const definition = readStudy(path);
+  const changes = {
+    ...sharedChoices(workloads, options),
+    quick: options.quick ?? false,
+    only: options.experiment ?? [],
+  };
+  const comparisons = await run(chooseExperiments(definition, changes), [path], options, screen);
+  if (comparisons === null) return ExitStatus.Cancelled;
+  const result = concludeStudy(definition, changes, comparisons);
+  const renderings = {
+    text: () => studyLines(result),
+    json: () => json(result),
+    csv: () => pointsCsv(comparisons),
+    markdown: () => `${verdictTable([result]).join('\n')}\n`,
+  };
+  return deliverBatch(comparisons, renderings, options, screen);
+}
+
+function sharedChoices(workloads: string[], options: BatchOptions): Omit<StudyChanges, 'quick' | 'only'> {
+  const variables = new Map((options.env ?? []).map((text) => nameAndValue('--env', text)));
+  return {
+    ...withLengths({}, options),
+    workloads: workloads.map((text): WorkloadChoice => ({ text, where: '', folder: '.' })),
+    settings: commonSettings(options.set),
+    variants: namedVariants(options.variant),
+    seed: options.seed,
+    files: guestFiles(options.file ?? []),
+    environment: [...variables].map((pair) => pair.join('=')),
+  };
+}
+
+async function run(
+  experiments: Experiment[],
+  inputs: string[],
+  options: BatchOptions,
+  screen: Screen,
+): Promise<Comparison[] | null> {
+  const list = new WorkloadList(findWorkload);
+  const plans: Plan[] = [];
+  for (const experiment of experiments) {
+    const { variants } = experiment;
+    const twin = variants.find((variant) => findByName(variants, variant.name) !== variant);
+    if (twin !== undefined) throw new InputError(`two variants are named ${twin.name}; rename one`);
+    plans.push(await planExperiment(experiment, list));
+  }
+  const files = plans.flatMap(({ experiment, workloads }) => [
+    ...(experiment.files ?? []),
+    ...workloads.flatMap((workload) => workload.files),
+  ]);
+  const typed = experiments.flatMap(({ workloads }) => workloads.map(({ text }) => text));
+  checkOutputs(options, [...inputs, ...typed, ...files.map(({ path }) => path)]);
+  return runPlans(plans, options, screen);
+}
+
+function json(data: object): string {
+  return `${JSON.stringify(data, null, 2)}\n`;
+}

@@ -1,0 +1,51 @@
+import { writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { InputError } from '../kernel/errors.js';
+import type { Comparison } from '../study/comparison.js';
+import { remarksOn } from '../study/text-report.js';
+import type { BatchOptions } from './batch-options.js';
+import { ExitStatus } from './exit-status.js';
+import { requireWritableFile, trying } from './host-files.js';
+import type { Screen } from './screen.js';
+
+const FORMATS = ['json', 'csv', 'html', 'markdown'] as const;
+
+export type Renderings = { text: () => string[] } & Partial<Record<(typeof FORMATS)[number], () => string>>;
+
+/** Before the runs, so that none is made in vain. */
+export function checkOutputs(options: BatchOptions, inputs: string[]): void {
+  const taken = new Map<string, string>();
+  for (const format of FORMATS) {
+    const target = options[format];
+    if (target === undefined) continue;
+    const path = target === '-' ? target : resolve(target);
+    if (taken.has(path))
+      throw new InputError(`--${taken.get(path)} and --${format} both write to ${target}; choose another file`);
+    if (inputs.some((input) => resolve(input) === path))
+      throw new InputError(`--${format} would overwrite ${target}; choose another file`);
+    if (target !== '-') requireWritableFile(target);
+    taken.set(path, format);
+  }
+}
+
+export function deliverBatch(
+  comparisons: Comparison[],
+  renderings: Renderings,
+  options: BatchOptions,
+  screen: Screen,
+): ExitStatus {
+  const stdoutIsTaken = FORMATS.some((format) => options[format] === '-');
+  if (!options.quiet) screen.print(stdoutIsTaken ? 'stderr' : 'stdout', `${renderings.text().join('\n')}\n`);
+  const remarks = comparisons.map(remarksOn);
+  const failures = new Set(remarks.flatMap((each) => each.failures));
+  for (const warning of new Set(remarks.flatMap((each) => each.warnings))) screen.warn(warning);
+  for (const failure of failures) screen.notice(`failed: ${failure}`);
+  for (const format of FORMATS) {
+    const [target, render] = [options[format], renderings[format]];
+    if (target === undefined || render === undefined) continue;
+    const text = render();
+    if (target === '-') screen.print('stdout', text);
+    else trying(`write ${target}`, () => writeFileSync(target, text));
+  }
+  return failures.size > 0 ? ExitStatus.Failure : ExitStatus.Success;
+}

@@ -1,0 +1,58 @@
+import { createHash } from 'node:crypto';
+import { closeSync, fstatSync, openSync, realpathSync } from 'node:fs';
+import { readPieces, withFile } from '../../run/files.js';
+import type { InputFile } from '../../run/request.js';
+import { BlockCache } from '../../workload/trace/block-cache.js';
+import { contentKey, fileIdentity, sha256 } from '../../workload/trace/content-key.js';
+import type { Job } from './job.js';
+
+const PIECE_BYTES = 2 ** 20;
+
+/** Names a job by all that decides its outcome: the model's code, the request, and its files' bytes. */
+export class JobKeys {
+  private readonly contents = new Map<string, string>();
+  private readonly remembered = BlockCache.fromEnvironment();
+  private readonly model: string[];
+
+  /** `modelFiles` hold the simulator's code. */
+  constructor(modelFiles: string[]) {
+    this.model = modelFiles.map((path) => this.contentOf(path));
+  }
+
+  keyOf({ request, measuredCycles }: Job): string {
+    const byContent = (file: InputFile): InputFile => ({ ...file, path: this.contentOf(file.path) });
+    const located = { workloads: request.workloads.map(byContent), files: request.files.map(byContent) };
+    return sha256(canonicalJson([this.model, { ...request, ...located }, measuredCycles]));
+  }
+
+  private contentOf(path: string): string {
+    const key = this.contents.get(path) ?? withFile(`read ${path}`, () => this.hash(path));
+    this.contents.set(path, key);
+    return key;
+  }
+
+  private hash(path: string): string {
+    if (this.remembered === null) {
+      const hash = createHash('sha256');
+      readPieces(path, PIECE_BYTES, (piece) => Boolean(hash.update(piece)));
+      return hash.digest('hex');
+    }
+    const descriptor = openSync(path, 'r');
+    try {
+      const stats = fstatSync(descriptor, { bigint: true });
+      const identity = fileIdentity(realpathSync(path), stats);
+      return contentKey(descriptor, Number(stats.size), identity, this.remembered);
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+}
+
+/** The same text whatever the order in which keys were added. */
+export function canonicalJson(data: unknown): string {
+  return JSON.stringify(data, (_, value: unknown) =>
+    typeof value === 'object' && value !== null && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value,
+  );
+}

@@ -1,0 +1,30 @@
+import type { Measured } from '../../analysis/metrics/metric.js';
+import type { RunRequest } from '../../run/request.js';
+
+/** One simulation, as plain data. */
+export interface Job {
+  request: RunRequest;
+  /** Stop after this many cycles of the measured region; `request.cycles` would count the warm-up too. */
+  measuredCycles: number | null;
+}
+
+export interface JobResult extends Measured {
+  digest: string;
+  warnings: string[];
+}
+
+export interface JobFailure {
+  error: string;
+}
+
+export type JobOutcome = JobResult | JobFailure;
+
+export function hasFailed(outcome: JobOutcome): outcome is JobFailure {
+  return 'error' in outcome;
+}
+
+/** Runs jobs somewhere. A job that fails gives a failure, never a rejection. */
+export interface JobRunner {
+  /** `onProgress` hears the share of the job that is done, where that is known. */
+  run(job: Job, onProgress: (fraction: number) => void): Promise<JobOutcome>;
+}

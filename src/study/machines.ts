@@ -1,0 +1,100 @@
+import { LEVELS } from '../analysis/metrics/catalogue.js';
+import { InputError } from '../kernel/errors.js';
+import { entryFromSetting } from '../machine/loading/tree.js';
+import { resolveMachine } from '../machine/resolve.js';
+import type { MachineConfig } from '../machine/schema.js';
+import type { CacheLevel } from '../prefetch/prefetcher.js';
+import { NO_PREFETCHING, type Experiment, type Variant, type Written } from './experiment.js';
+import { canonicalJson } from './jobs/job-keys.js';
+
+/** The machines of an experiment, for workloads that need one number of cores. */
+export class Machines {
+  /** With the automatic baseline first, if there is one. */
+  readonly variants: Variant[];
+  readonly baseline: string;
+  /** The levels whose prefetching varies; if none does, those that prefetch. */
+  readonly studied: CacheLevel[];
+  readonly warnings = new Set<string>();
+  /** Before any variant's settings. */
+  private readonly common: MachineConfig;
+  private readonly byVariant = new Map<string, MachineConfig>();
+
+  constructor(
+    private readonly experiment: Experiment,
+    private readonly defaultCores: number | undefined,
+  ) {
+    const { variants } = experiment;
+    this.common = this.resolve([]);
+    for (const { name, settings } of variants) this.byVariant.set(name, this.resolve(settings));
+    const all = [this.common, ...this.byVariant.values()];
+    const varied = LEVELS.filter((level) => new Set(all.map((each) => prefetchingAt(each, level))).size > 1);
+    this.studied = varied.length > 0 ? varied : LEVELS.filter((level) => prefetches(this.common, level));
+    const hasNone = this.byVariant.has(NO_PREFETCHING);
+    this.baseline = experiment.baseline ?? (varied.length > 0 || hasNone ? NO_PREFETCHING : variants[0].name);
+    const addsNone = !hasNone && this.baseline === NO_PREFETCHING;
+    this.variants = addsNone ? [{ name: NO_PREFETCHING, settings: [] }, ...variants] : variants;
+    if (!hasNone) this.byVariant.set(NO_PREFETCHING, this.stripped(this.common));
+  }
+
+  of(variant: string): MachineConfig {
+    const machine = this.byVariant.get(variant);
+    if (machine !== undefined) return machine;
+    throw new InputError(`there is no variant "${variant}"; use one of ${[...this.byVariant.keys()].join(', ')}`);
+  }
+
+  /** The level whose figures stand for a variant: the studied one nearest to the core at which it prefetches. */
+  levelOf(variant: string): CacheLevel {
+    const own = this.studied.find((level) => prefetches(this.of(variant), level));
+    return this.experiment.level ?? own ?? this.studied.at(0) ?? 'llc';
+  }
+
+  /** The machine whose misses a variant's coverage is measured against. */
+  unprefetched(variant: string): MachineConfig {
+    const machine = this.of(variant);
+    if (!this.studied.some((level) => prefetches(machine, level))) return machine;
+    return { ...this.stripped(machine), memory: this.common.memory };
+  }
+
+  /** Keys that only serve prefetching go back to their common values, so that variants share one such run. */
+  private stripped(machine: MachineConfig): MachineConfig {
+    const result = { ...machine };
+    for (const level of this.studied) {
+      const served = Object.entries(this.common[level]).filter(([key]) => /^prefetch|^countPollution/.test(key));
+      const cache = { ...machine[level], ...Object.fromEntries(served), prefetcher: [], throttle: 'none' };
+      Object.assign(result, { [level]: cache });
+    }
+    return result;
+  }
+
+  private resolve(own: Written[]): MachineConfig {
+    const { machine } = this.experiment;
+    const settings = [...this.experiment.settings, ...own];
+    try {
+      return resolveMachine({
+        machine: machine?.text,
+        settings: settings.map(({ text }) => text),
+        defaultCores: this.defaultCores,
+        warn: (text) => this.warnings.add(text),
+      });
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(relocated(error.message, settings, machine));
+    }
+  }
+}
+
+/** The loader blames `--set` and `--machine`; the user may have written the setting elsewhere. */
+function relocated(message: string, settings: Written[], machine: Written | undefined): string {
+  const places = settings.map(({ text, where }) => [entryFromSetting(text).where, where]);
+  if (machine !== undefined) places.unshift(['--machine', machine.where]);
+  const place = places.findLast(([blamed]) => message.startsWith(`${blamed}: `));
+  return place === undefined ? message : place[1] + message.slice(place[0].length);
+}
+
+function prefetches(machine: MachineConfig, level: CacheLevel): boolean {
+  return machine[level].prefetcher.length > 0;
+}
+
+function prefetchingAt(machine: MachineConfig, level: CacheLevel): string {
+  return canonicalJson([machine[level].prefetcher, machine[level].throttle]);
+}

@@ -1,0 +1,115 @@
+import { InputError } from '../kernel/errors.js';
+import type { MachineConfig } from '../machine/schema.js';
+import type { CacheLevel } from '../prefetch/prefetcher.js';
+import { coresNeeded } from '../run/default-cores.js';
+import { checkRequest } from '../run/request-check.js';
+import { isSnapshotFile } from '../run/snapshot-file.js';
+import { kindOf } from '../run/workload-kind.js';
+import { NO_PREFETCHING, type Experiment } from './experiment.js';
+import type { Job } from './jobs/job.js';
+import { Machines } from './machines.js';
+import type { Member, Workload, WorkloadList } from './workload-list.js';
+
+/** The jobs behind one point. Many points name equal ones. */
+export interface PlannedPoint {
+  workload: string;
+  variant: string;
+  level: CacheLevel;
+  run: Job;
+  baseline: Job;
+  unprefetched: Job;
+  /** One for each member of a mix; null if they are not wanted. */
+  alone: (Job | null)[];
+}
+
+export interface Plan {
+  experiment: Experiment;
+  workloads: Workload[];
+  /** Those of the first workload; the others' differ in their cores at most. */
+  machines: Machines;
+  points: PlannedPoint[];
+}
+
+/** Finds every workload and resolves every machine, so that bad input is refused before anything runs. */
+export async function planExperiment(experiment: Experiment, list: WorkloadList): Promise<Plan> {
+  const hasLimit = experiment.instructions !== undefined || experiment.cycles !== undefined;
+  const workloads = await list.resolve(experiment.workloads, hasLimit);
+  checkUse(experiment, workloads);
+  const byCores = new Map<number | undefined, Machines>();
+  const points = workloads.flatMap((workload) => {
+    const cores = coresNeeded(workload.files) ?? undefined;
+    const machines = byCores.get(cores) ?? new Machines(experiment, cores);
+    byCores.set(cores, machines);
+    return pointsOf(experiment, workload, machines);
+  });
+  return { experiment, workloads, machines: [...byCores.values()][0], points };
+}
+
+function checkUse({ files = [], environment = [] }: Experiment, workloads: Workload[]): void {
+  const members = workloads.flatMap((workload) => workload.files);
+  const snapshot = members.find(({ path }) => isSnapshotFile(path));
+  if (snapshot !== undefined)
+    throw new InputError(`${snapshot.name} is a snapshot, whose machine cannot vary; give its workload`);
+  if (files.length + environment.length > 0 && !members.some((file) => kindOf(file) === 'program'))
+    throw new InputError('--file and --env are for programs, and there is none; leave them out');
+}
+
+function pointsOf(experiment: Experiment, workload: Workload, machines: Machines): PlannedPoint[] {
+  const { files } = workload;
+  const inMix = files.length > 1;
+  const job = (members: Member[], machine: MachineConfig): Job => {
+    try {
+      return jobOf(experiment, members, machine, inMix);
+    } catch (error) {
+      throw error instanceof InputError ? new InputError(`${workload.name}: ${error.message}`) : error;
+    }
+  };
+  const reference = experiment.alone === false ? null : machines.of(experiment.alone ?? NO_PREFETCHING);
+  const alone = inMix ? files.map((member) => reference && job([member], reference)) : [];
+  const baseline = job(files, machines.of(machines.baseline));
+  return machines.variants.map(({ name }) => ({
+    workload: workload.name,
+    variant: name,
+    level: machines.levelOf(name),
+    run: job(files, machines.of(name)),
+    baseline,
+    unprefetched: job(files, machines.unprefetched(name)),
+    alone,
+  }));
+}
+
+function jobOf(experiment: Experiment, members: Member[], machine: MachineConfig, inMix: boolean): Job {
+  const { fastForward, warmup = 0, instructions = null, cycles = null, seed = 1 } = experiment;
+  const kinds = members.map(kindOf);
+  const hasProgram = kinds.includes('program');
+  const hasTrace = kinds.includes('trace');
+  if (kinds.includes('traffic') && cycles !== null)
+    throw new InputError('a traffic generator has its own length; write NAME:cycles=N');
+  const request = {
+    workloads: members.map(({ name, path, guestArguments }) =>
+      members.length > 1 ? { name, path, guestArguments } : { name, path },
+    ),
+    machine,
+    guestArguments: members.length > 1 ? sharedArguments(members) : members[0].guestArguments,
+    environment: (hasProgram && experiment.environment) || [],
+    files: (hasProgram && experiment.files) || [],
+    // A trace has no markers: all of it is the region.
+    fastForward: (fastForward === 'roi' && hasTrace ? 0 : fastForward) || undefined,
+    warmup,
+    instructions,
+    cycles: null,
+    seed,
+    functional: false,
+    check: false,
+    wrap: (hasTrace && (cycles !== null || (inMix && instructions !== null))) || undefined,
+  };
+  checkRequest({ ...request, cycles });
+  return { request, measuredCycles: cycles };
+}
+
+function sharedArguments(members: Member[]): string[] {
+  const programs = members.filter((member) => kindOf(member) === 'program');
+  if (new Set(programs.map(({ guestArguments }) => guestArguments.join('\0'))).size > 1)
+    throw new InputError('the programs of a mix share their parameters; give each the same');
+  return programs.at(0)?.guestArguments ?? [];
+}

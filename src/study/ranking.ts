@@ -1,0 +1,53 @@
+import { METRICS } from '../analysis/metrics/catalogue.js';
+import { geometricMean, isDefined, mean } from '../analysis/metrics/figures.js';
+import type { Figure, Figures, MetricColumn, Point, Standing } from './comparison.js';
+
+/** Ratios multiply, so theirs is the geometric mean. */
+export function usualMean(unit: MetricColumn['unit'], values: readonly number[]): Figure {
+  return unit === 'ratio' ? geometricMean(values) : mean(values);
+}
+
+/**
+ * Means leave out figures that are not defined, and workloads on which the baseline failed. A variant that
+ * failed on any other has none, as a mean over fewer workloads could not be set beside the rest.
+ */
+export function rank(points: Point[], baseline: string, rankedBy: MetricColumn): Standing[] {
+  const lost = points.filter(({ variant, error }) => variant === baseline && error !== undefined);
+  const counted = points.filter(({ workload }) => !lost.some((point) => point.workload === workload));
+  const standings = [...new Set(points.map(({ variant }) => variant))].map((variant) =>
+    standingOf(
+      variant,
+      counted.filter((point) => point.variant === variant),
+    ),
+  );
+  const sign = rankedBy.better === 'lower' ? -1 : 1;
+  const score = ({ summary }: Standing): number => sign * (summary[rankedBy.name] ?? -sign * Number.MAX_VALUE);
+  return standings
+    .sort((a, b) => score(b) - score(a))
+    .map((standing) => ({
+      ...standing,
+      rank:
+        standing.summary[rankedBy.name] === null
+          ? null
+          : 1 + standings.findIndex((other) => score(other) === score(standing)),
+    }));
+}
+
+function standingOf(variant: string, points: Point[]): Standing {
+  const usable = points.some(({ error }) => error !== undefined) ? [] : points;
+  const means = (meanOf: (values: number[], column: MetricColumn) => Figure): Figures =>
+    Object.fromEntries(
+      METRICS.map((column) => [
+        column.name,
+        meanOf(usable.map(({ metrics }) => metrics[column.name]).filter(isDefined), column),
+      ]),
+    );
+  return {
+    variant,
+    rank: null,
+    level: [...new Set(points.map(({ level }) => level))].join(','),
+    summary: means((values, { unit }) => usualMean(unit, values)),
+    mean: means(mean),
+    geomean: means(geometricMean),
+  };
+}

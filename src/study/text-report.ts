@@ -1,0 +1,106 @@
+import { printable, table } from '../analysis/report-text.js';
+import type { Comparison, StudyResult } from './comparison.js';
+import { formatFigure } from './figure-text.js';
+
+const MAX_WIDTH = 110;
+
+export function comparisonLines(comparison: Comparison): string[] {
+  const { machine, settings, baseline, notes } = comparison;
+  return [
+    `Machine ${[machine, ...settings].join(' ')}; baseline ${baseline}.`,
+    ...notes,
+    '',
+    ...rankedTable(comparison),
+    ...(comparison.workloads.length > 1 ? ['', ...workloadTable(comparison)] : []),
+  ].map(printable);
+}
+
+function rankedTable({ columns, ranking }: Comparison): string[] {
+  const header = ['', 'variant', 'level', ...columns.map(({ label }) => label)];
+  const rows = ranking.map(({ rank, variant, level, summary }) => [
+    String(rank ?? '-'),
+    variant,
+    level,
+    ...columns.map(({ name, unit }) => formatFigure(summary[name], unit)),
+  ]);
+  return table([header, ...rows], 3);
+}
+
+/** The figure that ranks, for each workload, with both means. Variants that do not fit go in a further table. */
+function workloadTable({ columns, rankedBy, ranking, workloads, points }: Comparison): string[] {
+  const { label, unit } = columns.find(({ name }) => name === rankedBy) ?? columns[0];
+  const labels = [label, ...workloads.map(({ name }) => name), 'geometric mean', 'arithmetic mean'];
+  const width = (column: string[]): number => 2 + Math.max(...column.map((cell) => cell.length));
+  const pages = [[labels]];
+  for (const { variant, geomean, mean } of ranking) {
+    const own = points.filter((point) => point.variant === variant);
+    const column = [
+      variant,
+      ...own.map(({ error, metrics }) => (error === undefined ? formatFigure(metrics[rankedBy], unit) : 'failed')),
+      ...[geomean, mean].map((means) => formatFigure(means[rankedBy], unit)),
+    ];
+    const page = pages[pages.length - 1];
+    const fits = page.reduce((used, each) => used + width(each), width(column)) <= MAX_WIDTH;
+    if (fits || page.length === 1) page.push(column);
+    else pages.push([labels, column]);
+  }
+  return pages.flatMap((page) => ['', ...table(labels.map((_, row) => page.map((each) => each[row])))]).slice(1);
+}
+
+export function studyLines({ study, paper, notes, claims, experiments }: StudyResult): string[] {
+  const tally = ['reproduced', 'same direction', 'not reproduced'].map(
+    (verdict) => `${claims.filter((claim) => claim.verdict === verdict).length} ${verdict}`,
+  );
+  return [
+    `${study}: ${paper.author}, "${paper.title}", ${paper.year}`,
+    ...experiments.flatMap((experiment) => [
+      '',
+      ...(experiment.name === study ? [] : [`Experiment ${experiment.name}`]),
+      ...comparisonLines(experiment),
+    ]),
+    '',
+    ...claims.flatMap(({ text, paperText, oursText, verdict, problem }, index) => [
+      `${String(index + 1).padStart(2)}. ${text}`,
+      `    paper ${paperText}   ours ${oursText}${problem ? ` (${problem})` : ''}   ${verdict}`,
+    ]),
+    '',
+    `${tally.join(', ')}.`,
+    ...notes,
+  ].map(printable);
+}
+
+/** A Markdown table of the claims of several studies. */
+export function verdictTable(studies: StudyResult[]): string[] {
+  const row = (cells: string[]): string =>
+    `| ${cells.map((cell) => cell.replace(/\s+/g, ' ').replace(/[\\|*_`[]|<(?! )/g, '\\$&')).join(' | ')} |`;
+  return [
+    row(['Study', 'Claim', 'Paper', 'Ours', 'Verdict']),
+    row(Array<string>(5).fill('---')),
+    ...studies.flatMap(({ study, claims }) =>
+      claims.map(({ text, paperText, oursText, verdict }) => row([study, text, paperText, oursText, verdict])),
+    ),
+  ];
+}
+
+/** What went wrong or deserves a warning, each said once, with the points that it concerns. */
+export function remarksOn({ points, variants }: Comparison): { failures: string[]; warnings: string[] } {
+  const gather = (textsOf: (point: Comparison['points'][number]) => string[]): string[] => {
+    const remarks = new Map<string, { workload: string; text: string; concerned: string[] }>();
+    for (const point of points) {
+      for (const text of new Set(textsOf(point))) {
+        const key = `${point.workload}\0${text}`;
+        const remark = remarks.get(key) ?? { workload: point.workload, text, concerned: [] };
+        remarks.set(key, remark);
+        remark.concerned.push(point.variant);
+      }
+    }
+    return [...remarks.values()].map(({ workload, text, concerned }) => {
+      const under = concerned.length === variants.length ? '' : ` under ${concerned.join(', ')}`;
+      return `${workload}${under}: ${text}`;
+    });
+  };
+  return {
+    failures: gather(({ error }) => (error === undefined ? [] : [error])),
+    warnings: gather(({ warnings }) => warnings),
+  };
+}

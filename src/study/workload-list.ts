@@ -1,0 +1,131 @@
+import { existsSync, statSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
+import { InputError } from '../kernel/errors.js';
+import type { InputFile } from '../run/request.js';
+import { kindOf } from '../run/workload-kind.js';
+import { listBundledWorkloads } from '../workload/bundled.js';
+import { groupMembers, mixMembers, UNENDING } from '../workload/collections.js';
+import type { ComparedWorkload } from './comparison.js';
+import type { WorkloadChoice } from './experiment.js';
+
+const MAX_MIX = 64;
+
+type Parameters = Record<string, string>;
+
+export interface Member extends InputFile {
+  guestArguments: string[];
+}
+
+/** Turns a path or a bundled name into a file that can be run. */
+export type FindWorkload = (name: string, parameters: Parameters) => Promise<Member>;
+
+export interface Workload extends ComparedWorkload {
+  files: Member[];
+}
+
+interface Named {
+  name: string;
+  parameters: Parameters;
+  guestArguments: string[];
+}
+
+/** Reads `NAME[:PARAMETER=VALUE]... [-- ARGUMENTS]`, mixes such as `a+2*b`, and bundled groups and mixes. */
+export class WorkloadList {
+  private readonly found = new Map<string, Member>();
+
+  constructor(private readonly find: FindWorkload) {}
+
+  /** In a run with a limit, the bundled kernels of a mix repeat, so that none leaves the others alone. */
+  async resolve(choices: WorkloadChoice[], hasLimit: boolean): Promise<Workload[]> {
+    const workloads: Workload[] = [];
+    for (const choice of choices) {
+      try {
+        for (const [label, members] of expand(choice)) {
+          const files: Member[] = [];
+          for (const member of members) files.push(await this.fileOf(member, hasLimit && members.length > 1));
+          const isTaken = (name: string): boolean => workloads.some((workload) => workload.name === name);
+          const name = isTaken(label) ? choice.text : label;
+          if (isTaken(name)) throw new InputError(`${name} is listed twice; leave one out`);
+          workloads.push({ name, kind: kindOfAll(files), members: members.map(labelOf), files });
+        }
+      } catch (error) {
+        if (!(error instanceof InputError) || choice.where === '') throw error;
+        throw new InputError(`${choice.where}: ${error.message}`);
+      }
+    }
+    return workloads;
+  }
+
+  private async fileOf({ name, parameters, guestArguments }: Named, unending: boolean): Promise<Member> {
+    const known = listBundledWorkloads().find((workload) => workload.name === name)?.parameters ?? {};
+    const repeats = unending && Object.keys(UNENDING).every((key) => key in known) ? UNENDING : {};
+    const given = { ...repeats, ...parameters };
+    const key = JSON.stringify([name, given]);
+    const file = this.found.get(key) ?? (await this.find(name, given));
+    this.found.set(key, file);
+    if (guestArguments.length > 0 && kindOf(file) !== 'program')
+      throw new InputError(`${basename(name)} is no program, so it takes no arguments after --`);
+    return { ...file, guestArguments: [...file.guestArguments, ...guestArguments] };
+  }
+}
+
+export function isMix(choice: WorkloadChoice): boolean {
+  return expand(choice).some(([, members]) => members.length > 1);
+}
+
+function kindOfAll(files: Member[]): Workload['kind'] {
+  const kind = files.length > 1 ? 'mix' : kindOf(files[0]);
+  return kind === 'scenario' ? 'program' : kind;
+}
+
+/** The workloads that one choice stands for, each with its label and members. */
+function expand({ text, label, folder }: WorkloadChoice): [string, Named[]][] {
+  const terms = isFile(folder, text) ? [text] : text.split('+');
+  const parts = terms.map((term) => {
+    const [, count, rest] = (isFile(folder, term) ? null : /^\s*(\d+)\s*\*(.*)$/.exec(term)) ?? ['', '1', term];
+    if (Number(count) < 1 || Number(count) > MAX_MIX)
+      throw new InputError(`a mix takes 1 to ${MAX_MIX} copies of a workload, not ${count}`);
+    return { count: Number(count), named: parseName(rest.trim(), folder, text) };
+  });
+  const [first] = parts;
+  const group = groupMembers(first.named.name);
+  if (group !== undefined && parts.length === 1) {
+    if (label !== undefined) throw new InputError(`${first.named.name} is a group, so it takes no label`);
+    return group.map((name) => {
+      const named = { ...first.named, name };
+      return [termLabel({ ...first, named }), Array<Named>(first.count).fill(named)];
+    });
+  }
+  const members = parts.flatMap(({ count, named }) => {
+    const names = mixMembers(named.name) ?? groupMembers(named.name) ?? [named.name];
+    return Array.from({ length: count }, () => names.map((name) => ({ ...named, name }))).flat();
+  });
+  if (members.length > MAX_MIX) throw new InputError(`a mix has at most ${MAX_MIX} members, one a core`);
+  return [[label ?? parts.map(termLabel).join('+'), members]];
+}
+
+function parseName(term: string, folder: string, whole: string): Named {
+  const [head, ...tails] = isFile(folder, term) ? [term] : term.split(/\s+--\s+/);
+  const [name, ...assignments] = isFile(folder, head) ? [head] : head.split(/:(?=[^:=/\\]+=)/);
+  if (name === '') throw new InputError(`"${whole}" lacks a workload's name; write a mix as a+b or 4*a`);
+  const pairs = assignments.map((text) => /^(.*?)=(.*)$/s.exec(text)?.slice(1) ?? []);
+  return {
+    name: isFile(folder, name) || name.includes('/') ? resolve(folder, name) : name,
+    parameters: Object.fromEntries(pairs.map(([key, value]) => [key.trim(), value.trim()])),
+    guestArguments: tails.join(' -- ').match(/\S+/g) ?? [],
+  };
+}
+
+function isFile(folder: string, name: string): boolean {
+  const path = resolve(folder, name);
+  return existsSync(path) && !statSync(path).isDirectory();
+}
+
+function termLabel({ count, named }: { count: number; named: Named }): string {
+  return count === 1 ? labelOf(named) : `${count}*${labelOf(named)}`;
+}
+
+function labelOf({ name, parameters, guestArguments }: Named): string {
+  const head = [basename(name), ...Object.entries(parameters).map((pair) => pair.join('='))].join(':');
+  return [head, ...guestArguments].join(' ');
+}
