@@ -21,7 +21,11 @@ import { nameAndValue } from './option-values.js';
 import type { Screen } from './screen.js';
 import { commonSettings, namedVariants, variedVariants } from './variant-options.js';
 
-export async function compare(workloads: string[], options: CompareOptions, screen: Screen): Promise<ExitStatus> {
+export async function compare(
+  workloads: string[],
+  options: CompareOptions,
+  screen: Screen,
+): Promise<ExitStatus> {
   const { machine, baseline, alone, level, rankBy, columns } = options;
   const shared = sharedChoices(workloads, options);
   const variants = [...variedVariants(options.vary), ...shared.variants];

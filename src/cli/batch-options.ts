@@ -20,7 +20,11 @@ export interface BatchOptions extends Lengths {
 
 export function addBatchOptions(command: Command): Command {
   return command
-    .option('--variant <name:settings>', 'add a variant, as in "both:l1d.prefetcher=stride l2.ways=4"', repeated)
+    .option(
+      '--variant <name:settings>',
+      'add a variant, as in "both:l1d.prefetcher=stride l2.ways=4"',
+      repeated,
+    )
     .option('--set <key=value>', 'change one setting under every variant; may be repeated', repeated)
     .option('--fast-forward <n|roi>', 'first execute this far without timing', countOrRegion)
     .option('--warmup <n>', 'instructions of each core before measurement starts', countFrom(0))

@@ -20,7 +20,9 @@ export function checkOutputs(options: BatchOptions, inputs: string[]): void {
     if (target === undefined) continue;
     const path = target === '-' ? target : resolve(target);
     if (taken.has(path))
-      throw new InputError(`--${taken.get(path)} and --${format} both write to ${target}; choose another file`);
+      throw new InputError(
+        `--${taken.get(path)} and --${format} both write to ${target}; choose another file`,
+      );
     if (inputs.some((input) => resolve(input) === path))
       throw new InputError(`--${format} would overwrite ${target}; choose another file`);
     if (target !== '-') requireWritableFile(target);

@@ -17,10 +17,16 @@ const REDRAW_MS = 200;
 const BAR_CELLS = 24;
 
 /** Runs the plans on this host. Null if the user interrupts. */
-export async function runPlans(plans: Plan[], options: BatchOptions, screen: Screen): Promise<Comparison[] | null> {
+export async function runPlans(
+  plans: Plan[],
+  options: BatchOptions,
+  screen: Screen,
+): Promise<Comparison[] | null> {
   const keys = new JobKeys(MODEL_FILES.map((file) => packagePath('dist', file)));
   const pool = new ProcessPool(packagePath('dist', 'job-worker.js'), options.jobs ?? availableParallelism());
-  const cache = options.cache ? new ResultCache(join(cacheFolder(), 'results'), (text) => screen.warn(text)) : null;
+  const cache = options.cache
+    ? new ResultCache(join(cacheFolder(), 'results'), (text) => screen.warn(text))
+    : null;
   const batch = new Batch(keys, pool, cache);
   const startedAt = performance.now();
   const redraw = setInterval(() => {
@@ -33,7 +39,8 @@ export async function runPlans(plans: Plan[], options: BatchOptions, screen: Scr
     const all = Promise.all(plans.map((plan) => runComparison(plan, batch)));
     const comparisons = await Promise.race([all, interrupted]);
     const { finished, cached } = batch.counts;
-    if (comparisons === null) screen.notice(`interrupted${cache ? '; finished runs are kept for next time' : ''}`);
+    if (comparisons === null)
+      screen.notice(`interrupted${cache ? '; finished runs are kept for next time' : ''}`);
     else if (!options.quiet) screen.notice(`runs: ${finished} simulated, ${cached} from the cache`);
     return comparisons;
   } finally {

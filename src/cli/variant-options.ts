@@ -17,7 +17,10 @@ export function namedVariants(texts: string[] = []): Variant[] {
     const settings = (rest as string | undefined)?.split(/\s+(?=[^\s=]+=)/).filter((each) => each.trim());
     if (settings === undefined || settings.some((each) => !each.includes('=')))
       throw new InputError(`--variant takes "NAME:KEY=VALUE KEY=VALUE", not "${text}"`);
-    return { name: name.trim(), settings: settings.map((each) => ({ text: each.trim(), where: `--variant ${name}` })) };
+    return {
+      name: name.trim(),
+      settings: settings.map((each) => ({ text: each.trim(), where: `--variant ${name}` })),
+    };
   });
 }
 

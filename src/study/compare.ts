@@ -49,7 +49,7 @@ export async function runComparison(plan: Plan, batch: Batch): Promise<Compariso
 }
 
 async function measure(planned: PlannedPoint, batch: Batch): Promise<Point> {
-  const { workload, variant, level } = planned;
+  const { workload, variant, level, storageBits } = planned;
   const warnings: string[] = [];
   const reference = async (job: Job | null, purpose: string): Promise<JobResult | null> => {
     const outcome = job && (await batch.outcomeOf(job));
@@ -80,7 +80,7 @@ async function measure(planned: PlannedPoint, batch: Batch): Promise<Point> {
     workload,
     variant,
     level,
-    metrics: computeMetrics({ machine, run, baseline, unprefetched, alone }, level),
+    metrics: computeMetrics({ machine, storageBits, run, baseline, unprefetched, alone }, level),
     stats: run.stats,
     digest: run.digest,
     warnings: [...run.warnings, ...warnings.sort()],
@@ -89,11 +89,15 @@ async function measure(planned: PlannedPoint, batch: Batch): Promise<Point> {
 
 function notesOn({ experiment, machines }: Plan, ranAlone: boolean): string[] {
   const { fastForward, warmup, instructions, cycles, alone } = experiment;
-  const limit = instructions ? `${grouped(instructions)} instructions of each core` : 'each workload to its end';
+  const limit = instructions
+    ? `${grouped(instructions)} instructions of each core`
+    : 'each workload to its end';
   const lengths = [
     `Measured: ${cycles ? `${grouped(cycles)} cycles` : limit}`,
     ...(warmup ? [`after a warm-up of ${grouped(warmup)}`] : []),
-    ...(fastForward ? [`fast-forwarded to ${fastForward === 'roi' ? 'the region' : grouped(fastForward)}`] : []),
+    ...(fastForward
+      ? [`fast-forwarded to ${fastForward === 'roi' ? 'the region' : grouped(fastForward)}`]
+      : []),
   ];
   const notes = [`${lengths.join(', ')}.`];
   if (machines.studied.length > 0)

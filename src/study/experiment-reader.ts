@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { LEVELS } from '../analysis/metrics/catalogue.js';
 import { parseCount } from '../kernel/quantities.js';
 import { findByName } from '../machine/loading/tree.js';
+import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
 import { keyword, knownKeyword, type Item } from '../scenario/yaml/tree.js';
 import { metricNamed } from './compare.js';
 import {
@@ -41,7 +41,7 @@ export function readExperiment(
     variants,
     baseline: baseline && variantName(baseline),
     alone: alone && (keyword(alone.text(), ['false']) ? false : variantName(alone)),
-    level: level?.blame(() => knownKeyword('level', level.text(), LEVELS)),
+    level: level?.blame(() => knownKeyword('level', level.text(), CACHE_LEVELS)),
     rankBy: rankBy && metric(rankBy),
     columns: columns?.list().map(metric),
     seed: seed && readCount(seed, 0),
@@ -68,7 +68,8 @@ function variantNamed(variants: Variant[], item: Item): string {
   const known = [...variants, { name: NO_PREFETCHING }];
   const names = variants.map(({ name }) => name).join(', ');
   return (
-    findByName(known, item.text())?.name ?? item.fail(`there is no variant "${item.text()}"; use one of ${names}.`)
+    findByName(known, item.text())?.name ??
+    item.fail(`there is no variant "${item.text()}"; use one of ${names}.`)
   );
 }
 
@@ -84,7 +85,9 @@ function readMachine(item: Item): Written {
 export function readCount(item: Item, least: number): number {
   const count = parseCount(item.text());
   if (count !== null && count >= least) return count;
-  return item.fail(`expected a whole number from ${least} up, such as 2000, 500k or 10M, not "${item.text()}".`);
+  return item.fail(
+    `expected a whole number from ${least} up, such as 2000, 500k or 10M, not "${item.text()}".`,
+  );
 }
 
 function readLengths({ fastForward, warmup, instructions, cycles }: ExperimentItems): Lengths {
@@ -118,10 +121,12 @@ function readVariants(item: Item): Variant[] {
 
 function readWorkloads(item: Item): WorkloadChoice[] {
   const folder = dirname(item.where.file);
-  const choices = item.list().flatMap((each): WorkloadChoice[] =>
-    each.kind === 'map'
-      ? each.entries().map(({ key, item: value }) => ({ ...written(value), folder, label: key }))
-      : [{ ...written(each), folder }],
-  );
+  const choices = item
+    .list()
+    .flatMap((each): WorkloadChoice[] =>
+      each.kind === 'map'
+        ? each.entries().map(({ key, item: value }) => ({ ...written(value), folder, label: key }))
+        : [{ ...written(each), folder }],
+    );
   return choices.length > 0 ? choices : item.fail('give at least one workload.');
 }

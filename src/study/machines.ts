@@ -1,9 +1,10 @@
-import { LEVELS } from '../analysis/metrics/catalogue.js';
+import { isDefined, sum, type Figure } from '../analysis/metrics/figures.js';
 import { InputError } from '../kernel/errors.js';
 import { entryFromSetting } from '../machine/loading/tree.js';
 import { resolveMachine } from '../machine/resolve.js';
 import type { MachineConfig } from '../machine/schema.js';
-import type { CacheLevel } from '../prefetch/prefetcher.js';
+import { storageOf } from '../machine/storage.js';
+import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
 import { NO_PREFETCHING, type Experiment, type Variant, type Written } from './experiment.js';
 import { canonicalJson } from './jobs/job-keys.js';
 
@@ -24,11 +25,14 @@ export class Machines {
     private readonly defaultCores: number | undefined,
   ) {
     const { variants } = experiment;
-    this.common = this.resolve([]);
     for (const { name, settings } of variants) this.byVariant.set(name, this.resolve(settings));
+    this.common = this.resolveCommon();
     const all = [this.common, ...this.byVariant.values()];
-    const varied = LEVELS.filter((level) => new Set(all.map((each) => prefetchingAt(each, level))).size > 1);
-    this.studied = varied.length > 0 ? varied : LEVELS.filter((level) => prefetches(this.common, level));
+    const varied = CACHE_LEVELS.filter(
+      (level) => new Set(all.map((each) => prefetchingAt(each, level))).size > 1,
+    );
+    this.studied =
+      varied.length > 0 ? varied : CACHE_LEVELS.filter((level) => prefetches(this.common, level));
     const hasNone = this.byVariant.has(NO_PREFETCHING);
     this.baseline = experiment.baseline ?? (varied.length > 0 || hasNone ? NO_PREFETCHING : variants[0].name);
     const addsNone = !hasNone && this.baseline === NO_PREFETCHING;
@@ -39,13 +43,24 @@ export class Machines {
   of(variant: string): MachineConfig {
     const machine = this.byVariant.get(variant);
     if (machine !== undefined) return machine;
-    throw new InputError(`there is no variant "${variant}"; use one of ${[...this.byVariant.keys()].join(', ')}`);
+    throw new InputError(
+      `there is no variant "${variant}"; use one of ${[...this.byVariant.keys()].join(', ')}`,
+    );
   }
 
   /** The level whose figures stand for a variant: the studied one nearest to the core at which it prefetches. */
   levelOf(variant: string): CacheLevel {
     const own = this.studied.find((level) => prefetches(this.of(variant), level));
     return this.experiment.level ?? own ?? this.studied.at(0) ?? 'llc';
+  }
+
+  /** Bits for each core of the prefetchers and throttles at the studied levels. */
+  storageOf(variant: string): Figure {
+    const { mechanisms } = storageOf(this.of(variant));
+    const bits = mechanisms
+      .filter(({ level }) => this.studied.includes(level))
+      .map((each) => each.bitsPerCore);
+    return bits.every(isDefined) ? sum(bits) : null;
   }
 
   /** The machine whose misses a variant's coverage is measured against. */
@@ -59,11 +74,23 @@ export class Machines {
   private stripped(machine: MachineConfig): MachineConfig {
     const result = { ...machine };
     for (const level of this.studied) {
-      const served = Object.entries(this.common[level]).filter(([key]) => /^prefetch|^countPollution/.test(key));
-      const cache = { ...machine[level], ...Object.fromEntries(served), prefetcher: [], throttle: 'none' };
+      const served = Object.entries(this.common[level]).filter(([key]) =>
+        /^prefetch|^countPollution/.test(key),
+      );
+      const cache = { ...machine[level], ...Object.fromEntries(served), prefetcher: [], throttle: [] };
       Object.assign(result, { [level]: cache });
     }
     return result;
+  }
+
+  /** The common settings may hold only with a variant's, as a degree does with a prefetcher. */
+  private resolveCommon(): MachineConfig {
+    try {
+      return this.resolve([]);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      return this.of(this.experiment.variants[0].name);
+    }
   }
 
   private resolve(own: Written[]): MachineConfig {

@@ -1,3 +1,4 @@
+import type { Figure } from '../analysis/metrics/figures.js';
 import { InputError } from '../kernel/errors.js';
 import type { MachineConfig } from '../machine/schema.js';
 import type { CacheLevel } from '../prefetch/prefetcher.js';
@@ -15,6 +16,7 @@ export interface PlannedPoint {
   workload: string;
   variant: string;
   level: CacheLevel;
+  storageBits: Figure;
   run: Job;
   baseline: Job;
   unprefetched: Job;
@@ -71,6 +73,7 @@ function pointsOf(experiment: Experiment, workload: Workload, machines: Machines
     workload: workload.name,
     variant: name,
     level: machines.levelOf(name),
+    storageBits: machines.storageOf(name),
     run: job(files, machines.of(name)),
     baseline,
     unprefetched: job(files, machines.unprefetched(name)),

@@ -21,7 +21,8 @@ export function rank(points: Point[], baseline: string, rankedBy: MetricColumn):
     ),
   );
   const sign = rankedBy.better === 'lower' ? -1 : 1;
-  const score = ({ summary }: Standing): number => sign * (summary[rankedBy.name] ?? -sign * Number.MAX_VALUE);
+  const score = ({ summary }: Standing): number =>
+    sign * (summary[rankedBy.name] ?? -sign * Number.MAX_VALUE);
   return standings
     .sort((a, b) => score(b) - score(a))
     .map((standing) => ({

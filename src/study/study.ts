@@ -4,7 +4,13 @@ import { Evaluator, MissingFigure } from './claims/evaluator.js';
 import { operandsOf, referencesIn, type Reference } from './claims/expression.js';
 import { judge, type Claim } from './claims/verdict.js';
 import { COMPARISON_FORMAT, type Comparison, type StudyResult } from './comparison.js';
-import { withLengths, type Experiment, type Lengths, type WorkloadChoice, type Written } from './experiment.js';
+import {
+  withLengths,
+  type Experiment,
+  type Lengths,
+  type WorkloadChoice,
+  type Written,
+} from './experiment.js';
 import { isMix } from './workload-list.js';
 
 export interface Study {
@@ -45,7 +51,8 @@ export function referencesOf(claim: Claim): Reference[] {
 export function chooseExperiments(study: Study, changes: StudyChanges): Experiment[] {
   const all = study.experiments.map(({ full, quick }) => {
     if (!changes.quick) return full;
-    if (quick === null) throw new InputError(`${study.name} has no quick form; add "quick:" or leave out --quick`);
+    if (quick === null)
+      throw new InputError(`${study.name} has no quick form; add "quick:" or leave out --quick`);
     return quick;
   });
   const wanted = changes.only.map((name) => {
@@ -90,7 +97,9 @@ export function concludeStudy(study: Study, changes: StudyChanges, comparisons: 
     if (comparison === undefined || found === undefined) throw new MissingFigure(`${text} was not run`);
     return comparison.points.filter((point) => point.variant === found.name);
   });
-  const claims = study.claims.filter((claim) => referencesOf(claim).every(({ variant }) => comparisonOf(variant)));
+  const claims = study.claims.filter((claim) =>
+    referencesOf(claim).every(({ variant }) => comparisonOf(variant)),
+  );
   const { quick, workloads, settings, fastForward, warmup, instructions, cycles, seed } = changes;
   const altered =
     workloads.length + settings.length > 0 ||

@@ -36,7 +36,9 @@ function workloadTable({ columns, rankedBy, ranking, workloads, points }: Compar
     const own = points.filter((point) => point.variant === variant);
     const column = [
       variant,
-      ...own.map(({ error, metrics }) => (error === undefined ? formatFigure(metrics[rankedBy], unit) : 'failed')),
+      ...own.map(({ error, metrics }) =>
+        error === undefined ? formatFigure(metrics[rankedBy], unit) : 'failed',
+      ),
       ...[geomean, mean].map((means) => formatFigure(means[rankedBy], unit)),
     ];
     const page = pages[pages.length - 1];
@@ -44,7 +46,9 @@ function workloadTable({ columns, rankedBy, ranking, workloads, points }: Compar
     if (fits || page.length === 1) page.push(column);
     else pages.push([labels, column]);
   }
-  return pages.flatMap((page) => ['', ...table(labels.map((_, row) => page.map((each) => each[row])))]).slice(1);
+  return pages
+    .flatMap((page) => ['', ...table(labels.map((_, row) => page.map((each) => each[row])))])
+    .slice(1);
 }
 
 export function studyLines({ study, paper, notes, claims, experiments }: StudyResult): string[] {
@@ -77,7 +81,9 @@ export function verdictTable(studies: StudyResult[]): string[] {
     row(['Study', 'Claim', 'Paper', 'Ours', 'Verdict']),
     row(Array<string>(5).fill('---')),
     ...studies.flatMap(({ study, claims }) =>
-      claims.map(({ text, paperText, oursText, verdict }) => row([study, text, paperText, oursText, verdict])),
+      claims.map(({ text, paperText, oursText, verdict }) =>
+        row([study, text, paperText, oursText, verdict]),
+      ),
     ),
   ];
 }

@@ -35,14 +35,14 @@ export class WorkloadList {
 
   constructor(private readonly find: FindWorkload) {}
 
-  /** In a run with a limit, the bundled kernels of a mix repeat, so that none leaves the others alone. */
+  /** In a run with a limit, the bundled kernels repeat, so that none ends early. */
   async resolve(choices: WorkloadChoice[], hasLimit: boolean): Promise<Workload[]> {
     const workloads: Workload[] = [];
     for (const choice of choices) {
       try {
         for (const [label, members] of expand(choice)) {
           const files: Member[] = [];
-          for (const member of members) files.push(await this.fileOf(member, hasLimit && members.length > 1));
+          for (const member of members) files.push(await this.fileOf(member, hasLimit));
           const isTaken = (name: string): boolean => workloads.some((workload) => workload.name === name);
           const name = isTaken(label) ? choice.text : label;
           if (isTaken(name)) throw new InputError(`${name} is listed twice; leave one out`);
@@ -82,7 +82,11 @@ function kindOfAll(files: Member[]): Workload['kind'] {
 function expand({ text, label, folder }: WorkloadChoice): [string, Named[]][] {
   const terms = isFile(folder, text) ? [text] : text.split('+');
   const parts = terms.map((term) => {
-    const [, count, rest] = (isFile(folder, term) ? null : /^\s*(\d+)\s*\*(.*)$/.exec(term)) ?? ['', '1', term];
+    const [, count, rest] = (isFile(folder, term) ? null : /^\s*(\d+)\s*\*(.*)$/.exec(term)) ?? [
+      '',
+      '1',
+      term,
+    ];
     if (Number(count) < 1 || Number(count) > MAX_MIX)
       throw new InputError(`a mix takes 1 to ${MAX_MIX} copies of a workload, not ${count}`);
     return { count: Number(count), named: parseName(rest.trim(), folder, text) };

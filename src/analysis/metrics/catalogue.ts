@@ -1,24 +1,21 @@
-import type { CacheLevel } from '../../prefetch/prefetcher.js';
+import { CACHE_LEVELS, type CacheLevel } from '../../prefetch/prefetcher.js';
 import { cacheMetrics, CacheView } from './cache-metrics.js';
 import { isDefined, type Figure } from './figures.js';
 import { memoryMetrics } from './memory-metrics.js';
 import { metric, type Metric, type MetricColumn, type Observation } from './metric.js';
 import { speedMetrics } from './speed-metrics.js';
 
-/** Nearest to the core first. */
-export const LEVELS: readonly CacheLevel[] = ['l1i', 'l1d', 'l2', 'llc'];
-
 const runMetrics: readonly Metric[] = [
   ...speedMetrics,
   ...memoryMetrics,
-  metric('storageBits', 'bits', 'lower', () => null, 'storage'),
+  metric('storageBits', 'bits', 'lower', ({ storageBits }) => storageBits, 'storage'),
 ];
 
 /** Every metric. Those of a cache come once without a level, and once under each, as in `l2.accuracy`. */
 export const METRICS: readonly MetricColumn[] = [
   ...runMetrics,
   ...cacheMetrics,
-  ...LEVELS.flatMap((level) =>
+  ...CACHE_LEVELS.flatMap((level) =>
     cacheMetrics.map((each) => ({ ...each, name: `${level}.${each.name}`, label: `${level} ${each.label}` })),
   ),
 ].map(({ name, label, unit, better }) => ({ name, label, unit, better }));
@@ -38,6 +35,6 @@ export function computeMetrics(observation: Observation, level: CacheLevel): Rec
   };
   add('', runMetrics, observation);
   add('', cacheMetrics, new CacheView(observation, level));
-  for (const each of LEVELS) add(`${each}.`, cacheMetrics, new CacheView(observation, each));
+  for (const each of CACHE_LEVELS) add(`${each}.`, cacheMetrics, new CacheView(observation, each));
   return figures;
 }

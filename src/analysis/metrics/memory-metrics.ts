@@ -40,7 +40,10 @@ export const memoryMetrics: readonly Metric[] = [
     quotient(statistic(run, 'dram.busBusyCycles'), statistic(run, 'dram.busCycles')),
   ),
   metric('rowHitRate', 'fraction', 'higher', ({ run }) =>
-    quotient(statistic(run, 'dram.rowHits'), total(run, 'dram.rowHits', 'dram.rowMisses', 'dram.rowConflicts')),
+    quotient(
+      statistic(run, 'dram.rowHits'),
+      total(run, 'dram.rowHits', 'dram.rowMisses', 'dram.rowConflicts'),
+    ),
   ),
   metric('readLatency', 'number', 'lower', ({ run }) => {
     const served = (statistic(run, 'dram.reads') ?? 0) - (statistic(run, 'dram.droppedPrefetches') ?? 0);

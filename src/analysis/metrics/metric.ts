@@ -17,6 +17,8 @@ export interface Measured {
 /** A run with its references, each null if there is none. */
 export interface Observation {
   machine: MachineConfig;
+  /** For each core, of the mechanisms under study. */
+  storageBits: Figure;
   run: Measured;
   baseline: Measured | null;
   unprefetched: Measured | null;

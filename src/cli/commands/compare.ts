@@ -28,10 +28,19 @@ export function addCompare(program: Command, invocation: Invocation): void {
     .option('--vary <key=a,b,...>', 'a variant for each value; several multiply', repeated)
     .option('--machine <preset|file>', 'the machine to simulate (default: the preset "default")', nonEmpty)
     .option('--baseline <variant>', 'what speedups are relative to (default: none, or the first)', nonEmpty)
-    .option('--alone <variant>', "the variant under which a mix's members run alone (default: none)", nonEmpty)
+    .option(
+      '--alone <variant>',
+      "the variant under which a mix's members run alone (default: none)",
+      nonEmpty,
+    )
     .option('--no-alone', 'make no stand-alone runs')
     .addOption(
-      new Option('--level <cache>', 'whose accuracy and coverage to show').choices(['l1i', 'l1d', 'l2', 'llc']),
+      new Option('--level <cache>', 'whose accuracy and coverage to show').choices([
+        'l1i',
+        'l1d',
+        'l2',
+        'llc',
+      ]),
     )
     .option('--rank-by <metric>', 'the metric that orders the table', nonEmpty)
     .option('--columns <metrics>', 'the metrics of the table, with commas between', nonEmpty);

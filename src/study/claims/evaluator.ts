@@ -1,5 +1,12 @@
 import { findMetric, METRICS } from '../../analysis/metrics/catalogue.js';
-import { correlation, geometricMean, isDefined, mean, quotient, sum } from '../../analysis/metrics/figures.js';
+import {
+  correlation,
+  geometricMean,
+  isDefined,
+  mean,
+  quotient,
+  sum,
+} from '../../analysis/metrics/figures.js';
 import { didYouMean } from '../../machine/loading/values.js';
 import type { Comparison, Figure, Point } from '../comparison.js';
 import { usualMean } from '../ranking.js';
@@ -104,7 +111,8 @@ export class Evaluator {
   private points({ variant, workload }: Reference): Point[] {
     const all = this.pointsOf(variant);
     const patterns = workload?.split('|').map((pattern) => wildcard(pattern.trim(), '.*'));
-    const missing = patterns?.findIndex((pattern) => !all.some((point) => pattern.test(point.workload))) ?? -1;
+    const missing =
+      patterns?.findIndex((pattern) => !all.some((point) => pattern.test(point.workload))) ?? -1;
     if (missing >= 0) throw new MissingFigure(`no workload ${workload?.split('|')[missing].trim()} was run`);
     return all.filter((point) => patterns?.some((pattern) => pattern.test(point.workload)) ?? true);
   }

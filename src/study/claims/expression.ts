@@ -115,7 +115,7 @@ class Parser {
 
   private series(operator: RegExp, operand: () => Expression): Expression {
     let left = operand();
-    for (let match; (match = this.take(operator)); )
+    for (let match; (match = this.take(operator));)
       left = { kind: 'arithmetic', operator: match[0] as Operator, left, right: operand() };
     return left;
   }
@@ -161,6 +161,8 @@ class Parser {
   }
 
   private expected(what: string): never {
-    throw new InputError(`expected ${what} at ${this.rest === '' ? 'the end' : `"${this.rest.slice(0, 30)}"`}`);
+    throw new InputError(
+      `expected ${what} at ${this.rest === '' ? 'the end' : `"${this.rest.slice(0, 30)}"`}`,
+    );
   }
 }

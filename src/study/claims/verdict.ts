@@ -45,7 +45,13 @@ export function judge(claim: Claim, evaluator: Evaluator): JudgedClaim {
     return { ...stated, ...finding(claim, evaluator) };
   } catch (error) {
     if (!(error instanceof MissingFigure)) throw error;
-    return { ...stated, ours: [null], oursText: 'not defined', verdict: 'not reproduced', problem: error.message };
+    return {
+      ...stated,
+      ours: [null],
+      oursText: 'not defined',
+      verdict: 'not reproduced',
+      problem: error.message,
+    };
   }
 }
 
@@ -66,10 +72,14 @@ function finding(claim: Claim, evaluator: Evaluator): Pick<JudgedClaim, 'ours' |
 
 /** The figures, with the signs that are true of them rather than those that were claimed. */
 function chainText(evaluator: Evaluator, chain: Condition[number]): string {
-  const plain = chain.operands.flatMap((operand) => (operand.kind === 'reference' ? referencesIn(operand) : []));
+  const plain = chain.operands.flatMap((operand) =>
+    operand.kind === 'reference' ? referencesIn(operand) : [],
+  );
   const unit = findMetric(plain.at(0)?.name ?? '')?.unit ?? 'number';
   const figures = figuresOf(evaluator, [chain]);
   if (!figures.every(isDefined)) return 'not defined';
   const signBefore = (at: number): string => ['<', '=', '>'][1 + Math.sign(figures[at - 1] - figures[at])];
-  return figures.map((figure, at) => (at > 0 ? ` ${signBefore(at)} ` : '') + formatFigure(figure, unit)).join('');
+  return figures
+    .map((figure, at) => (at > 0 ? ` ${signBefore(at)} ` : '') + formatFigure(figure, unit))
+    .join('');
 }

@@ -38,7 +38,10 @@ export class JobRun {
 
   progress(): Progress {
     const progress = this.simulation.progress();
-    return { ...progress, fraction: this.opening === null && this.job.measuredCycles ? 0 : progress.fraction };
+    return {
+      ...progress,
+      fraction: this.opening === null && this.job.measuredCycles ? 0 : progress.fraction,
+    };
   }
 
   advance(cycles: number, options: { stopAtHandOver?: boolean } = {}): void {
@@ -90,7 +93,8 @@ export class JobRun {
       const cores = (name: string): number[] => ofCores(stats, this.request.machine.cores, name);
       this.opening = cores('instructions').reduce((rest, count) => rest - count, instructions);
       const { measuredCycles } = this.job;
-      if (measuredCycles !== null) this.request.cycles = cycle - Math.max(...cores('cycles')) + measuredCycles;
+      if (measuredCycles !== null)
+        this.request.cycles = cycle - Math.max(...cores('cycles')) + measuredCycles;
     }
     if (phase === 'finishing') this.closing ??= instructions;
   }

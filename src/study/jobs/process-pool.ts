@@ -58,7 +58,9 @@ export class ProcessPool implements JobRunner {
       if ('fraction' in message) this.workers.get(worker)?.onProgress(message.fraction);
       else this.finish(worker, message.outcome, message.cpuSeconds < LONGEST_SHARED_SECONDS);
     });
-    worker.on('error', ({ message }) => this.finish(worker, { error: `its process failed: ${message}` }, false));
+    worker.on('error', ({ message }) =>
+      this.finish(worker, { error: `its process failed: ${message}` }, false),
+    );
     worker.on('exit', (status, signal) =>
       this.finish(worker, { error: `its process ended with ${signal ?? `status ${status}`}` }, false),
     );
