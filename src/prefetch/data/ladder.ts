@@ -33,6 +33,6 @@ export function ladderOf({ ladderDegrees, ladderDistances }: LadderParameters): 
 }
 
 /** The ladder of a prefetcher whose levels differ in degree alone. */
-export function degreeLadder(parameters: { ladderDegrees: number[]; distance?: number }): Aggressiveness[] {
-  return parameters.ladderDegrees.map((degree) => ({ degree, distance: parameters.distance ?? 1 }));
+export function degreeLadder({ ladderDegrees }: { ladderDegrees: number[] }): Aggressiveness[] {
+  return ladderDegrees.map((degree) => ({ degree, distance: 1 }));
 }

@@ -58,6 +58,8 @@ export class Trigger {
 
   fires(access: AccessEvent): boolean {
     if ((this.originMask & (1 << access.origin)) === 0) return false;
-    return this.everyAccess || !(access.hit || access.merged) || (this.tagged && access.firstUse);
+    if (this.everyAccess || !(access.hit || access.merged)) return true;
+    // A prefetch from above is never a first use, so success here would otherwise hide the next trigger.
+    return this.tagged && (access.firstUse || access.origin === Origin.Prefetch);
   }
 }

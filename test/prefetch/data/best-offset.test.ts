@@ -113,12 +113,12 @@ describe('learning', () => {
     expect(offsetAfter(pairs, 100, parameters, { linesPerPage: 128 })).toBe(2);
   });
 
-  it('ignores plain hits, and prefetches from above unless told to follow them', () => {
+  it('ignores plain hits, and follows prefetches from above unless told not to', () => {
     const host = make({ offsets: [1], roundMax: 2 });
     host.play([10, 10, 10], 150);
-    expect(host.access(20, { origin: Origin.Prefetch })).toEqual([]);
     expect(host.prefetcher.counters.phases).toBe(0);
-    expect(make({ origins: ['prefetch'] }).access(20, { origin: Origin.Prefetch })).toEqual([21]);
+    expect(make().access(20, { origin: Origin.Prefetch })).toEqual([21]);
+    expect(make({ origins: ['load'] }).access(20, { origin: Origin.Prefetch })).toEqual([]);
   });
 
   it('keeps a fixed offset, whatever the accesses and the load', () => {
@@ -205,4 +205,14 @@ describe('throttling', () => {
     expect(share(100, {}, { memoryCyclesPerLine: 128 })).toBe(0);
     expect(share(100, { bandwidth: 128 })).toBe(0);
   });
+});
+
+it('does not take the fill of another prefetcher in its cache for one of its own', () => {
+  const offsetAfterFills = (own) => {
+    const host = make({ offsets: [1, 2], scoreMax: 1, roundMax: 1, badScore: 0 }, { queueFull: true });
+    host.prefetcher.onFill({ line: 11, prefetched: true, own, metadata: 0 });
+    host.play([40, 12]);
+    return host.prefetcher.offset;
+  };
+  expect([true, false].map(offsetAfterFills)).toEqual([2, 0]);
 });

@@ -50,7 +50,7 @@ export class BestOffsetPrefetcher implements Prefetcher {
   }
 
   onFill(fill: FillEvent): void {
-    if (!fill.prefetched && this.offset !== Offset.Off) return;
+    if (!fill.own && this.offset !== Offset.Off) return;
     const back = -this.offset * (fill.metadata + 1);
     if (!staysInPage(fill.line, back, this.host.linesPerPage)) return;
     const base = (fill.line + back) | 0;

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { isPowerOfTwo } from '../../../kernel/bits.js';
 import { flag, integer } from '../../../kernel/settings.js';
-import { DEMANDS, originsSetting } from '../triggers.js';
+import { DEMANDS_AND_PREFETCHES, originsSetting } from '../triggers.js';
 
 const MAGNITUDES = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 24, 30, 32, 36, 40];
 const MAX_OFFSET = 255;
@@ -13,7 +13,7 @@ const throttled = { onlyWith: { fixedOffset: 0, throttling: true } };
 export const bestOffsetSchema = z
   .strictObject({
     degree: integer(1, 1, 16, 'Multiples of the offset that are asked for on each trigger.'),
-    origins: originsSetting(DEMANDS),
+    origins: originsSetting(DEMANDS_AND_PREFETCHES),
     fixedOffset: integer(
       0,
       -MAX_OFFSET,
