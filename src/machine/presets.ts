@@ -1,3 +1,4 @@
+import { bestOffsetPreset } from './presets/best-offset.js';
 import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
 import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
 import { champSimPreset } from './champsim-preset.js';
@@ -27,6 +28,7 @@ export const presets: readonly Preset[] = [
   champSimPreset,
   hybridAdaptivePreset,
   costEffectiveStridePreset,
+  bestOffsetPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
