@@ -1,3 +1,4 @@
+import { sandboxPreset } from './presets/sandbox.js';
 import { bestOffsetPreset } from './presets/best-offset.js';
 import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
 import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
@@ -29,6 +30,7 @@ export const presets: readonly Preset[] = [
   hybridAdaptivePreset,
   costEffectiveStridePreset,
   bestOffsetPreset,
+  sandboxPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
