@@ -33,7 +33,7 @@ export async function runEmbedded(
   const simulation =
     'request' in source
       ? Simulation.start(source.request, console, { exportTrace, timeline: timeline !== undefined })
-      : Simulation.resume(source.snapshotPath, console, { cycles });
+      : Simulation.resume(source.snapshotPath, console, { cycles, plugins: source.plugins });
   try {
     if (timeline !== undefined && !simulation.runsPrograms) {
       throw new InputError('--timeline needs a program or a scenario, which have threads; leave it out');
@@ -54,11 +54,11 @@ export async function runEmbedded(
   }
 }
 
-function checkExport(target: string, request: RunRequest, { json, machine }: RunOptions): void {
+function checkExport(target: string, request: RunRequest, { json, machine, plugin = [] }: RunOptions): void {
   if (target === '-') throw new InputError('--export-trace needs a file; a trace cannot go to stdout');
   requireWritableFile(target);
   const inputs = [...request.workloads, ...request.files].map(({ path }) => path);
-  const taken = new Set([...inputs, json, machine].map((path) => path && resolve(path)));
+  const taken = new Set([...inputs, ...plugin, json, machine].map((path) => path && resolve(path)));
   for (const path of exportPaths(target, request.machine.cores)) {
     if (taken.has(resolve(path)))
       throw new InputError(`--export-trace would overwrite ${path}; choose another file`);

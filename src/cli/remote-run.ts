@@ -64,7 +64,7 @@ async function uploadSource(client: Client, source: RunSource): Promise<Draft<Cr
     ...plainFields,
     workloads: await uploadAll(client, workloads),
     files: await uploadAll(client, files),
-    machineJson: JSON.stringify(machine),
+    ...(source.forDaemon ?? { machineJson: JSON.stringify(machine) }),
     instructions: instructions ?? undefined,
     ...(fastForward === 'roi' ? { fastForwardToRegion: true } : { fastForward }),
   };

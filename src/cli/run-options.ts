@@ -5,6 +5,7 @@ import { type DeliveryOptions, NO_CHAMPSIM_FORMAT } from './delivery.js';
 export interface RunOptions extends DeliveryOptions {
   machine?: string;
   set?: string[];
+  plugin?: string[];
   param?: string[];
   file?: string[];
   env?: string[];
@@ -93,6 +94,10 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
   }
   if (options.daemon !== undefined)
     refuse(options, ['exportTrace', 'timeline'], 'writes on this machine; leave out --daemon');
+  if (options.daemon !== undefined) {
+    const fix = 'give it to `fetchline serve`, and pick it here by name with --set';
+    refuse(options, ['plugin'], `cannot be sent to a daemon, which runs no client's code; ${fix}`);
+  }
   if (options.save !== undefined)
     refuse(options, ['exportTrace', 'timeline'], 'cannot go on from a snapshot; leave out --save');
   if (options.functional && options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);
@@ -102,10 +107,13 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
 
   const isAmong = (path: string | undefined, others: (string | undefined)[]): boolean =>
     path !== undefined && others.some((other) => other !== undefined && resolve(other) === resolve(path));
-  if (isAmong(options.timeline, [...workloads, options.machine, options.json])) {
+  const plugins = options.plugin ?? [];
+  if (isAmong(options.save, plugins))
+    throw new InputError(`--save would overwrite ${options.save}; choose another file`);
+  if (isAmong(options.timeline, [...workloads, ...plugins, options.machine, options.json])) {
     throw new InputError(`--timeline would overwrite ${options.timeline}; choose another file`);
   }
-  if (isAmong(options.json, [...workloads, options.machine, options.save])) {
+  if (isAmong(options.json, [...workloads, ...plugins, options.machine, options.save])) {
     throw new InputError(`--json would overwrite ${options.json}; choose another file`);
   }
 }
@@ -113,6 +121,7 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
 /** A traffic run builds nothing but the interconnect. */
 export function checkTrafficOptions(options: RunOptions): void {
   refuse(options, ['repeatWorkloads'], 'has no effect on a traffic generator, which takes every tile');
+  refuse(options, ['plugin'], 'has no effect on a traffic generator, which has no caches');
   if (options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);
   const idle = options.set?.find((setting) => !/^\s*(cores|interconnect)\b/.test(setting));
   if (idle !== undefined) {

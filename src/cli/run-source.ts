@@ -1,12 +1,15 @@
 import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
-import { resolveMachine } from '../machine/resolve.js';
 import { coresNeeded } from '../run/default-cores.js';
+import { loadPlugins } from '../run/plugins/load.js';
+import type { PluginSource } from '../run/plugins/source.js';
 import type { InputFile, RunRequest } from '../run/request.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
+import { pluginsOfSnapshot } from '../run/snapshot.js';
 import { kindOf } from '../run/workload-kind.js';
 import { expandMixes, findKernels, findWorkload, type FoundWorkload } from './find-workload.js';
 import { guestFiles } from './host-files.js';
+import { chooseMachine, type DaemonChoice } from './machine-choice.js';
 import { nameAndValue } from './option-values.js';
 import {
   checkSnapshotOptions,
@@ -15,7 +18,9 @@ import {
   type RunOptions,
 } from './run-options.js';
 
-export type RunSource = { request: RunRequest } | { snapshotPath: string; cycles: number | null };
+export type RunSource =
+  | { request: RunRequest; forDaemon?: DaemonChoice }
+  | { snapshotPath: string; cycles: number | null; plugins?: PluginSource[] };
 
 /** Turns the command line of `run` into what is to be simulated. */
 export async function runSource(
@@ -29,7 +34,12 @@ export async function runSource(
   if (found.some(({ path }) => isSnapshotFile(path))) {
     if (found.length > 1) throw new InputError('a snapshot cannot be part of a mix; run it alone');
     checkSnapshotOptions(options, guestArguments);
-    return { snapshotPath: found[0].path, cycles };
+    const snapshotPath = found[0].path;
+    return {
+      snapshotPath,
+      cycles,
+      plugins: options.plugin && (await pluginsFor(snapshotPath, options.plugin)),
+    };
   }
   if (found.some(({ path }) => options.save !== undefined && path === resolve(options.save))) {
     throw new InputError(`--save would overwrite ${options.save}; choose another file`);
@@ -37,12 +47,11 @@ export async function runSource(
   const workloads = found.map(({ name, path }) => ({ name, path }));
   const defaultCores = coresNeeded(workloads) ?? undefined;
   if (workloads.some((file) => kindOf(file) === 'traffic')) checkTrafficOptions(options);
-  const warnings: string[] = [];
-  const warn = (text: string): void => void warnings.push(text);
-  const machine = resolveMachine({ machine: options.machine, settings: options.set, defaultCores, warn });
+  const { machine, plugins, warnings, forDaemon } = await chooseMachine(options, defaultCores);
   const request: RunRequest = {
     workloads: options.repeatWorkloads ? repeatedOver(machine.cores, workloads) : workloads,
     machine,
+    ...(plugins.length > 0 ? { plugins } : {}),
     guestArguments: [...found[0].guestArguments, ...guestArguments],
     environment: [...assignments('--env', options.env ?? [])].map((pair) => pair.join('=')),
     files: guestFiles(options.file ?? []),
@@ -56,7 +65,14 @@ export async function runSource(
     wrap: options.wrap,
     warnings,
   };
-  return { request };
+  return { request, forDaemon };
+}
+
+/** A snapshot holds its plug-ins. Naming them again only makes sure that it runs no other code. */
+async function pluginsFor(snapshotPath: string, paths: string[]): Promise<PluginSource[]> {
+  const { sources } = await loadPlugins(paths);
+  if (pluginsOfSnapshot(snapshotPath).length > 0) return sources;
+  throw new InputError('--plugin has no effect on a snapshot that was saved without one');
 }
 
 function repeatedOver(cores: number, workloads: InputFile[]): InputFile[] {

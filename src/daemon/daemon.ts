@@ -3,6 +3,7 @@ import type { AddressInfo } from 'node:net';
 import { join, resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { errorMessage, InputError } from '../kernel/errors.js';
+import type { PluginSource } from '../run/plugins/source.js';
 import { Access, isLoopback } from './access.js';
 import { liveAddress, removeAddress, writeAddress } from './discovery.js';
 import { FrontDoor } from './front-door.js';
@@ -24,6 +25,8 @@ export interface DaemonOptions {
   /** Where to leave the URL for the CLI to find, besides the data folder. */
   addressFolder?: string;
   limits?: Partial<Limits>;
+  /** Clients may pick their mechanisms by name. */
+  plugins?: PluginSource[];
 }
 
 export interface Daemon {
@@ -45,7 +48,7 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
   }
 
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
-  const { uploads, supervisor } = openData(dataDir, limits, log);
+  const { uploads, supervisor } = openData(dataDir, limits, options);
   const token = options.auth ? randomBytes(24).toString('hex') : null;
   const metrics = new Metrics(
     () => supervisor.list(),
@@ -90,11 +93,14 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
 function openData(
   folder: string,
   limits: Limits,
-  log: Logger,
+  { log, plugins }: DaemonOptions,
 ): { uploads: UploadStore; supervisor: Supervisor } {
   try {
     const uploads = new UploadStore(join(folder, 'uploads'), limits.uploadIdleDays);
-    return { uploads, supervisor: new Supervisor(new RunStore(join(folder, 'runs')), uploads, limits, log) };
+    return {
+      uploads,
+      supervisor: new Supervisor(new RunStore(join(folder, 'runs')), uploads, limits, log, plugins),
+    };
   } catch (error) {
     throw unusable(folder, error);
   }

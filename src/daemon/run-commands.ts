@@ -3,7 +3,9 @@ import { InputError } from '../kernel/errors.js';
 import { listPresets } from '../machine/presets.js';
 import { resolveMachine, validateMachine } from '../machine/resolve.js';
 import type { MachineConfig } from '../machine/schema.js';
+import type { Catalogue } from '../prefetch/catalogue.js';
 import { coresNeeded } from '../run/default-cores.js';
+import { Plugins } from '../run/plugins/plugins.js';
 import type { InputFile } from '../run/request.js';
 import { Simulation } from '../run/simulation.js';
 import { InputInterrupted } from './blocking-io.js';
@@ -95,24 +97,32 @@ export class RunCommands implements Commands {
     return this.started;
   }
 
-  private load({ source, cycles }: RunPlan): Simulation {
+  private load({ source, cycles, plugins }: RunPlan): Simulation {
     if ('snapshotPath' in source) {
-      return Simulation.resume(source.snapshotPath, this.link, { cycles, traceFolder: source.uploadsFolder });
+      return Simulation.resume(source.snapshotPath, this.link, {
+        cycles,
+        traceFolder: source.uploadsFolder,
+        plugins,
+      });
     }
-    const machine = chooseMachine(source.machine, source.request.workloads);
-    return Simulation.start({ ...source.request, machine, cycles }, this.link);
+    const loaded = new Plugins(plugins);
+    const machine = chooseMachine(source.machine, source.request.workloads, loaded.catalogue);
+    return Simulation.start(
+      { ...source.request, machine, cycles, plugins: loaded.usedBy(machine) },
+      this.link,
+    );
   }
 }
 
-function chooseMachine(choice: MachineChoice, workloads: InputFile[]): MachineConfig {
-  if ('json' in choice) return validateMachine(parseMachine(choice.json));
+function chooseMachine(choice: MachineChoice, workloads: InputFile[], catalogue: Catalogue): MachineConfig {
+  if ('json' in choice) return validateMachine(parseMachine(choice.json), catalogue);
   const presets = listPresets().map(({ name }) => name);
   // resolveMachine would take any other name for a path.
   if (!presets.includes(choice.preset)) {
     throw new InputError(`there is no preset "${choice.preset}"; use one of: ${presets.join(', ')}`);
   }
   const defaultCores = coresNeeded(workloads) ?? undefined;
-  return resolveMachine({ machine: choice.preset, settings: choice.settings, defaultCores });
+  return resolveMachine({ machine: choice.preset, settings: choice.settings, defaultCores }, catalogue);
 }
 
 function parseMachine(json: string): unknown {

@@ -1,6 +1,7 @@
 // What the daemon and a run's process say to each other. The process only ever answers commands, in order.
 import { deserialize, serialize } from 'node:v8';
 import type { Failure, WrittenFile } from '../../clients/typescript/index.js';
+import type { PluginSource } from '../run/plugins/source.js';
 import type { RunRequest } from '../run/request.js';
 import type { Progress, RunResult } from '../run/result.js';
 
@@ -11,12 +12,14 @@ export type MachineChoice = { json: string } | { preset: string; settings: strin
 /** Every path in a plan lies in the daemon's data folder. */
 export interface RunPlan {
   source:
-    | { request: Omit<RunRequest, 'machine' | 'cycles'>; machine: MachineChoice }
+    | { request: Omit<RunRequest, 'machine' | 'cycles' | 'plugins'>; machine: MachineChoice }
     | { snapshotPath: string; uploadsFolder: string };
   cycles: number | null;
   saveSnapshot: boolean;
   inputPath: string | null;
   runFolder: string;
+  /** The daemon's own, never a client's. */
+  plugins: PluginSource[];
 }
 
 export interface Commands {

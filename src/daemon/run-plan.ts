@@ -16,7 +16,7 @@ export function count(name: string, value: number, min: number): number {
 }
 
 /** Checks a client's request, and turns its hashes into paths in the store. */
-export function planRun(create: CreateRequest, uploads: UploadStore): Omit<RunPlan, 'runFolder'> {
+export function planRun(create: CreateRequest, uploads: UploadStore): Omit<RunPlan, 'runFolder' | 'plugins'> {
   requireValid(create.source !== undefined, 'a run needs a recipe or a snapshot');
   requireValid(!create.saveSnapshot || create.cycles !== undefined, 'saveSnapshot needs a limit in cycles');
   return {

@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { DaemonError } from '../../clients/typescript/errors.js';
 import type { CreateRequest, Failure, Run } from '../../clients/typescript/index.js';
 import { errorMessage } from '../kernel/errors.js';
+import type { PluginSource } from '../run/plugins/source.js';
 import { HostedRun, wireProgress } from './hosted-run.js';
 import { InputQueue } from './input-queue.js';
 import type { Limits } from './limits.js';
@@ -30,6 +31,7 @@ export class Supervisor {
     private readonly uploads: UploadStore,
     private readonly limits: Limits,
     private readonly log: Logger,
+    private readonly plugins: PluginSource[] = [],
   ) {
     for (const { folder, record } of store.load(log)) {
       const run = new HostedRun(folder, record, limits.keptOutputBytes);
@@ -65,7 +67,7 @@ export class Supervisor {
       const message = `${this.limits.activeRuns} runs are active already; wait for one, or cancel one`;
       throw new DaemonError('LIMIT_EXCEEDED', message);
     }
-    const plan = planRun(request, this.uploads);
+    const plan = { ...planRun(request, this.uploads), plugins: this.plugins };
     const { id, folder } = this.store.allocate();
     const log = this.log.child({ run: id });
     const channel = new RunChannel(log);

@@ -24,6 +24,12 @@ export function checkRequest(request: RunRequest): WorkloadKind[] {
     guestArguments.length + environment.length + files.length > 0 && !kinds.includes('program'),
     `a ${kinds[0]} takes no guest arguments, --env or --file; leave them out`,
   );
+  workloads.forEach(({ name, guestArguments: own = [] }, index) =>
+    refuseIf(
+      own.length > 0 && kinds[index] !== 'program',
+      `${name} is a ${kinds[index]}, and takes no guest arguments`,
+    ),
+  );
   for (const option of ['cloudsuite', 'wrap'] as const) {
     refuseIf(request[option] && !kinds.includes('trace'), `--${option} is for traces; leave it out`);
   }

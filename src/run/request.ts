@@ -1,4 +1,5 @@
 import type { MachineConfig } from '../machine/schema.js';
+import type { PluginSource } from './plugins/source.js';
 
 /** A file on the host that runs the simulation, under the name by which the run knows it. */
 export interface InputFile {
@@ -7,11 +8,18 @@ export interface InputFile {
   path: string;
 }
 
+export interface WorkloadFile extends InputFile {
+  /** For this program alone, in place of the request's. */
+  guestArguments?: string[];
+}
+
 /** All that decides a run's outcome, as plain data. */
 export interface RunRequest {
   /** ELF programs, traces or one traffic file, recognised by content. Several make a mix, one a core. */
-  workloads: InputFile[];
+  workloads: WorkloadFile[];
   machine: MachineConfig;
+  /** Those that define a mechanism that the machine picks. */
+  plugins?: PluginSource[];
   guestArguments: string[];
   /** `NAME=VALUE` strings; the host's environment is never inherited. */
   environment: string[];

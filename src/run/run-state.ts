@@ -6,8 +6,10 @@ import { Machine } from '../machine/machine.js';
 import type { MachineConfig } from '../machine/schema.js';
 import { Context } from '../ports/context.js';
 import type { GuestConsole, Outcome } from '../ports/workload.js';
+import { Catalogue } from '../prefetch/catalogue.js';
 import { FastForward } from './fast-forward.js';
 import { Measurement } from './measurement.js';
+import { Plugins } from './plugins/plugins.js';
 import { ProgramProfiler } from './program-profiler.js';
 import type { RunRequest } from './request.js';
 import { checkRequest } from './request-check.js';
@@ -40,6 +42,7 @@ export class RunState {
   readonly measurement: Measurement | TrafficRun;
   ending: Ending | null = null;
   readonly #export: TraceExport | null;
+  readonly #plugins: Plugins;
   readonly #survey: Survey;
 
   constructor(
@@ -50,6 +53,8 @@ export class RunState {
     const { machine, seed, check, functional, fastForward } = request;
     const isTraffic = checkRequest(request).includes('traffic');
     const context = new Context({ seed, check, clockMHz: machine.clockMHz, lineSize: machine.lineSize });
+    this.#plugins = new Plugins(request.plugins);
+    context.hostService(Catalogue).add(this.#plugins.mechanisms);
     const tenants = isTraffic ? [] : openWorkloads(context, request, console);
     this.context = context;
     this.tenants = tenants;
@@ -100,7 +105,7 @@ export class RunState {
     const { bus } = this.context;
     const mayHandOver = stopAtHandOver && this.isFastForwarding;
     while (this.ending === null && bus.now < limit) {
-      if (!bus.runUntil(limit))
+      if (!this.runBusUntil(limit))
         throw new InvariantError(`the machine stopped with work left, at cycle ${bus.now}`);
       this.review();
       this.ending = this.findEnding();
@@ -111,6 +116,15 @@ export class RunState {
   close(): void {
     for (const { workload } of this.tenants) workload.close();
     if (this.measurement instanceof Measurement) this.measurement.release();
+  }
+
+  private runBusUntil(limit: number): boolean {
+    const { bus } = this.context;
+    try {
+      return bus.runUntil(limit);
+    } catch (error) {
+      throw this.#plugins.explain(error, bus.now);
+    }
   }
 
   private buildMachine(config: MachineConfig): Machine {

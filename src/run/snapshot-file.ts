@@ -18,7 +18,12 @@ const MAX_UNPACKED_BYTES = 2 ** 32 - 1;
 export const SNAPSHOT_FORMAT = 1;
 
 const count = z.number().int().nonnegative();
-const embeddedFile = z.object({ name: z.string(), part: count });
+const embeddedFile = z.object({
+  name: z.string(),
+  part: count,
+  guestArguments: z.array(z.string()).optional(),
+});
+const pluginModule = z.object({ name: z.string(), code: z.string(), imports: z.record(z.string(), count) });
 const traceReference = z.object({
   name: z.string(),
   path: z.string(),
@@ -35,6 +40,7 @@ const headerSchema = z.object({
     workloads: z.array(z.union([embeddedFile, traceReference])),
     files: z.array(embeddedFile),
     machine: z.unknown(),
+    plugins: z.array(z.object({ modules: z.array(pluginModule).min(1) })).optional(),
     guestArguments: z.array(z.string()),
     environment: z.array(z.string()),
     warmup: count,

@@ -10,6 +10,8 @@ import { restoreState } from '../kernel/state-restore.js';
 import { validateMachine } from '../machine/resolve.js';
 import type { GuestConsole } from '../ports/workload.js';
 import { readPieces, withFile } from './files.js';
+import { Plugins } from './plugins/plugins.js';
+import { hashPlugins, type PluginSource } from './plugins/source.js';
 import type { InputFile, RunRequest } from './request.js';
 import { RunState } from './run-state.js';
 import {
@@ -26,6 +28,8 @@ export interface ResumeOptions {
   cycles: number | null;
   /** Where traces are kept under their SHA-256. If given, no path in the snapshot is opened. */
   traceFolder?: string;
+  /** If given, the snapshot may hold no plug-ins but these, and no other code in it is run. */
+  plugins?: readonly PluginSource[];
 }
 
 export interface Reopened {
@@ -49,7 +53,9 @@ export function saveSnapshot(path: string, request: RunRequest, state: RunState)
     cycles: undefined,
     workloads: request.workloads.map((file, index) => {
       const image = state.imageOf(index);
-      return image === null ? refer(file) : embed(file.name, image);
+      return image === null
+        ? refer(file)
+        : { ...embed(file.name, image), guestArguments: file.guestArguments };
     }),
     files: request.files.map(({ name, path }) =>
       embed(
@@ -65,7 +71,7 @@ export function saveSnapshot(path: string, request: RunRequest, state: RunState)
   }
   writeSnapshotFile(path, {
     header: { format: SNAPSHOT_FORMAT, build: buildId(), cycle: state.context.bus.now, outputBytes, recipe },
-    state: serialize(state.capture()),
+    state: serialize(hasPlugins(request) ? [] : state.capture()),
     input: state.tenants.at(0)?.process?.inputJournal() ?? new Uint8Array(),
     files,
   });
@@ -79,9 +85,10 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
       `the snapshot is already at cycle ${cycle}; --cycles counts from the start, so raise it`,
     );
   }
+  const plugins = recipe.plugins?.map((source) => trusted(source, options.plugins));
   const folder = withFile('unpack the snapshot', () => mkdtempSync(join(tmpdir(), 'fetchline-')));
-  const unpack = ({ name, part }: EmbeddedFile): InputFile => {
-    const file = { name, path: join(folder, String(part)) };
+  const unpack = ({ part, ...named }: EmbeddedFile): InputFile => {
+    const file = { ...named, path: join(folder, String(part)) };
     withFile('unpack the snapshot', () => writeFileSync(file.path, snapshot.files[part]));
     return file;
   };
@@ -92,7 +99,8 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
         'part' in file ? unpack(file) : findTrace(file, path, options.traceFolder),
       ),
       files: recipe.files.map(unpack),
-      machine: validateMachine(recipe.machine),
+      machine: validateMachine(recipe.machine, new Plugins(plugins).catalogue),
+      plugins,
       cycles: options.cycles,
     };
     return {
@@ -106,15 +114,34 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
   }
 }
 
+export function pluginsOfSnapshot(path: string): PluginSource[] {
+  return readSnapshotFile(path).header.recipe.plugins ?? [];
+}
+
 /** The traces that a snapshot needs, found on this host. */
 export function tracesOfSnapshot(path: string): InputFile[] {
   const { workloads } = readSnapshotFile(path).header.recipe;
   return workloads.flatMap((file) => ('part' in file ? [] : [findTrace(file, path)]));
 }
 
+function trusted(source: PluginSource, allowed: readonly PluginSource[] | undefined): PluginSource {
+  if (allowed === undefined) return source;
+  const same = allowed.find((other) => hashPlugins([other]) === hashPlugins([source]));
+  if (same !== undefined) return same;
+  throw new InputError(
+    `the snapshot was saved with the plug-in ${source.modules[0].name}, and no --plugin has the same code; ` +
+      'give that file as it was then (for a daemon, to `fetchline serve`)',
+  );
+}
+
+/** A plug-in may keep state in closures, where a snapshot can neither reach it nor tell that it is there. */
+function hasPlugins({ plugins = [] }: RunRequest): boolean {
+  return plugins.length > 0;
+}
+
 /** Null if this code cannot take over the saved state. */
 function restore(snapshot: SnapshotFile, request: RunRequest, console: GuestConsole): RunState | null {
-  if (snapshot.header.build !== buildId()) return null;
+  if (snapshot.header.build !== buildId() || hasPlugins(request)) return null;
   const state = new RunState(request, console);
   try {
     restoreState(state, deserialize(snapshot.state) as SavedNode[], state.context.factories);
@@ -142,9 +169,8 @@ function replay({ header, input }: SnapshotFile, request: RunRequest, console: G
       if (repeated < bytes.length) console.write(stream, bytes.subarray(repeated));
     },
   });
-  state.context.warn(
-    'The snapshot comes from another build of Fetchline, so it was simulated again from the start.',
-  );
+  const cause = hasPlugins(request) ? 'holds a plug-in' : 'comes from another build of Fetchline';
+  state.context.warn(`The snapshot ${cause}, so it was simulated again from the start.`);
   return state;
 }
 

@@ -47,7 +47,7 @@ export class Tenant implements WorkloadListener {
       name: file.name,
       image: this.scenario?.executable ?? this.#image,
       cores: isMix ? 1 : request.machine.cores,
-      guestArguments: request.guestArguments,
+      guestArguments: file.guestArguments ?? request.guestArguments,
       environment: request.environment,
       files: request.files,
       settings: request.machine.os,

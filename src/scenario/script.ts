@@ -3,14 +3,14 @@ import { dirname, join, relative } from 'node:path';
 import type { Jiti } from 'jiti';
 import { errorMessage, InputError } from '../kernel/errors.js';
 import { readTextFile } from '../kernel/text-file.js';
-import { enterUserCode, locate, LocatedError, unknownName, userLine } from './builder/location.js';
+import { enterUserCode, locate, LocatedError, userLine } from './builder/location.js';
 import { buildScenario, ScenarioDefinition } from './builder/scenario.js';
 import * as language from './index.js';
 import type { ScenarioProgram } from './program.js';
 import { guardPlugin } from './script-guard.js';
+import { asSyntaxError, JITI_OPTIONS, strictModule } from './script-loading.js';
 
 const MODULES = ['fetchline/scenario', 'fetchline'];
-const PARSE_ERROR = /^(?:\w+: )?([^]*?)\s*\n (.+):(\d+):\d+$/;
 
 export async function buildScript(
   path: string,
@@ -26,12 +26,8 @@ export async function buildScript(
     const options = { filename, ext: '.ts', async: false, forceTranspile: true };
     exports = enterUserCode(() => jiti.evalModule(text, options)) as typeof exports;
   } catch (error) {
-    const syntax = PARSE_ERROR.exec(errorMessage(error));
-    if (syntax)
-      throw new LocatedError(
-        { file: fileName(syntax[2]), line: Number(syntax[3]) },
-        `syntax error: ${syntax[1]}`,
-      );
+    const syntax = asSyntaxError(error, fileName);
+    if (syntax) throw syntax;
     if (error instanceof SyntaxError && error.message.startsWith('await')) {
       throw new LocatedError(
         { file: path, line: firstLine(text, /\bawait\b/) },
@@ -55,38 +51,17 @@ function firstLine(text: string, pattern: RegExp): number {
 
 async function createLoader(filename: string, text: string): Promise<Jiti> {
   const { createJiti } = await import('jiti');
-  const options = {
-    fsCache: false,
-    moduleCache: false,
-    sourceMaps: false,
-    interopDefault: false,
-    tryNative: false,
-  };
   const compiler = createJiti(filename, {
-    ...options,
+    ...JITI_OPTIONS,
     transformOptions: { babel: { plugins: [guardPlugin] } },
   });
   return createJiti(filename, {
-    ...options,
-    virtualModules: Object.fromEntries(MODULES.map((name) => [name, strictModule()])),
+    ...JITI_OPTIONS,
+    virtualModules: Object.fromEntries(MODULES.map((name) => [name, strictModule(MODULES[0], language)])),
     // jiti would read the files that the script imports as UTF-8 only.
     transform({ filename: file = filename, ts }) {
       const source = file === filename ? text : readTextFile(file, { asciiSyntax: true });
       return { code: compiler.transform({ source, filename: file, ts, async: false }) };
     },
   });
-}
-
-/** Importing a name that does not exist is an error, as it is for a real module. */
-function strictModule(): object {
-  return new Proxy(
-    { ...language, __esModule: true },
-    {
-      get(target, key): unknown {
-        if (typeof key === 'symbol' || key in target || key === 'then' || key === 'default')
-          return Reflect.get(target, key);
-        throw unknownName('export of fetchline/scenario', key, Object.keys(language));
-      },
-    },
-  );
 }

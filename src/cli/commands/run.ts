@@ -13,11 +13,11 @@ import {
   quietOption,
   repeated,
 } from '../option-values.js';
+import { addPluginOption } from '../plugin-option.js';
 import { checkRunOptions, type RunOptions } from '../run-options.js';
 
 export function addRun(program: Command, invocation: Invocation): void {
-  program
-    .command('run')
+  addPluginOption(program.command('run'))
     .description('simulate a program, a scenario, a trace or a mix, or go on from a snapshot')
     .usage('<workload>... [options] [-- guest arguments]')
     .argument('<workload...>', 'a file or a bundled workload; several make a mix, one a core')

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { nonEmpty, repeated } from '../option-values.js';
+import { addPluginOption } from '../plugin-option.js';
 
 const DEFAULT_PORT = 7420;
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
@@ -12,12 +13,12 @@ interface ServeOptions {
   dataDir?: string;
   auth: boolean;
   allowHost?: string[];
+  plugin?: string[];
   logLevel: string;
 }
 
 export function addServe(program: Command, { screen }: Invocation): void {
-  program
-    .command('serve')
+  addPluginOption(program.command('serve'))
     .description('start the daemon and print its URL')
     .option('--host <host>', 'the address to listen on', nonEmpty, '127.0.0.1')
     .option('--port <port>', 'the port to listen on; 0 picks a free one', parsePort, DEFAULT_PORT)
@@ -29,6 +30,8 @@ export function addServe(program: Command, { screen }: Invocation): void {
       const { startDaemon } = await import('../../daemon/daemon.js');
       const { addressFolder, stateFolder } = await import('../../daemon/discovery.js');
       const { pino } = await import('pino');
+      const { loadPlugins } = await import('../../run/plugins/load.js');
+      const plugins = await loadPlugins(options.plugin);
       const signalled = stopSignal();
       const daemon = await startDaemon({
         host: options.host,
@@ -36,6 +39,7 @@ export function addServe(program: Command, { screen }: Invocation): void {
         dataDir: options.dataDir ?? join(stateFolder(), 'data'),
         auth: options.auth,
         allowedHosts: options.allowHost,
+        plugins: plugins.sources,
         addressFolder: addressFolder(),
         log: pino({ level: options.logLevel }, { write: (line) => screen.print('stderr', line) }),
       });

@@ -1,0 +1,32 @@
+// What a plug-in imports as `fetchline/prefetcher`.
+export { bitsFor, isPowerOfTwo } from '../kernel/bits.js';
+export { InputError } from '../kernel/errors.js';
+export { bytes, choice, flag, integer } from '../kernel/settings.js';
+export { Delay, Trait } from '../ports/feedback.js';
+export { BranchKind } from '../ports/instruction-ring.js';
+export { Origin, Supplier } from '../ports/message.js';
+export * from './data/page.js';
+export { DEMANDS, DEMANDS_AND_PREFETCHES, originsSetting, Trigger, triggerSetting } from './data/triggers.js';
+export { definePrefetcher, defineThrottle } from './plugin-definition.js';
+export { CACHE_LEVELS, EvictionCause, FillLevel } from './prefetcher.js';
+export type {
+  AccessEvent,
+  Aggressiveness,
+  CacheFacts,
+  CacheLevel,
+  EvictionEvent,
+  FillEvent,
+  InstructionEvent,
+  Prefetcher,
+  PrefetchHost,
+} from './prefetcher.js';
+export { LruTable } from './tables/lru-table.js';
+export { SaturatingCounters } from './tables/saturating-counters.js';
+export type {
+  CacheWatcher,
+  CommitWatcher,
+  Throttle,
+  ThrottledEngine,
+  ThrottleFacts,
+  ThrottleHost,
+} from './throttle/throttle.js';
