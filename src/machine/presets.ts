@@ -1,3 +1,4 @@
+import { absPreset } from './presets/abs.js';
 import { sandboxPreset } from './presets/sandbox.js';
 import { bestOffsetPreset } from './presets/best-offset.js';
 import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
@@ -31,6 +32,7 @@ export const presets: readonly Preset[] = [
   costEffectiveStridePreset,
   bestOffsetPreset,
   sandboxPreset,
+  absPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
