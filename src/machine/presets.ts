@@ -1,3 +1,4 @@
+import { caffeinePreset } from './presets/caffeine.js';
 import { absPreset } from './presets/abs.js';
 import { sandboxPreset } from './presets/sandbox.js';
 import { bestOffsetPreset } from './presets/best-offset.js';
@@ -33,6 +34,7 @@ export const presets: readonly Preset[] = [
   bestOffsetPreset,
   sandboxPreset,
   absPreset,
+  caffeinePreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
