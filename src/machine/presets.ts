@@ -1,3 +1,4 @@
+import { threadCriticalityPreset } from './presets/thread-criticality.js';
 import { caffeinePreset } from './presets/caffeine.js';
 import { absPreset } from './presets/abs.js';
 import { sandboxPreset } from './presets/sandbox.js';
@@ -35,6 +36,7 @@ export const presets: readonly Preset[] = [
   sandboxPreset,
   absPreset,
   caffeinePreset,
+  threadCriticalityPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
