@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { InputError } from '../../src/kernel/errors.js';
 import { packagePath } from '../../src/kernel/package-path.js';
 import { bundledArguments, listBundledPrograms } from '../../src/workload/bundled.js';
+import { KERNELS, PARALLEL_FORMS } from '../../src/workload/collections.js';
 import { describeWith } from '../support/requirements.js';
 
 const programs = packagePath('scenarios/programs');
@@ -22,6 +23,7 @@ const small = {
   counters: ['increments=1k'],
   'ping-pong': ['rounds=3'],
   'load-chain': ['bytes=64KiB', 'loads=2501'],
+  ...Object.fromEntries([...KERNELS, 'imbalanced'].map((name) => [name, ['size=101KiB', 'repeats=3']])),
 };
 
 function runElf(path, args) {
@@ -100,10 +102,13 @@ describeWith(['qemu'], 'bundled workloads under QEMU', () => {
     expect(runElf(path, [...spelledOut, ...shortened])).toEqual(run);
   });
 
-  it.each(['matmul', 'jacobi', 'histogram', 'merge-sort'])('%s has one result for any threads', (name) => {
-    const results = [1, 2, 3, 4, 64, 130].map((n) => resultOf(name, [...small[name], `threads=${n}`]));
-    expect(new Set(results).size).toBe(1);
-  });
+  it.each(['matmul', 'jacobi', 'histogram', 'merge-sort', ...PARALLEL_FORMS])(
+    '%s has one result for any threads',
+    (name) => {
+      const results = [1, 2, 3, 4, 64, 130].map((n) => resultOf(name, [...small[name], `threads=${n}`]));
+      expect(new Set(results).size).toBe(1);
+    },
+  );
 
   it.each([1, 2, 3, 4, 64, 130])('loses no increment, hand-off or sample among %i threads', (count) => {
     const threads = `threads=${count}`;
@@ -132,9 +137,12 @@ describeWith(['qemu'], 'bundled workloads under QEMU', () => {
     expect(resultOf('load-chain', small['load-chain'])).not.toBe(inSequence);
   });
 
-  it.each(['matmul', 'histogram', 'merge-sort'])('%s draws its input from the seed', (name) => {
-    expect(resultOf(name, [...small[name], 'seed=2'])).not.toBe(resultOf(name, small[name]));
-  });
+  it.each(['matmul', 'histogram', 'merge-sort', ...KERNELS, 'imbalanced'])(
+    '%s draws its input from the seed',
+    (name) => {
+      expect(resultOf(name, [...small[name], 'seed=2'])).not.toBe(resultOf(name, small[name]));
+    },
+  );
 
   it.each(workloads)('$name takes the least value of every parameter', ({ name, parameters }) => {
     const least = Object.entries(parameters).map(([key, { min, choices }]) => `${key}=${min ?? choices[0]}`);
@@ -214,6 +222,19 @@ describeWith(['cross-compiler', 'qemu'], 'rebuilding the bundled workloads', () 
       counters: ['left > 0; left--) ++*counter', 'left > 1; left--) ++*counter'],
       'ping-pong': ['token + 1', 'token + 2'],
       'load-chain': ['follow(start, loads)', 'follow(start, loads - 1)'],
+      triad: ['b[i] + scale * c[i]', 'c[i] + scale * b[i]'],
+      particles: ['p->vy -= half_vx', 'p->vy += half_vx'],
+      'column-stats': ['(seen - 2)', '(seen - 1)'],
+      'back-solve': ['k > 0; k--', 'k > 1; k--'],
+      stencil: ['from[at + plane]', 'from[at + edge]'],
+      spmv: ['x[columns[at]]', 'x[row]'],
+      bfs: ['edge < stop; edge++', 'edge + 1 < stop; edge++'],
+      'hash-join': ['product = product->next', 'product = 0'],
+      'pointer-chase': ['order = order->next;', 'order = order->next->next;'],
+      'tree-lookup': ['key < node->key', 'key > node->key'],
+      knapsack: ['room = capacity; room >= weight', 'room = capacity - 1; room >= weight'],
+      anneal: ['else swap_places(a, b);', ''],
+      imbalanced: ['rates[entry + 1]', 'rates[entry]'],
     });
     for (const name of names) {
       const { status, stdout } = runElf(broken(name), small[name]);

@@ -33,7 +33,7 @@ static uint64_t value_at(uint64_t key) {
 static void look_up(uint64_t thread) {
   (void)thread;
   uint64_t random = seed;
-  for (uint64_t left = repeats * (slots / 3); left > 0; left--) {
+  for (uint64_t left = repeats * (slots * 3 / 8); left > 0; left--) {
     uint64_t key = random_below(&random, 2 * slots), value = value_at(key);
     found_sum += value;
     wrong_answers += value != (key % 2 ? 0 : key / 2);
