@@ -1,0 +1,77 @@
+import type { Comparison, StudyResult } from '../comparison.js';
+import { remarksOn } from '../text-report.js';
+import { element, htmlOf, type Content } from './markup.js';
+import { plotsOf } from './plots.js';
+import { STYLE } from './style.js';
+import { claimsTable, definitions, rankedTable, VERDICT_SIGNS } from './tables.js';
+
+/** One HTML file that has no script and loads nothing. */
+export function renderComparison(comparison: Comparison): string {
+  return page(comparison.name, comparisonBody(comparison));
+}
+
+/** As `renderComparison`, with the claims first and then each experiment. */
+export function renderStudy({ study, summary, paper, notes, claims, experiments }: StudyResult): string {
+  const tally = Object.keys(VERDICT_SIGNS).map(
+    (verdict) => `${claims.filter((claim) => claim.verdict === verdict).length} ${verdict}`,
+  );
+  return page(study, [
+    element('p', {}, `${paper.author}, `, element('cite', {}, paper.title), `, ${paper.year}.`),
+    element('p', {}, summary),
+    element('h2', {}, 'Claims'),
+    element('p', {}, `${tally.join(', ')}.`),
+    claimsTable(claims),
+    list(notes, 'note'),
+    experiments.map((experiment) => [
+      element('h2', {}, `Experiment: ${experiment.name}`),
+      comparisonBody(experiment),
+    ]),
+  ]);
+}
+
+function comparisonBody(comparison: Comparison): Content {
+  const { machine, settings, baseline, notes, columns, rankedBy } = comparison;
+  const { failures, warnings } = remarksOn(comparison);
+  const ranker = columns.find(({ name }) => name === rankedBy)?.label ?? rankedBy;
+  return [
+    element(
+      'p',
+      {},
+      'Machine ',
+      element('code', {}, [machine, ...settings].join(' ')),
+      `; baseline ${baseline}.`,
+    ),
+    list(notes, 'note'),
+    failures.length === 0 ? null : [element('h3', {}, 'Failed runs'), list(failures, 'failures')],
+    warnings.length === 0 ? null : [element('h3', {}, 'Warnings'), list(warnings, 'note')],
+    element('h3', {}, `Ranked by ${ranker}`),
+    element(
+      'p',
+      { class: 'note' },
+      'Means over the workloads: geometric for ratios, and arithmetic for the rest. Arrows point to better.',
+    ),
+    rankedTable(comparison),
+    definitions(comparison),
+    plotsOf(comparison),
+  ];
+}
+
+function list(sentences: string[], style: string): Content {
+  const items = sentences.map((sentence) => element('li', {}, sentence));
+  return items.length === 0 ? null : element('ul', { class: style }, items);
+}
+
+function page(title: string, body: Content): string {
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+${htmlOf(element('title', {}, `${title} · Fetchline`))}
+<style>${STYLE}</style>
+</head>
+${htmlOf(element('body', {}, element('h1', {}, title), body))}
+</html>
+`;
+}
