@@ -45,6 +45,8 @@ async function buildPackage() {
       'write-code-cache': 'src/entry/write-code-cache.ts',
       'trace-worker': 'src/workload/trace/worker.ts',
       client: 'clients/typescript/index.ts',
+      prefetcher: 'src/prefetch/plugin-api.ts',
+      testing: 'src/prefetch/testing.ts',
     },
     outdir: 'dist',
   });

@@ -1,5 +1,6 @@
 import { InputError } from '../kernel/errors.js';
-import { findByName } from '../machine/loading/tree.js';
+import { loadPlugins } from '../run/plugins/load.js';
+import type { Plugins } from '../run/plugins/plugins.js';
 import { findStudy } from '../study/bundled.js';
 import type { Comparison } from '../study/comparison.js';
 import { pointsCsv } from '../study/csv.js';
@@ -28,7 +29,8 @@ export async function compare(
 ): Promise<ExitStatus> {
   const { machine, baseline, alone, level, rankBy, columns } = options;
   const shared = sharedChoices(workloads, options);
-  const variants = [...variedVariants(options.vary), ...shared.variants];
+  const plugins = await loadPlugins(options.plugin);
+  const variants = [...variedVariants(options.vary ?? [], plugins.catalogue), ...shared.variants];
   if (variants.length === 0)
     throw new InputError('there is nothing to compare; add --vary KEY=A,B, as in --vary l2.prefetcher=all');
   if (alone !== undefined && !shared.workloads.some(isMix))
@@ -44,7 +46,13 @@ export async function compare(
     rankBy,
     columns: columns?.split(','),
   };
-  const comparisons = await run([experiment], machine === undefined ? [] : [machine], options, screen);
+  const comparisons = await run(
+    [experiment],
+    machine === undefined ? [] : [machine],
+    plugins,
+    options,
+    screen,
+  );
   if (comparisons === null) return ExitStatus.Cancelled;
   const [comparison] = comparisons;
   const renderings = {
@@ -68,7 +76,8 @@ export async function study(
     quick: options.quick ?? false,
     only: options.experiment ?? [],
   };
-  const comparisons = await run(chooseExperiments(definition, changes), [path], options, screen);
+  const plugins = await loadPlugins(options.plugin);
+  const comparisons = await run(chooseExperiments(definition, changes), [path], plugins, options, screen);
   if (comparisons === null) return ExitStatus.Cancelled;
   const result = concludeStudy(definition, changes, comparisons);
   const renderings = {
@@ -88,6 +97,7 @@ function sharedChoices(workloads: string[], options: BatchOptions): Omit<StudyCh
     settings: commonSettings(options.set),
     variants: namedVariants(options.variant),
     seed: options.seed,
+    cloudsuite: options.cloudsuite,
     files: guestFiles(options.file ?? []),
     environment: [...variables].map((pair) => pair.join('=')),
   };
@@ -96,24 +106,30 @@ function sharedChoices(workloads: string[], options: BatchOptions): Omit<StudyCh
 async function run(
   experiments: Experiment[],
   inputs: string[],
+  plugins: Plugins,
   options: BatchOptions,
   screen: Screen,
 ): Promise<Comparison[] | null> {
   const list = new WorkloadList(findWorkload);
   const plans: Plan[] = [];
-  for (const experiment of experiments) {
-    const { variants } = experiment;
-    const twin = variants.find((variant) => findByName(variants, variant.name) !== variant);
-    if (twin !== undefined) throw new InputError(`two variants are named ${twin.name}; rename one`);
-    plans.push(await planExperiment(experiment, list));
-  }
+  for (const experiment of experiments) plans.push(await planExperiment(experiment, list, plugins));
+  requirePicked(plugins, plans);
   const files = plans.flatMap(({ experiment, workloads }) => [
     ...(experiment.files ?? []),
     ...workloads.flatMap((workload) => workload.files),
   ]);
   const typed = experiments.flatMap(({ workloads }) => workloads.map(({ text }) => text));
-  checkOutputs(options, [...inputs, ...typed, ...files.map(({ path }) => path)]);
+  checkOutputs(options, [...inputs, ...(options.plugin ?? []), ...typed, ...files.map(({ path }) => path)]);
   return runPlans(plans, options, screen);
+}
+
+function requirePicked(plugins: Plugins, plans: Plan[]): void {
+  const used = plans.flatMap(({ points }) => points.flatMap(({ run }) => run.request.plugins ?? []));
+  const idle = plugins.sources.find((source) => !used.includes(source));
+  if (idle === undefined) return;
+  const [{ kind, name, levels }] = plugins.definitionsOf(idle);
+  const pick = `${levels.includes('l2') ? 'l2' : levels[0]}.${kind}=${name}`;
+  throw new InputError(`no variant picks the plug-in ${name}; add --variant ${name}:${pick}`);
 }
 
 function json(data: object): string {

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import type { Lengths } from '../study/experiment.js';
 import { countFrom, countOrRegion, jsonOption, nonEmpty, quietOption, repeated } from './option-values.js';
+import { addPluginOption } from './plugin-option.js';
 
 /** The options that `compare` and `study` share. */
 export interface BatchOptions extends Lengths {
@@ -8,7 +9,9 @@ export interface BatchOptions extends Lengths {
   variant?: string[];
   file?: string[];
   env?: string[];
+  plugin?: string[];
   seed?: number;
+  cloudsuite?: boolean;
   jobs?: number;
   cache: boolean;
   json?: string;
@@ -19,7 +22,7 @@ export interface BatchOptions extends Lengths {
 }
 
 export function addBatchOptions(command: Command): Command {
-  return command
+  return addPluginOption(command)
     .option(
       '--variant <name:settings>',
       'add a variant, as in "both:l1d.prefetcher=stride l2.ways=4"',
@@ -34,6 +37,7 @@ export function addBatchOptions(command: Command): Command {
         .argParser(countFrom(1))
         .conflicts('instructions'),
     )
+    .option('-c, --cloudsuite', 'read traces as 96-byte cloudsuite records')
     .option('--seed <n>', 'the seed of all random choices (default: 1)', countFrom(0))
     .option('--file <path[=name]>', 'let programs read a file or a folder; may be repeated', repeated)
     .option('--env <name=value>', "set a variable of the programs' environment; may be repeated", repeated)

@@ -1,7 +1,7 @@
 import { InputError } from '../kernel/errors.js';
 import { fold } from '../machine/loading/tree.js';
-import { prefetcherDefinitions, throttleDefinitions } from '../prefetch/registry.js';
-import type { Variant, Written } from '../study/experiment.js';
+import type { Mechanisms } from '../prefetch/catalogue.js';
+import { NO_PREFETCHING, type Variant, type Written } from '../study/experiment.js';
 import { nameAndValue } from './option-values.js';
 
 const MAX_VARIANTS = 4096;
@@ -25,14 +25,19 @@ export function namedVariants(texts: string[] = []): Variant[] {
 }
 
 /** Every combination of the values of `--vary KEY=A,B` options. */
-export function variedVariants(texts: string[] = []): Variant[] {
-  const axes = texts.map(axisOf);
+export function variedVariants(texts: string[], mechanisms: Mechanisms): Variant[] {
+  const keys = texts.map((text) => nameAndValue('--vary', text)[0]);
+  const twice = keys.find((key, index) => keys.slice(0, index).map(fold).includes(fold(key)));
+  if (twice !== undefined)
+    throw new InputError(`--vary ${twice} is given twice; list its values in one option`);
+  const axes = texts.map((text) => axisOf(text, mechanisms));
   if (axes.reduce((count, axis) => count * axis.length, 1) > MAX_VARIANTS)
     throw new InputError(`--vary makes more than ${MAX_VARIANTS} variants; give fewer values`);
   if (axes.length === 0) return [];
   return axes.reduce((variants, axis) =>
     variants.flatMap((variant) =>
-      axis.map(({ name, settings }) => ({
+      axis.map(({ name, settings, isOptional }) => ({
+        isOptional: variant.isOptional || isOptional,
         name: `${variant.name} ${name}`,
         settings: [...variant.settings, ...settings],
       })),
@@ -40,25 +45,24 @@ export function variedVariants(texts: string[] = []): Variant[] {
   );
 }
 
-function axisOf(text: string, index: number, all: string[]): Variant[] {
+function axisOf(text: string, mechanisms: Mechanisms): Variant[] {
   const [key, list] = nameAndValue('--vary', text).map((part) => part.trim());
-  if (all.slice(0, index).some((earlier) => fold(earlier.split('=')[0]) === fold(key)))
-    throw new InputError(`--vary ${key} is given twice; list its values in one option`);
   const [, level, slot] = /^(\w+)\.(prefetcher|throttle)$/.exec(key.toLowerCase()) ?? [];
-  const values = list.split(',').flatMap((typed) => {
-    const value = typed.trim();
-    if (value === '') throw new InputError(`--vary ${key} has an empty value; write ${key}=A,B`);
-    return slot && value.toLowerCase() === 'all' ? fitting(level, slot) : [value];
-  });
+  const typed = list.split(',').map((value) => value.trim());
+  if (typed.includes('')) throw new InputError(`--vary ${key} has an empty value; write ${key}=A,B`);
+  const values = typed.flatMap((value) =>
+    slot && fold(value) === 'all' ? fitting(level, slot, mechanisms) : [value],
+  );
   return [...new Set(values)].map((value) => ({
-    // A mechanism's name speaks for itself, and a number does not.
-    name: slot ? value : `${key}=${value}`,
+    // A mechanism's name speaks for itself, and a number does not. Unthrottled is not without prefetching.
+    name: slot === 'prefetcher' || (slot && value !== NO_PREFETCHING) ? value : `${key}=${value}`,
     settings: [{ text: `${key}=${value.replaceAll('+', ',')}`, where: `--vary ${key}=${value}` }],
+    isOptional: !typed.includes(value),
   }));
 }
 
-function fitting(level: string, slot: string): string[] {
-  const names = (slot === 'throttle' ? throttleDefinitions : prefetcherDefinitions)
+function fitting(level: string, slot: string, { prefetchers, throttles }: Mechanisms): string[] {
+  const names = (slot === 'throttle' ? throttles : prefetchers)
     .filter(({ levels }) => levels.some((each) => each === level))
     .map(({ name }) => name);
   if (names.length === 0) throw new InputError(`--vary: no ${slot} fits ${level}`);

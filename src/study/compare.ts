@@ -87,7 +87,7 @@ async function measure(planned: PlannedPoint, batch: Batch): Promise<Point> {
   };
 }
 
-function notesOn({ experiment, machines }: Plan, ranAlone: boolean): string[] {
+function notesOn({ experiment, machines, leftOut }: Plan, ranAlone: boolean): string[] {
   const { fastForward, warmup, instructions, cycles, alone } = experiment;
   const limit = instructions
     ? `${grouped(instructions)} instructions of each core`
@@ -104,5 +104,5 @@ function notesOn({ experiment, machines }: Plan, ranAlone: boolean): string[] {
     notes.push(`Coverage is against a run with no prefetcher at ${machines.studied.join(' or ')}.`);
   if (ranAlone)
     notes.push(`Stand-alone runs: variant ${alone || NO_PREFETCHING}, with the mix's other cores idle.`);
-  return [...notes, ...machines.warnings];
+  return [...notes, ...leftOut, ...machines.warnings];
 }

@@ -96,7 +96,7 @@ export interface StudyResult {
   summary: string;
   paper: { author: string; title: string; year: number };
   quick: boolean;
-  /** The user changed workloads, lengths or settings. */
+  /** The user changed workloads, lengths or settings, or chose among the experiments. */
   altered: boolean;
   /** How this differs from the paper's experiment, as sentences for a reader. */
   notes: string[];

@@ -93,7 +93,7 @@ export function readCount(item: Item, least: number): number {
 function readLengths({ fastForward, warmup, instructions, cycles }: ExperimentItems): Lengths {
   if (instructions && cycles) cycles.fail('give "instructions" or "cycles", not both.');
   return {
-    fastForward: fastForward && (keyword(fastForward.text(), ['roi']) ?? readCount(fastForward, 0)),
+    fastForward: fastForward && (keyword(fastForward.text(), ['roi'] as const) ?? readCount(fastForward, 0)),
     warmup: warmup && readCount(warmup, 0),
     instructions: instructions && readCount(instructions, 1),
     cycles: cycles && readCount(cycles, 1),

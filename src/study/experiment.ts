@@ -11,6 +11,8 @@ export interface Variant {
   name: string;
   /** `KEY=VALUE`, applied after the experiment's own. */
   settings: Written[];
+  /** It was asked for only as one of all that fit, so it is left out where it cannot run. */
+  isOptional?: boolean;
 }
 
 export interface WorkloadChoice extends Written {
@@ -44,6 +46,7 @@ export interface Experiment extends Lengths {
   rankBy?: string;
   columns?: string[];
   seed?: number;
+  cloudsuite?: boolean;
   /** What programs may read, and their `NAME=VALUE` variables. */
   files?: InputFile[];
   environment?: string[];

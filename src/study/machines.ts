@@ -1,9 +1,10 @@
 import { isDefined, sum, type Figure } from '../analysis/metrics/figures.js';
 import { InputError } from '../kernel/errors.js';
 import { entryFromSetting } from '../machine/loading/tree.js';
-import { resolveMachine } from '../machine/resolve.js';
+import { resolveMachine, type MachineRequest } from '../machine/resolve.js';
 import type { MachineConfig } from '../machine/schema.js';
 import { storageOf } from '../machine/storage.js';
+import type { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
 import { NO_PREFETCHING, type Experiment, type Variant, type Written } from './experiment.js';
 import { canonicalJson } from './jobs/job-keys.js';
@@ -23,6 +24,7 @@ export class Machines {
   constructor(
     private readonly experiment: Experiment,
     private readonly defaultCores: number | undefined,
+    private readonly catalogue: Catalogue,
   ) {
     const { variants } = experiment;
     for (const { name, settings } of variants) this.byVariant.set(name, this.resolve(settings));
@@ -56,7 +58,7 @@ export class Machines {
 
   /** Bits for each core of the prefetchers and throttles at the studied levels. */
   storageOf(variant: string): Figure {
-    const { mechanisms } = storageOf(this.of(variant));
+    const { mechanisms } = storageOf(this.of(variant), this.catalogue);
     const bits = mechanisms
       .filter(({ level }) => this.studied.includes(level))
       .map((each) => each.bitsPerCore);
@@ -94,19 +96,26 @@ export class Machines {
   }
 
   private resolve(own: Written[]): MachineConfig {
-    const { machine } = this.experiment;
-    const settings = [...this.experiment.settings, ...own];
-    try {
-      return resolveMachine({
-        machine: machine?.text,
-        settings: settings.map(({ text }) => text),
-        defaultCores: this.defaultCores,
-        warn: (text) => this.warnings.add(text),
-      });
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(relocated(error.message, settings, machine));
-    }
+    const request = { defaultCores: this.defaultCores, warn: (text: string) => void this.warnings.add(text) };
+    return machineWith(this.experiment, own, request, this.catalogue);
+  }
+}
+
+export function machineWith(
+  { machine, settings: common }: Experiment,
+  own: Written[],
+  request: Pick<MachineRequest, 'defaultCores' | 'warn'>,
+  catalogue: Catalogue,
+): MachineConfig {
+  const settings = [...common, ...own];
+  try {
+    return resolveMachine(
+      { ...request, machine: machine?.text, settings: settings.map(({ text }) => text) },
+      catalogue,
+    );
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(relocated(error.message, settings, machine));
   }
 }
 

@@ -3,12 +3,14 @@ import { InputError } from '../kernel/errors.js';
 import type { MachineConfig } from '../machine/schema.js';
 import type { CacheLevel } from '../prefetch/prefetcher.js';
 import { coresNeeded } from '../run/default-cores.js';
+import type { Plugins } from '../run/plugins/plugins.js';
 import { checkRequest } from '../run/request-check.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
 import { kindOf } from '../run/workload-kind.js';
 import { NO_PREFETCHING, type Experiment } from './experiment.js';
 import type { Job } from './jobs/job.js';
 import { Machines } from './machines.js';
+import { usableVariants } from './variants.js';
 import type { Member, Workload, WorkloadList } from './workload-list.js';
 
 /** The jobs behind one point. Many points name equal ones. */
@@ -30,43 +32,56 @@ export interface Plan {
   /** Those of the first workload; the others' differ in their cores at most. */
   machines: Machines;
   points: PlannedPoint[];
+  /** For each optional variant that cannot run, why. */
+  leftOut: string[];
 }
 
 /** Finds every workload and resolves every machine, so that bad input is refused before anything runs. */
-export async function planExperiment(experiment: Experiment, list: WorkloadList): Promise<Plan> {
-  const hasLimit = experiment.instructions !== undefined || experiment.cycles !== undefined;
-  const workloads = await list.resolve(experiment.workloads, hasLimit);
-  checkUse(experiment, workloads);
+export async function planExperiment(asked: Experiment, list: WorkloadList, plugins: Plugins): Promise<Plan> {
+  const hasLimit = asked.instructions !== undefined || asked.cycles !== undefined;
+  const workloads = await list.resolve(asked.workloads, hasLimit);
+  checkUse(asked, workloads);
+  const { variants, leftOut } = usableVariants(asked, workloads, plugins.catalogue);
+  const experiment = { ...asked, variants };
   const byCores = new Map<number | undefined, Machines>();
   const points = workloads.flatMap((workload) => {
     const cores = coresNeeded(workload.files) ?? undefined;
-    const machines = byCores.get(cores) ?? new Machines(experiment, cores);
+    const machines = byCores.get(cores) ?? new Machines(experiment, cores, plugins.catalogue);
     byCores.set(cores, machines);
-    return pointsOf(experiment, workload, machines);
+    return pointsOf(experiment, workload, machines, plugins);
   });
-  return { experiment, workloads, machines: [...byCores.values()][0], points };
+  return { experiment, workloads, machines: [...byCores.values()][0], points, leftOut };
 }
 
-function checkUse({ files = [], environment = [] }: Experiment, workloads: Workload[]): void {
+function checkUse({ files = [], environment = [], cloudsuite }: Experiment, workloads: Workload[]): void {
   const members = workloads.flatMap((workload) => workload.files);
   const snapshot = members.find(({ path }) => isSnapshotFile(path));
   if (snapshot !== undefined)
     throw new InputError(`${snapshot.name} is a snapshot, whose machine cannot vary; give its workload`);
+  if (cloudsuite && !members.some((file) => kindOf(file) === 'trace'))
+    throw new InputError('--cloudsuite is for traces, and there is none; leave it out');
   if (files.length + environment.length > 0 && !members.some((file) => kindOf(file) === 'program'))
     throw new InputError('--file and --env are for programs, and there is none; leave them out');
 }
 
-function pointsOf(experiment: Experiment, workload: Workload, machines: Machines): PlannedPoint[] {
+function pointsOf(
+  experiment: Experiment,
+  workload: Workload,
+  machines: Machines,
+  plugins: Plugins,
+): PlannedPoint[] {
   const { files } = workload;
   const inMix = files.length > 1;
   const job = (members: Member[], machine: MachineConfig): Job => {
     try {
-      return jobOf(experiment, members, machine, inMix);
+      const { request, measuredCycles } = jobOf(experiment, members, machine, inMix);
+      return { request: { ...request, plugins: plugins.usedBy(machine) }, measuredCycles };
     } catch (error) {
       throw error instanceof InputError ? new InputError(`${workload.name}: ${error.message}`) : error;
     }
   };
-  const reference = experiment.alone === false ? null : machines.of(experiment.alone ?? NO_PREFETCHING);
+  const reference =
+    !inMix || experiment.alone === false ? null : machines.of(experiment.alone ?? NO_PREFETCHING);
   const alone = inMix ? files.map((member) => reference && job([member], reference)) : [];
   const baseline = job(files, machines.of(machines.baseline));
   return machines.variants.map(({ name }) => ({
@@ -93,7 +108,7 @@ function jobOf(experiment: Experiment, members: Member[], machine: MachineConfig
       members.length > 1 ? { name, path, guestArguments } : { name, path },
     ),
     machine,
-    guestArguments: members.length > 1 ? sharedArguments(members) : members[0].guestArguments,
+    guestArguments: members.length > 1 ? [] : members[0].guestArguments,
     environment: (hasProgram && experiment.environment) || [],
     files: (hasProgram && experiment.files) || [],
     // A trace has no markers: all of it is the region.
@@ -104,15 +119,9 @@ function jobOf(experiment: Experiment, members: Member[], machine: MachineConfig
     seed,
     functional: false,
     check: false,
+    cloudsuite: (hasTrace && experiment.cloudsuite) || undefined,
     wrap: (hasTrace && (cycles !== null || (inMix && instructions !== null))) || undefined,
   };
   checkRequest({ ...request, cycles });
   return { request, measuredCycles: cycles };
-}
-
-function sharedArguments(members: Member[]): string[] {
-  const programs = members.filter((member) => kindOf(member) === 'program');
-  if (new Set(programs.map(({ guestArguments }) => guestArguments.join('\0'))).size > 1)
-    throw new InputError('the programs of a mix share their parameters; give each the same');
-  return programs.at(0)?.guestArguments ?? [];
 }

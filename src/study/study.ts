@@ -24,7 +24,8 @@ export interface Study {
 }
 
 /** What the user asks for beyond the file. */
-export interface StudyChanges extends Lengths, Pick<Experiment, 'seed' | 'files' | 'environment'> {
+export interface StudyChanges
+  extends Lengths, Pick<Experiment, 'seed' | 'cloudsuite' | 'files' | 'environment'> {
   quick: boolean;
   /** The names of the experiments to run; all if empty. */
   only: string[];
@@ -67,6 +68,7 @@ export function chooseExperiments(study: Study, changes: StudyChanges): Experime
     settings: [...experiment.settings, ...changes.settings],
     variants: [...experiment.variants, ...changes.variants],
     seed: changes.seed ?? experiment.seed,
+    cloudsuite: changes.cloudsuite,
     files: changes.files,
     environment: changes.environment,
   }));
@@ -102,7 +104,7 @@ export function concludeStudy(study: Study, changes: StudyChanges, comparisons: 
   );
   const { quick, workloads, settings, fastForward, warmup, instructions, cycles, seed } = changes;
   const altered =
-    workloads.length + settings.length > 0 ||
+    workloads.length + settings.length + changes.only.length > 0 ||
     [fastForward, warmup, instructions, cycles, seed].some((value) => value !== undefined);
   const leftOut = study.claims.length - claims.length;
   const notes = [

@@ -6,10 +6,9 @@ function total(run: Measured, ...names: string[]): Figure {
   return counts.length === 0 ? null : sum(counts);
 }
 
-/** Reads include those of prefetches. One that the controller dropped moved no data. */
+/** Reads include those of prefetches. */
 function transfers(run: Measured): Figure {
-  const requests = total(run, 'dram.reads', 'dram.writes');
-  return requests === null ? null : requests - (statistic(run, 'dram.droppedPrefetches') ?? 0);
+  return total(run, 'dram.reads', 'dram.writes');
 }
 
 function perMillion(run: Measured, ...names: string[]): Figure {
@@ -45,10 +44,9 @@ export const memoryMetrics: readonly Metric[] = [
       total(run, 'dram.rowHits', 'dram.rowMisses', 'dram.rowConflicts'),
     ),
   ),
-  metric('readLatency', 'number', 'lower', ({ run }) => {
-    const served = (statistic(run, 'dram.reads') ?? 0) - (statistic(run, 'dram.droppedPrefetches') ?? 0);
-    return quotient(statistic(run, 'dram.totalReadLatency'), served);
-  }),
+  metric('readLatency', 'number', 'lower', ({ run }) =>
+    quotient(statistic(run, 'dram.totalReadLatency'), statistic(run, 'dram.reads')),
+  ),
   metric('cacheInterference', 'number', 'lower', ({ run }) => perMillion(run, 'llc.pollution.other')),
   metric('memoryInterference', 'number', 'lower', ({ run }) =>
     perMillion(run, 'dram.interference.bank', 'dram.interference.row', 'dram.interference.bus'),

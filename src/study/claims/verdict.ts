@@ -3,7 +3,7 @@ import { isDefined } from '../../analysis/metrics/figures.js';
 import type { Figure, JudgedClaim, Verdict } from '../comparison.js';
 import { formatFigure } from '../figure-text.js';
 import { figuresOf, MissingFigure, type Evaluator } from './evaluator.js';
-import { referencesIn, type Condition, type Expression } from './expression.js';
+import type { Condition, Expression } from './expression.js';
 
 export type FigureKind = 'ratio' | 'difference' | 'amount';
 
@@ -72,9 +72,7 @@ function finding(claim: Claim, evaluator: Evaluator): Pick<JudgedClaim, 'ours' |
 
 /** The figures, with the signs that are true of them rather than those that were claimed. */
 function chainText(evaluator: Evaluator, chain: Condition[number]): string {
-  const plain = chain.operands.flatMap((operand) =>
-    operand.kind === 'reference' ? referencesIn(operand) : [],
-  );
+  const plain = chain.operands.filter((operand) => operand.kind === 'reference');
   const unit = findMetric(plain.at(0)?.name ?? '')?.unit ?? 'number';
   const figures = figuresOf(evaluator, [chain]);
   if (!figures.every(isDefined)) return 'not defined';

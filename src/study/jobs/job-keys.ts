@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, realpathSync } from 'node:fs';
 import { readPieces, withFile } from '../../run/files.js';
+import { hashPlugins } from '../../run/plugins/source.js';
 import type { InputFile } from '../../run/request.js';
 import { BlockCache } from '../../workload/trace/block-cache.js';
 import { contentKey, fileIdentity, sha256 } from '../../workload/trace/content-key.js';
@@ -8,7 +9,7 @@ import type { Job } from './job.js';
 
 const PIECE_BYTES = 2 ** 20;
 
-/** Names a job by all that decides its outcome: the model's code, the request, and its files' bytes. */
+/** Names a job by all that decides its outcome: the model's code, the request, its plug-ins and its files' bytes. */
 export class JobKeys {
   private readonly contents = new Map<string, string>();
   private readonly remembered = BlockCache.fromEnvironment();
@@ -21,7 +22,11 @@ export class JobKeys {
 
   keyOf({ request, measuredCycles }: Job): string {
     const byContent = (file: InputFile): InputFile => ({ ...file, path: this.contentOf(file.path) });
-    const located = { workloads: request.workloads.map(byContent), files: request.files.map(byContent) };
+    const located = {
+      workloads: request.workloads.map(byContent),
+      files: request.files.map(byContent),
+      plugins: hashPlugins(request.plugins),
+    };
     return sha256(canonicalJson([this.model, { ...request, ...located }, measuredCycles]));
   }
 

@@ -47,10 +47,13 @@ export class JobRun {
   advance(cycles: number, options: { stopAtHandOver?: boolean } = {}): void {
     const { simulation } = this;
     const end = simulation.bus.now + cycles;
+    const isSkipping = (): boolean => simulation.progress().phase === 'fast-forward';
+    const stopsAtHandOver = options.stopAtHandOver && isSkipping();
     while (this.isWatched && !this.finished && simulation.bus.now < end) {
       const step = Math.min(WATCH_CYCLES, this.job.measuredCycles ?? Infinity);
       simulation.advance(step - (simulation.bus.now % step));
       this.watch();
+      if (stopsAtHandOver && !isSkipping()) return;
     }
     if (!this.finished && simulation.bus.now < end) simulation.advance(end - simulation.bus.now, options);
   }
