@@ -5,6 +5,7 @@ import { findStudy } from '../study/bundled.js';
 import type { Comparison } from '../study/comparison.js';
 import { pointsCsv } from '../study/csv.js';
 import { withLengths, type Experiment, type WorkloadChoice } from '../study/experiment.js';
+import { renderComparison, renderStudy } from '../study/html/report.js';
 import { planExperiment, type Plan } from '../study/plan.js';
 import { chooseExperiments, concludeStudy, type StudyChanges } from '../study/study.js';
 import { readStudy } from '../study/study-file.js';
@@ -59,6 +60,7 @@ export async function compare(
     text: () => comparisonLines(comparison),
     json: () => json(comparison),
     csv: () => pointsCsv(comparisons),
+    html: () => renderComparison(comparison),
   };
   return deliverBatch(comparisons, renderings, options, screen);
 }
@@ -84,6 +86,7 @@ export async function study(
     text: () => studyLines(result),
     json: () => json(result),
     csv: () => pointsCsv(comparisons),
+    html: () => renderStudy(result),
     markdown: () => `${verdictTable([result]).join('\n')}\n`,
   };
   return deliverBatch(comparisons, renderings, options, screen);
