@@ -3,7 +3,7 @@ import { isPowerOfTwo } from '../../kernel/bits.js';
 import { bytes, flag, integer } from '../../kernel/settings.js';
 import { definePrefetcher } from '../prefetcher.js';
 import type { AccessEvent, Aggressiveness, CacheFacts, Prefetcher, PrefetchHost } from '../prefetcher.js';
-import { KeyedLruTable } from '../tables/keyed-lru-table.js';
+import { AssociativeTable } from '../tables/associative-table.js';
 import { LruTable } from '../tables/lru-table.js';
 import { degreeLadder, ladderDegreesSetting } from './ladder.js';
 import { blockBits } from './lines.js';
@@ -39,7 +39,7 @@ function linesPerZone({ zoneSize }: Parameters, cache: CacheFacts): number {
 class AmpmPrefetcher implements Prefetcher {
   readonly counters = { allocations: 0 };
   private readonly trigger: Trigger;
-  private readonly zones: KeyedLruTable;
+  private readonly zones: AssociativeTable;
   private readonly zoneLines: number;
   private readonly maps: Uint8Array[];
   private degree: number;
@@ -49,7 +49,7 @@ class AmpmPrefetcher implements Prefetcher {
     private readonly host: PrefetchHost,
   ) {
     this.trigger = new Trigger({ trigger: 'access', origins: parameters.origins });
-    this.zones = new KeyedLruTable(parameters.maps);
+    this.zones = new AssociativeTable(parameters.maps);
     this.zoneLines = linesPerZone(parameters, host);
     this.maps = Array.from({ length: parameters.maps }, () => new Uint8Array(this.zoneLines));
     this.degree = parameters.degree;

@@ -3,14 +3,15 @@ import { bitsFor, isPowerOfTwo } from '../../kernel/bits.js';
 import { bytes, choice, integer } from '../../kernel/settings.js';
 import { definePrefetcher } from '../prefetcher.js';
 import type { AccessEvent, Aggressiveness, CacheFacts, Prefetcher, PrefetchHost } from '../prefetcher.js';
-import { KeyedLruTable } from '../tables/keyed-lru-table.js';
+import { AssociativeTable } from '../tables/associative-table.js';
 import { LruTable } from '../tables/lru-table.js';
 import { degreeLadder, ladderDegreesSetting } from './ladder.js';
-import { ADDRESS_BITS, blockBits, isAbsent } from './lines.js';
+import { blockBits, isAbsent } from './lines.js';
 import { staysInPage } from './page.js';
 import { DEMANDS_AND_PREFETCHES, originsSetting, Trigger } from './triggers.js';
 
 const NO_LINK = -1;
+const PC_TAG_BITS = 32;
 
 const schema = z.strictObject({
   degree: integer(4, 1, 64, 'Deltas that are replayed after a match.'),
@@ -31,7 +32,7 @@ type Parameters = z.infer<typeof schema>;
 class GhbPrefetcher implements Prefetcher {
   readonly counters = { triggers: 0, matches: 0 };
   private readonly trigger: Trigger;
-  private readonly index: KeyedLruTable;
+  private readonly index: AssociativeTable;
   private readonly heads: Float64Array;
   private readonly lines: Float64Array;
   private readonly links: Float64Array;
@@ -45,7 +46,7 @@ class GhbPrefetcher implements Prefetcher {
     private readonly host: PrefetchHost,
   ) {
     this.trigger = new Trigger({ trigger: 'tagged', origins: parameters.origins });
-    this.index = new KeyedLruTable(parameters.indexEntries);
+    this.index = new AssociativeTable(parameters.indexEntries);
     this.heads = new Float64Array(parameters.indexEntries);
     this.lines = new Float64Array(parameters.entries);
     this.links = new Float64Array(parameters.entries);
@@ -74,8 +75,8 @@ class GhbPrefetcher implements Prefetcher {
 
   private keyOf(access: AccessEvent): number {
     const { key, zoneSize } = this.parameters;
-    if (key === 'zone') return Math.floor(access.address / zoneSize);
-    return key === 'pc' ? access.pc : 0;
+    if (key === 'zone') return (access.address / zoneSize) | 0;
+    return key === 'pc' ? access.pc ^ (access.pc / 2 ** PC_TAG_BITS) : 0;
   }
 
   /** False for a repeat of the key's last line, which would put a delta of 0 into the pattern. */
@@ -112,7 +113,7 @@ class GhbPrefetcher implements Prefetcher {
 function storageBits({ key, zoneSize, entries, indexEntries }: Parameters, cache: CacheFacts): number {
   // One bit beyond the position tells an overwritten target from a live one.
   const link = bitsFor(entries) + 1;
-  const tag = key === 'zone' ? blockBits(zoneSize) : ADDRESS_BITS;
+  const tag = key === 'zone' ? blockBits(zoneSize) : PC_TAG_BITS;
   const index = key === 'global' ? 0 : LruTable.storageBits(1, indexEntries, tag) + indexEntries * link;
   return entries * (blockBits(cache.lineSize) + link) + link + index + Trigger.storageBits('tagged', cache);
 }

@@ -34,6 +34,16 @@ export class BitRows {
     }
   }
 
+  /** Whether a row has every bit of one from a table of the same width. */
+  covers(row: number, other: BitRows, otherRow: number): boolean {
+    const { wordsPerRow } = this;
+    for (let word = 0; word < wordsPerRow; word++) {
+      if ((other.words[otherRow * wordsPerRow + word] & ~this.words[row * wordsPerRow + word]) !== 0)
+        return false;
+    }
+    return true;
+  }
+
   /** The lowest bit that is set in a row, or -1. */
   lowest(row: number): number {
     for (let word = 0; word < this.wordsPerRow; word++) {

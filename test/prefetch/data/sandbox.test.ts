@@ -43,7 +43,7 @@ describe('scoring', () => {
     expect(scores((step) => step % 256)[3]).toBe(994);
   });
 
-  it('is silent on random lines, where about 1 probe in 170 is a false positive', () => {
+  it('is silent on random lines, with the false positives that theory gives a Bloom filter', () => {
     const host = make();
     expect(host.play(randomLines(15 * 256))).toEqual([]);
     const rate = host.prefetcher.candidates.live.reduce((sum, { score }) => sum + score, 0) / (15 * 1024);

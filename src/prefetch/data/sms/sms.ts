@@ -2,7 +2,7 @@ import { bitsFor } from '../../../kernel/bits.js';
 import { definePrefetcher, FillLevel } from '../../prefetcher.js';
 import type { AccessEvent, CacheFacts, EvictionEvent, Prefetcher, PrefetchHost } from '../../prefetcher.js';
 import { BitRows } from '../../tables/bit-rows.js';
-import { KeyedLruTable } from '../../tables/keyed-lru-table.js';
+import { AssociativeTable } from '../../tables/associative-table.js';
 import { LruTable } from '../../tables/lru-table.js';
 import { blockBits } from '../lines.js';
 import { Trigger } from '../triggers.js';
@@ -22,9 +22,9 @@ class SmsPrefetcher implements Prefetcher {
   private readonly offsetBits: number;
   private readonly offsetMask: number;
 
-  private readonly filter: KeyedLruTable;
+  private readonly filter: AssociativeTable;
   private readonly filterSignatures: Int32Array;
-  private readonly accumulation: KeyedLruTable;
+  private readonly accumulation: AssociativeTable;
   private readonly accumulationSignatures: Int32Array;
   private readonly accumulated: BitRows;
   private readonly history: LruTable;
@@ -40,9 +40,9 @@ class SmsPrefetcher implements Prefetcher {
     this.trigger = new Trigger({ trigger: 'access', origins });
     this.offsetBits = bitsFor(regionLines);
     this.offsetMask = regionLines - 1;
-    this.filter = new KeyedLruTable(filterEntries);
+    this.filter = new AssociativeTable(filterEntries);
     this.filterSignatures = new Int32Array(filterEntries);
-    this.accumulation = new KeyedLruTable(accumulationEntries);
+    this.accumulation = new AssociativeTable(accumulationEntries);
     this.accumulationSignatures = new Int32Array(accumulationEntries);
     this.accumulated = new BitRows(accumulationEntries, regionLines);
     this.history = new LruTable(sets, ways);
@@ -67,12 +67,12 @@ class SmsPrefetcher implements Prefetcher {
   onEviction({ line }: EvictionEvent): void {
     const region = line >> this.offsetBits;
     const offset = line & this.offsetMask;
-    const active = this.accumulation.peek(region);
+    const active = this.accumulation.index.find(region);
     if (active >= 0) {
       if (this.accumulated.has(active, offset)) this.endGeneration(active);
       return;
     }
-    const filtered = this.filter.peek(region);
+    const filtered = this.filter.index.find(region);
     if (filtered >= 0 && offset === this.triggerOffsetOf(filtered)) this.filter.free(filtered);
   }
 
@@ -93,7 +93,7 @@ class SmsPrefetcher implements Prefetcher {
 
   private startAccumulating(region: number, offset: number, filtered: number): void {
     const { accumulation, accumulated } = this;
-    if (accumulation.isOccupied(accumulation.victim)) this.endGeneration(accumulation.victim);
+    if (accumulation.index.has(accumulation.victim)) this.endGeneration(accumulation.victim);
     const active = accumulation.allocate(region);
     this.accumulationSignatures[active] = this.filterSignatures[filtered];
     accumulated.clearRow(active);
