@@ -185,6 +185,7 @@ export class Measurement implements MeasuredRegion {
   }
 
   private open(): void {
+    this.context.hasWarmedUp = true;
     this.context.statistics.reset();
     this.state = 'open';
     this.openedAt = this.context.bus.now;
