@@ -11,16 +11,16 @@ export function prefetcherCopies({ cores, llc }: MachineConfig, level: CacheLeve
   return bankCount(llc, cores) * (llc.prefetchEngines === 'bank' ? 1 : cores);
 }
 
-/** What one copy of a prefetcher is told. At the LLC, one that is not tied to a bank sees all the lines. */
+/** What one copy of a prefetcher is told. Copies at the LLC share its lines, so bits kept with them count once. */
 export function cacheFacts(machine: MachineConfig, level: CacheLevel): CacheFacts {
-  const { cores, lineSize, llc } = machine;
-  const servesOneBank = level === 'llc' && llc.prefetchEngines !== 'core';
+  const { cores, lineSize } = machine;
+  const sharers = level === 'llc' ? prefetcherCopies(machine, level) : 1;
   return {
     level,
     lineSize,
     linesPerPage: Page.Bytes / lineSize,
-    lines: machine[level].size / lineSize / (servesOneBank ? bankCount(llc, cores) : 1),
-    mshrs: machine[level].mshrs,
+    lines: Math.ceil(machine[level].size / lineSize / sharers),
+    mshrs: machine[level].mshrs + machine[level].prefetchMshrs,
     queueSize: machine[level].prefetchQueue,
     cores,
   };

@@ -83,6 +83,7 @@ describe('a throttle', () => {
     ['llc.prefetcher=geared llc.throttle=brake,clutch', /not several/],
     ['llc.prefetcher=geared llc.throttle=brak', /did you mean brake\?/],
     ['l1d.throttle=brake', /brake fits l2 or llc, not l1d/],
+    ['l2.prefetcher=stride l2.prefetcher.ladderDegrees=1,2', /ladderDegrees has no effect when .* is none/],
     ['llc.throttle.epoch=3', /set llc.throttle to a throttle too/],
     [
       'llc.prefetcher=geared llc.prefetcher.degree=4 llc.throttle=brake',
@@ -133,19 +134,19 @@ describe('storage', () => {
   const LLC_LINES = 2 ** 23 / 64;
 
   it.each([
-    ['core', 4, 4 * LLC_LINES],
-    ['bank', 2, LLC_LINES],
-    ['bank-and-core', 8, 4 * LLC_LINES],
-  ])('counts the LLC engines of each %s', (engines, copies, bits) => {
+    ['core', 4],
+    ['bank', 2],
+    ['bank-and-core', 8],
+  ])('counts the LLC engines of each %s, and a bit in each line once', (engines, copies) => {
     const { mechanisms, bitsPerCore } = storageOf(
       overPreset('llc.banks=2', `llc.prefetchEngines=${engines}`),
       catalogue,
     );
     expect(mechanisms).toMatchObject([
-      { level: 'llc', kind: 'prefetcher', name: 'geared', copies, totalBits: bits },
+      { level: 'llc', kind: 'prefetcher', name: 'geared', copies, totalBits: LLC_LINES },
       { level: 'llc', kind: 'throttle', name: 'brake', totalBits: 10 * copies },
     ]);
-    expect(bitsPerCore).toBe((bits + 10 * copies) / 4);
+    expect(bitsPerCore).toBe((LLC_LINES + 10 * copies) / 4);
   });
 
   it('is unknown as a whole if a part is', () => {

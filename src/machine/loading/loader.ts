@@ -10,7 +10,7 @@ import { LayerReader, type Layer } from './layer.js';
 import { readMachineFile, type MachineFile } from './machine-file.js';
 import { MechanismParameters } from './mechanism-parameters.js';
 import { mergeLayers, parseValues } from './merge.js';
-import { slotsOf, type Slot } from './slots.js';
+import { fitting, namesOf, slotsOf, type Slot } from './slots.js';
 import { settleFollower, settleThrottle } from './throttling.js';
 import { entryFromSetting, findByName, quote, refuse, treeFromData, type Entry } from './tree.js';
 import { didYouMean } from './values.js';
@@ -143,7 +143,9 @@ export class MachineLoader<Machine> {
     this.settleThrottles(layers);
     const values = mergeLayers(this.settings, layers);
     for (const [key, slot] of this.slots) {
-      values.set(key, new MechanismParameters(slot).resolve(values.get(key) as string[], layers));
+      const throttles = this.slots.get(`${slot.level}.throttle`);
+      const parameters = new MechanismParameters(slot, throttles ? namesOf(fitting(throttles)) : []);
+      values.set(key, parameters.resolve(values.get(key) as string[], layers));
     }
     const machine = parseValues(this.rules.schema, values, layers);
     try {

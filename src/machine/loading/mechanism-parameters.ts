@@ -22,7 +22,11 @@ const SET_BY_THROTTLE = ['degree', 'distance'];
 export class MechanismParameters {
   private readonly parameterLists = new Map<string, Setting[]>();
 
-  constructor(private readonly slot: Slot) {}
+  /** `throttles` are the names of those that fit the slot's level. */
+  constructor(
+    private readonly slot: Slot,
+    private readonly throttles: string[],
+  ) {}
 
   resolve(final: string[], layers: readonly Layer[]): PrefetcherChoice[] {
     let current: string[] = [];
@@ -110,16 +114,17 @@ export class MechanismParameters {
   }
 
   private parametersOf(name: string): Setting[] {
-    const parameters = this.parameterLists.get(name) ?? listParameters(this.definition(name));
+    const parameters = this.parameterLists.get(name) ?? listParameters(this.definition(name), this.throttles);
     this.parameterLists.set(name, parameters);
     return parameters;
   }
 }
 
-function listParameters({ parameters, ladder }: Mechanism): Setting[] {
+function listParameters({ parameters, ladder }: Mechanism, throttles: string[]): Setting[] {
   const settings = listSettings(parameters);
   for (const { key, conditions } of settings) {
     if (ladder && SET_BY_THROTTLE.includes(key)) conditions.push({ key: THROTTLE, values: ['none'] });
+    if (ladder && key.startsWith('ladder')) conditions.push({ key: THROTTLE, values: throttles });
   }
   return settings;
 }
