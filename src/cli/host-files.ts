@@ -1,8 +1,9 @@
-import { accessSync, constants, existsSync, readdirSync, type Stats, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, join, posix, resolve } from 'node:path';
 import { errorCode } from '../daemon/blocking-io.js';
 import { errorMessage, InputError } from '../kernel/errors.js';
 import type { InputFile } from '../run/request.js';
+import { visibleStatus } from '../workload/linux/host-files.js';
 
 const MAX_GUEST_FILES = 10_000;
 
@@ -60,10 +61,10 @@ export function requireWritableFolder(path: string): void {
   });
 }
 
-/** The files that `--file HOSTPATH[=GUESTNAME]` options hand to the guest. */
-export function guestFiles(options: string[]): InputFile[] {
+/** The files that `--file HOSTPATH[=GUESTNAME]` options hand to the guest. `warn` hears of those held back. */
+export function guestFiles(options: string[], warn?: (text: string) => void): InputFile[] {
   const files: InputFile[] = [];
-  const add = (path: string, name: string, ancestors: Stats[]): void => {
+  const add = (root: string, path: string, name: string, ancestors: Stats[]): void => {
     const stats = trying(`read ${path}`, () => statSync(path));
     if (!stats.isDirectory()) {
       requireReadableFile(path);
@@ -72,7 +73,10 @@ export function guestFiles(options: string[]): InputFile[] {
       }
     } else if (!ancestors.some(({ dev, ino }) => dev === stats.dev && ino === stats.ino)) {
       for (const entry of trying(`read ${path}`, () => readdirSync(path)).sort()) {
-        add(join(path, entry), posix.join(name, entry), [...ancestors, stats]);
+        const inner = join(path, entry);
+        if (visibleStatus(root, inner) !== null)
+          add(root, inner, posix.join(name, entry), [...ancestors, stats]);
+        else warn?.(`${inner} is not handed over: it links out of its folder, or is no file or folder.`);
       }
     }
   };
@@ -81,7 +85,8 @@ export function guestFiles(options: string[]): InputFile[] {
     const [path, name] = equals < 0 ? [option, option] : [option.slice(0, equals), option.slice(equals + 1)];
     if (path === '' || name === '')
       throw new InputError(`--file takes HOSTPATH[=GUESTNAME], not "${option}"`);
-    add(path, name, []);
+    const root = trying(`read ${path}`, () => realpathSync(path));
+    add(root, path, name, []);
   }
   return files;
 }

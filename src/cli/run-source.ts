@@ -54,7 +54,7 @@ export async function runSource(
     ...(plugins.length > 0 ? { plugins } : {}),
     guestArguments: [...found[0].guestArguments, ...guestArguments],
     environment: [...assignments('--env', options.env ?? [])].map((pair) => pair.join('=')),
-    files: guestFiles(options.file ?? []),
+    files: guestFiles(options.file ?? [], (text) => warnings.push(text)),
     fastForward: options.fastForward,
     ...instructionCounts(options),
     cycles,

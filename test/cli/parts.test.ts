@@ -31,6 +31,24 @@ it('names handed-over files, and survives a folder that links to itself', () => 
   );
 });
 
+it('holds back the links that lead out of a handed-over folder, unless they are named themselves', () => {
+  const root = temporaryFolder();
+  const folder = join(root, 'data');
+  for (const name of ['data', 'data-private']) {
+    mkdirSync(join(root, name));
+    writeFileSync(join(root, name, 'file'), '');
+  }
+  const links = { inside: 'file', 'out-file': '../data-private/file', 'out-folder': root, severed: 'absent' };
+  for (const [name, target] of Object.entries(links)) symlinkSync(target, join(folder, name));
+  symlinkSync(folder, join(root, 'alias'));
+
+  const warnings: string[] = [];
+  const files = guestFiles([`${root}/alias=d`, `${folder}/out-file=named`], (text) => warnings.push(text));
+  expect(files.map(({ name }) => name)).toEqual(['d/file', 'd/inside', 'named']);
+  const heldBack = warnings.map((text) => /alias\/(\S+) is not handed over/.exec(text)?.[1]);
+  expect(heldBack).toEqual(['out-file', 'out-folder', 'severed']);
+});
+
 it('works out the rate and the time left from the recent past', () => {
   const figures = new ProgressFigures();
   const at = (instructions, seconds) =>

@@ -1,4 +1,4 @@
-import { closeSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { InputError } from '../../kernel/errors.js';
 
@@ -18,6 +18,24 @@ export interface HostEntry {
   origin: Origin;
   isFolder: boolean;
   size: number;
+}
+
+/**
+ * The rule for what lies in a handed-over folder, whose real path is `root`. Null for what the guest must not
+ * see: devices, sockets, broken links and links that lead out.
+ */
+export function visibleStatus(root: string, path: string): Stats | null {
+  try {
+    const status = staysInside(root, path) ? statSync(path) : null;
+    return status?.isFile() || status?.isDirectory() ? status : null;
+  } catch {
+    return null;
+  }
+}
+
+function staysInside(root: string, path: string): boolean {
+  const real = realpathSync(path);
+  return real === root || real.startsWith(root.endsWith(sep) ? root : root + sep);
 }
 
 /** The only door to the host's files: read-only, and never out of what was handed over. Holds no state. */
@@ -83,28 +101,17 @@ export class HostFiles {
     const path = join(this.#roots[origin.handed], origin.below);
     if (this.#open?.path !== path) {
       this.close();
-      if (!this.staysInside(origin)) throw new Error('it now links out of its folder');
+      if (!staysInside(this.#roots[origin.handed], path)) throw new Error('it now links out of its folder');
       this.#open = { path, descriptor: openSync(path, 'r') };
     }
     return this.#open.descriptor;
   }
 
-  /** Null for what the guest must not see: devices, sockets, broken links and links that lead out. */
   private inspect(origin: Origin): HostEntry | null {
-    try {
-      if (!this.staysInside(origin)) return null;
-      const status = statSync(join(this.#roots[origin.handed], origin.below));
-      if (status.isDirectory()) return { origin, isFolder: true, size: 0 };
-      return status.isFile() ? { origin, isFolder: false, size: status.size } : null;
-    } catch {
-      return null;
-    }
-  }
-
-  private staysInside({ handed, below }: Origin): boolean {
-    const root = this.#roots[handed];
-    const real = realpathSync(join(root, below));
-    return real === root || real.startsWith(root.endsWith(sep) ? root : root + sep);
+    const root = this.#roots[origin.handed];
+    const status = visibleStatus(root, join(root, origin.below));
+    if (status === null) return null;
+    return { origin, isFolder: status.isDirectory(), size: status.isFile() ? status.size : 0 };
   }
 
   private unreadable({ handed, below }: Origin, why: string): InputError {
