@@ -2,10 +2,11 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { formatReport, isTrafficRun } from '../analysis/report.js';
 import { grouped, shortened } from '../analysis/report-text.js';
 import { errorMessage, InputError } from '../kernel/errors.js';
+import { withFile } from '../kernel/file-errors.js';
 import type { RunResult } from '../run/result.js';
 import type { ExportedTrace } from '../run/trace-export.js';
 import { ExitStatus } from './exit-status.js';
-import { requireReplaceableFile, requireWritableFile, requireWritableFolder, trying } from './host-files.js';
+import { requireReplaceableFile, requireWritableFile, requireWritableFolder } from './host-files.js';
 import { type Chunks, fillAndClose, openInside } from './output-folder.js';
 import type { Screen, Stream } from './screen.js';
 
@@ -132,7 +133,7 @@ export class Delivery {
     if (json === undefined) return;
     const text = `${JSON.stringify(format.json(result), null, 2)}\n`;
     if (json === '-') this.screen.print('stdout', text);
-    else trying(`write ${json}`, () => writeFileSync(json, text));
+    else withFile(`write ${json}`, () => writeFileSync(json, text));
   }
 
   private async writeSnapshot({ saveSnapshot }: EndedRun): Promise<void> {
@@ -145,7 +146,7 @@ export class Delivery {
   private writeTimeline(run: EndedRun): void {
     const { timeline } = this.options;
     if (timeline === undefined) return;
-    trying(`write ${timeline}`, () => {
+    withFile(`write ${timeline}`, () => {
       writeFileSync(timeline, '');
       for (const chunk of run.timeline?.() ?? []) appendFileSync(timeline, chunk);
     });
@@ -155,7 +156,7 @@ export class Delivery {
     const { outputDir } = this.options;
     if (outputDir !== undefined) {
       return writtenFiles.map(({ name, chunks }) => () => {
-        const file = trying(`put the guest's ${name} in ${outputDir}`, () => openInside(outputDir, name));
+        const file = withFile(`put the guest's ${name} in ${outputDir}`, () => openInside(outputDir, name));
         return fillAndClose(file, chunks());
       });
     }

@@ -3,8 +3,8 @@ import { takeWhile } from 'rxjs';
 import type { Client, Event, Run, Sample } from '../../clients/typescript/index.js';
 import { grouped } from '../analysis/report-text.js';
 import type { RunResult } from '../run/result.js';
+import { withFile } from '../kernel/file-errors.js';
 import type { Delivery, EndedRun } from './delivery.js';
-import { trying } from './host-files.js';
 import { inputReader } from './host-input.js';
 import { fillAndClose } from './output-folder.js';
 import { progressBar, type ProgressDisplay } from './progress-display.js';
@@ -71,7 +71,7 @@ export async function fetchEndedRun(client: Client, runId: string, wait = true):
 }
 
 export function downloadSnapshot(client: Client, runId: string, path: string): Promise<void> {
-  const file = trying(`write ${path}`, () => openSync(path, 'w'));
+  const file = withFile(`write ${path}`, () => openSync(path, 'w'));
   return fillAndClose(file, client.downloadSnapshot(runId));
 }
 

@@ -1,32 +1,16 @@
 import { accessSync, constants, existsSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { dirname, join, posix, resolve } from 'node:path';
-import { errorCode } from '../daemon/blocking-io.js';
-import { errorMessage, InputError } from '../kernel/errors.js';
+import { InputError } from '../kernel/errors.js';
+import { withFile } from '../kernel/file-errors.js';
 import type { InputFile } from '../run/request.js';
 import { visibleStatus } from '../workload/linux/host-files.js';
 
 const MAX_GUEST_FILES = 10_000;
 
-const REASONS: Record<string, string> = {
-  ENOENT: 'there is no such file or folder',
-  ENOTDIR: 'a part of that path is not a folder',
-  EACCES: 'permission is denied',
-  EROFS: 'the file system is read-only',
-  ENOSPC: 'the disk is full',
-};
-
-/** Runs a file operation, and words its failure for the user. */
-export function trying<T>(action: string, operation: () => T): T {
-  try {
-    return operation();
-  } catch (error) {
-    if (error instanceof InputError) throw error;
-    throw new InputError(`cannot ${action}: ${REASONS[errorCode(error) ?? ''] ?? errorMessage(error)}`);
-  }
-}
+export { withFile as trying };
 
 export function requireReadableFile(path: string): void {
-  trying(`read ${path}`, () => {
+  withFile(`read ${path}`, () => {
     const stats = statSync(path);
     if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
     accessSync(path, constants.R_OK);
@@ -34,7 +18,7 @@ export function requireReadableFile(path: string): void {
 }
 
 export function requireWritableFile(path: string): void {
-  trying(`write ${path}`, () => {
+  withFile(`write ${path}`, () => {
     const stats = statSync(path, { throwIfNoEntry: false });
     if (path.endsWith('/') || stats?.isDirectory()) throw new Error('it is a folder');
     accessSync(stats === undefined ? dirname(path) : path, constants.W_OK);
@@ -44,7 +28,7 @@ export function requireWritableFile(path: string): void {
 /** For a file that is written beside its place and then renamed. */
 export function requireReplaceableFile(path: string): void {
   requireWritableFile(path);
-  trying(`write ${path}`, () => {
+  withFile(`write ${path}`, () => {
     if (statSync(path, { throwIfNoEntry: false })?.isFile() === false)
       throw new Error('it is not a regular file');
     accessSync(dirname(path), constants.W_OK);
@@ -53,7 +37,7 @@ export function requireReplaceableFile(path: string): void {
 
 /** The folder need not exist yet. */
 export function requireWritableFolder(path: string): void {
-  trying(`write to ${path}`, () => {
+  withFile(`write to ${path}`, () => {
     let existing = resolve(path);
     while (!existsSync(existing)) existing = dirname(existing);
     if (!statSync(existing).isDirectory()) throw new Error(`${existing} is not a folder`);
@@ -65,14 +49,14 @@ export function requireWritableFolder(path: string): void {
 export function guestFiles(options: string[], warn?: (text: string) => void): InputFile[] {
   const files: InputFile[] = [];
   const add = (root: string, path: string, name: string, ancestors: Stats[]): void => {
-    const stats = trying(`read ${path}`, () => statSync(path));
+    const stats = withFile(`read ${path}`, () => statSync(path));
     if (!stats.isDirectory()) {
       requireReadableFile(path);
       if (files.push({ name, path: resolve(path) }) > MAX_GUEST_FILES) {
         throw new InputError(`--file may hand over at most ${MAX_GUEST_FILES} files`);
       }
     } else if (!ancestors.some(({ dev, ino }) => dev === stats.dev && ino === stats.ino)) {
-      for (const entry of trying(`read ${path}`, () => readdirSync(path)).sort()) {
+      for (const entry of withFile(`read ${path}`, () => readdirSync(path)).sort()) {
         const inner = join(path, entry);
         if (visibleStatus(root, inner) !== null)
           add(root, inner, posix.join(name, entry), [...ancestors, stats]);
@@ -85,7 +69,7 @@ export function guestFiles(options: string[], warn?: (text: string) => void): In
     const [path, name] = equals < 0 ? [option, option] : [option.slice(0, equals), option.slice(equals + 1)];
     if (path === '' || name === '')
       throw new InputError(`--file takes HOSTPATH[=GUESTNAME], not "${option}"`);
-    const root = trying(`read ${path}`, () => realpathSync(path));
+    const root = withFile(`read ${path}`, () => realpathSync(path));
     add(root, path, name, []);
   }
   return files;

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { closeSync, openSync, readSync } from 'node:fs';
-import { errorMessage, InputError } from './errors.js';
+import { withFile } from './file-errors.js';
 import { formatBytes } from './quantities.js';
 
 export interface TextFileOptions {
@@ -14,26 +14,16 @@ export interface TextFileOptions {
 const DEFAULT_MAX_BYTES = 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
 
-const READ_FAILURES: Record<string, string> = {
-  ENOENT: 'there is no such file',
-  ENOTDIR: 'there is no such file',
-  EISDIR: 'it is a folder',
-  EACCES: 'permission is denied',
-};
-
 /** Reads a file that a person typed: UTF-8 or UTF-16, with or without a BOM. Lines come back ending in `\n`. */
 export function readTextFile(path: string, options: TextFileOptions = {}): string {
   const { kind = 'file', maxBytes = DEFAULT_MAX_BYTES, asciiSyntax = false } = options;
-  try {
+  return withFile(`read the ${kind} ${path}`, () => {
     const bytes = readAtMost(path, maxBytes);
     // Ctrl-Z is the end-of-file mark that some Windows tools still append.
     const text = decode(bytes, asciiSyntax).replace(/^\uFEFF+|\cZ$/g, '');
     if (text.includes('\0')) throw new Error('it is not text; save it as UTF-8');
     return text.replace(/\r\n?/g, '\n');
-  } catch (error) {
-    const reason = READ_FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? errorMessage(error);
-    throw new InputError(`cannot read the ${kind} ${path}: ${reason}`);
-  }
+  });
 }
 
 /** Reads in chunks, as a pipe has no size to ask for and may never end. */

@@ -1,18 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { errorMessage, InputError } from '../kernel/errors.js';
+import { withFile } from '../kernel/file-errors.js';
 
-/** Runs a file operation, and words its failure for the user. */
-export function withFile<T>(action: string, operation: () => T): T {
-  try {
-    return operation();
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === undefined) throw error;
-    throw new InputError(
-      `cannot ${action}: ${code === 'ENOENT' ? 'there is no such file' : errorMessage(error)}`,
-    );
-  }
-}
+export { withFile };
 
 /** Calls `visit` with each piece of a file in turn, until it returns false. The buffer is reused. */
 export function readPieces(path: string, size: number, visit: (piece: Buffer) => boolean): void {

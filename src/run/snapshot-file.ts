@@ -4,7 +4,8 @@ import { basename } from 'node:path';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import * as z from 'zod';
 import { InputError } from '../kernel/errors.js';
-import { readHead, withFile } from './files.js';
+import { withFile } from '../kernel/file-errors.js';
+import { readHead } from './files.js';
 
 /*
  * The container: the magic line, the SHA-256 of the rest, then deflated parts, each behind its length as a

@@ -5,11 +5,12 @@ import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { deserialize, serialize } from 'node:v8';
 import { InputError } from '../kernel/errors.js';
+import { withFile } from '../kernel/file-errors.js';
+import { hashFile } from '../kernel/hash-file.js';
 import type { SavedNode } from '../kernel/state-capture.js';
 import { restoreState } from '../kernel/state-restore.js';
 import { validateMachine } from '../machine/resolve.js';
 import type { GuestConsole } from '../ports/workload.js';
-import { readPieces, withFile } from './files.js';
 import { Plugins } from './plugins/plugins.js';
 import { hashPlugins, type PluginSource } from './plugins/source.js';
 import type { InputFile, RunRequest } from './request.js';
@@ -184,12 +185,6 @@ function findTrace({ name, path, sha256 }: TraceReference, snapshotPath: string,
   if (found !== undefined) return { name, path: found };
   const fix = folder === undefined ? 'put it beside the snapshot' : 'upload it first';
   throw new InputError(`the snapshot needs the trace ${name}, unchanged since it was saved; ${fix}`);
-}
-
-function hashFile(path: string): string {
-  const hash = createHash('sha256');
-  readPieces(path, 1 << 20, (piece) => Boolean(hash.update(piece)));
-  return hash.digest('hex');
 }
 
 /** A hash of the simulator's own code, which decides the layout of the state. */

@@ -1,6 +1,7 @@
 import { closeSync, openSync, readdirSync, readSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { InputError } from '../../kernel/errors.js';
+import { withFile } from '../../kernel/file-errors.js';
 
 /** A host file or folder that the guest may read under `name`. */
 export interface HandedFile {
@@ -46,13 +47,7 @@ export class HostFiles {
 
   constructor(handed: readonly HandedFile[]) {
     this.#handed = handed;
-    this.#roots = handed.map(({ path }) => {
-      try {
-        return realpathSync(path);
-      } catch (error) {
-        throw new InputError(`cannot hand over ${path}: ${reason(error)}. Check the path given to --file.`);
-      }
-    });
+    this.#roots = handed.map(({ path }) => withFile(`hand over ${path}`, () => realpathSync(path)));
   }
 
   root(handed: number): HostEntry {
@@ -66,29 +61,22 @@ export class HostFiles {
 
   /** A folder's entries by name, in an order that does not depend on the host. */
   list({ handed, below }: Origin): [string, HostEntry][] {
-    try {
-      return readdirSync(join(this.#roots[handed], below))
-        .sort()
-        .flatMap((name): [string, HostEntry][] => {
-          const entry = this.inspect({ handed, below: `${below}/${name}` });
-          return entry === null ? [] : [[name, entry]];
-        });
-    } catch (error) {
-      throw this.unreadable({ handed, below }, reason(error));
-    }
+    const names = this.reading({ handed, below }, () => readdirSync(join(this.#roots[handed], below)));
+    return names.sort().flatMap((name): [string, HostEntry][] => {
+      const entry = this.inspect({ handed, below: `${below}/${name}` });
+      return entry === null ? [] : [[name, entry]];
+    });
   }
 
   read(origin: Origin, position: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
-    let filled = 0;
-    try {
-      for (let count = 1; filled < length && count > 0; filled += count) {
-        count = readSync(this.descriptorOf(origin), bytes, filled, length - filled, position + filled);
+    this.reading(origin, () => {
+      for (let filled = 0; filled < length;) {
+        const count = readSync(this.descriptorOf(origin), bytes, filled, length - filled, position + filled);
+        if (count === 0) throw new Error('it has shrunk since the run began');
+        filled += count;
       }
-    } catch (error) {
-      throw this.unreadable(origin, reason(error));
-    }
-    if (filled < length) throw this.unreadable(origin, 'it has shrunk since the run began');
+    });
     return bytes;
   }
 
@@ -114,13 +102,7 @@ export class HostFiles {
     return { origin, isFolder: status.isDirectory(), size: status.isFile() ? status.size : 0 };
   }
 
-  private unreadable({ handed, below }: Origin, why: string): InputError {
-    return new InputError(`cannot read ${join(this.#handed[handed].path, below)} for the program: ${why}.`);
+  private reading<T>({ handed, below }: Origin, operation: () => T): T {
+    return withFile(`read ${join(this.#handed[handed].path, below)} for the program`, operation);
   }
-}
-
-function reason(error: unknown): string {
-  const { code, message } = error as NodeJS.ErrnoException;
-  if (code === 'ENOENT') return 'there is no such file';
-  return code === 'EACCES' ? 'permission is denied' : message;
 }

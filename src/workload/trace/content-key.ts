@@ -1,13 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { BigIntStats } from 'node:fs';
+import { hashFile } from '../../kernel/hash-file.js';
 import { ReadBuffer, type BlockCache } from './block-cache.js';
-import { readAt } from './container.js';
 
 /** Up to this size, hashing is cheaper than trusting timestamps is worth. */
 const ALWAYS_HASHED = 2 ** 20;
 /** Above this size, even one full read may take longer than the run. */
 const NEVER_HASHED = 2 ** 30;
-const CHUNK = 2 ** 20;
 
 export function sha256(text: string): string {
   return createHash('sha256').update(text).digest('hex');
@@ -24,16 +23,9 @@ export function fileIdentity(realPath: string, { ino, size, mtimeNs, ctimeNs }: 
  */
 export function contentKey(fd: number, size: number, identity: string, cache: BlockCache): string {
   if (size > NEVER_HASHED) return identity;
-  if (size <= ALWAYS_HASHED) return hashFile(fd, size).toString('hex');
+  if (size <= ALWAYS_HASHED) return hashFile(fd);
   cache.use(identity);
   let hash = cache.read(identity, 0, new ReadBuffer());
-  if (hash === null) cache.write(identity, 0, (hash = hashFile(fd, size)));
+  if (hash === null) cache.write(identity, 0, (hash = Buffer.from(hashFile(fd), 'hex')));
   return Buffer.from(hash).toString('hex');
-}
-
-function hashFile(fd: number, size: number): Buffer {
-  const hash = createHash('sha256');
-  const buffer = Buffer.allocUnsafeSlow(CHUNK);
-  for (let at = 0; at < size; at += CHUNK) hash.update(readAt(fd, at, Math.min(CHUNK, size - at), buffer));
-  return hash.digest();
 }
