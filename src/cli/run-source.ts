@@ -6,7 +6,7 @@ import type { PluginSource } from '../run/plugins/source.js';
 import type { InputFile, RunRequest } from '../run/request.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
 import { pluginsOfSnapshot } from '../run/snapshot.js';
-import { kindOf } from '../run/workload-kind.js';
+import { identified } from '../run/workload-kind.js';
 import { expandMixes, findKernels, findWorkload, type FoundWorkload } from './find-workload.js';
 import { guestFiles } from './host-files.js';
 import { chooseMachine, type DaemonChoice } from './machine-choice.js';
@@ -44,9 +44,9 @@ export async function runSource(
   if (found.some(({ path }) => options.save !== undefined && path === resolve(options.save))) {
     throw new InputError(`--save would overwrite ${options.save}; choose another file`);
   }
-  const workloads = found.map(({ name, path }) => ({ name, path }));
+  const workloads = found.map(({ name, path }) => identified({ name, path }));
   const defaultCores = coresNeeded(workloads) ?? undefined;
-  if (workloads.some((file) => kindOf(file) === 'traffic')) checkTrafficOptions(options);
+  if (workloads.some(({ kind }) => kind === 'traffic')) checkTrafficOptions(options);
   const { machine, plugins, warnings, forDaemon } = await chooseMachine(options, defaultCores);
   const request: RunRequest = {
     workloads: options.repeatWorkloads ? repeatedOver(machine.cores, workloads) : workloads,

@@ -8,6 +8,7 @@ import { coresNeeded } from '../run/default-cores.js';
 import { Plugins } from '../run/plugins/plugins.js';
 import type { InputFile } from '../run/request.js';
 import { Simulation } from '../run/simulation.js';
+import { identified } from '../run/workload-kind.js';
 import { InputInterrupted } from './blocking-io.js';
 import { tuneCompilerFor } from './compiler-hints.js';
 import type { DaemonLink } from './daemon-link.js';
@@ -106,9 +107,10 @@ export class RunCommands implements Commands {
       });
     }
     const loaded = new Plugins(plugins);
-    const machine = chooseMachine(source.machine, source.request.workloads, loaded.catalogue);
+    const workloads = source.request.workloads.map(identified);
+    const machine = chooseMachine(source.machine, workloads, loaded.catalogue);
     return Simulation.start(
-      { ...source.request, machine, cycles, plugins: loaded.usedBy(machine) },
+      { ...source.request, workloads, machine, cycles, plugins: loaded.usedBy(machine) },
       this.link,
     );
   }

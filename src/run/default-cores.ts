@@ -1,5 +1,6 @@
-import { decodeScenario, threadCount } from '../scenario/encoding.js';
-import type { InputFile } from './request.js';
+import { threadCount } from '../scenario/encoding.js';
+import type { WorkloadFile } from './request.js';
+import { scenarioIn } from './scenario-run.js';
 import { kindOf } from './workload-kind.js';
 import { readImage } from './workloads.js';
 
@@ -9,12 +10,12 @@ const MAX_CORES = 64;
  * The cores that workloads can use: one each in a mix or for a trace, and one for each thread of a lone
  * scenario. A lone program or generator takes all there are (null).
  */
-export function coresNeeded(workloads: InputFile[]): number | null {
+export function coresNeeded(workloads: WorkloadFile[]): number | null {
   if (workloads.length !== 1) return workloads.length;
   const [file] = workloads;
   const kind = kindOf(file);
   if (kind !== 'scenario') return kind === 'trace' ? 1 : null;
-  const program = decodeScenario(file.name, readImage(file));
+  const program = scenarioIn(file.name, readImage(file));
   const pinned = program.groups.flatMap(({ cores }) => cores.map((core) => core + 1));
   return Math.min(
     MAX_CORES,

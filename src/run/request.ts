@@ -8,7 +8,11 @@ export interface InputFile {
   path: string;
 }
 
+export type WorkloadKind = 'program' | 'scenario' | 'trace' | 'traffic';
+
 export interface WorkloadFile extends InputFile {
+  /** Left out until someone has looked. */
+  kind?: WorkloadKind;
   /** For this program alone, in place of the request's. */
   guestArguments?: string[];
 }

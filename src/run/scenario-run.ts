@@ -6,13 +6,22 @@ import type { ScenarioProgram } from '../scenario/program.js';
 import type { LinuxProcess } from '../workload/linux/process.js';
 import type { RunRequest } from './request.js';
 
+let lastDecoded: { bytes: Buffer; program: ScenarioProgram } | undefined;
+
+/** Remembers the last one, which is asked for to size the machine, then for each seed or copy that runs. */
+export function scenarioIn(name: string, bytes: Uint8Array): Readonly<ScenarioProgram> {
+  if (!lastDecoded?.bytes.equals(bytes))
+    lastDecoded = { bytes: Buffer.from(bytes), program: decodeScenario(name, bytes) };
+  return lastDecoded.program;
+}
+
 /** A scenario program and the executable made from it. Neither changes, so neither is snapshot state. */
 export class ScenarioRun {
   readonly #program: ScenarioProgram;
   readonly #compiled: CompiledScenario;
 
   constructor(name: string, bytes: Uint8Array, { functional, machine }: RunRequest, context: Context) {
-    const program = decodeScenario(name, bytes);
+    const program = scenarioIn(name, bytes);
     const expectations = program.expectations.filter(({ kind }) => !functional || kind !== 'statistic');
     if (expectations.length < program.expectations.length) {
       context.warn(`The expectations of ${name} on statistics were not checked, as the run has no timing.`);

@@ -23,6 +23,7 @@ import {
   type SnapshotFile,
   type TraceReference,
 } from './snapshot-file.js';
+import { identified } from './workload-kind.js';
 
 export interface ResumeOptions {
   /** The cycle, counted from the very start, at which to stop again; or null. */
@@ -47,7 +48,7 @@ export function saveSnapshot(path: string, request: RunRequest, state: RunState)
   const refer = (file: InputFile): TraceReference => {
     const sha256 = hashes.get(file.path) ?? hashFile(file.path);
     hashes.set(file.path, sha256);
-    return { ...file, sha256 };
+    return { name: file.name, path: file.path, sha256 };
   };
   const recipe = {
     ...request,
@@ -97,7 +98,7 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
     const request: RunRequest = {
       ...recipe,
       workloads: recipe.workloads.map((file) =>
-        'part' in file ? unpack(file) : findTrace(file, path, options.traceFolder),
+        identified('part' in file ? unpack(file) : findTrace(file, path, options.traceFolder)),
       ),
       files: recipe.files.map(unpack),
       machine: validateMachine(recipe.machine, new Plugins(plugins).catalogue),

@@ -2,12 +2,18 @@ import { isElf } from '../riscv/elf.js';
 import { isScenarioProgram, SCENARIO_MAGIC } from '../scenario/encoding.js';
 import { TRAFFIC_MAGIC } from '../workload/traffic/patterns.js';
 import { readHead } from './files.js';
-import type { InputFile } from './request.js';
+import type { WorkloadFile, WorkloadKind } from './request.js';
 
-export type WorkloadKind = 'program' | 'scenario' | 'trace' | 'traffic';
+export type { WorkloadKind };
+
+/** The file with its kind, so that its head is read only once. */
+export function identified(file: WorkloadFile): WorkloadFile {
+  return { ...file, kind: kindOf(file) };
+}
 
 /** By content. Whatever is nothing else counts as a trace, whose reader says what is wrong with it. */
-export function kindOf({ path }: Pick<InputFile, 'path'>): WorkloadKind {
+export function kindOf({ path, kind }: Pick<WorkloadFile, 'path' | 'kind'>): WorkloadKind {
+  if (kind !== undefined) return kind;
   const head = readHead(path, Math.max(TRAFFIC_MAGIC.length, SCENARIO_MAGIC.length));
   if (isElf(head)) return 'program';
   if (isScenarioProgram(head)) return 'scenario';
