@@ -21,8 +21,11 @@ export class PrefetchNotes {
   readonly marks: Uint8Array;
   readonly owners: Uint16Array;
   readonly metadata: Int32Array;
+  /** Whether a prefetch of a cache above has taken the marked line. */
+  readonly passedUp: Uint8Array;
 
   constructor(entries: number) {
+    this.passedUp = new Uint8Array(entries);
     this.marks = new Uint8Array(entries);
     this.owners = new Uint16Array(entries);
     this.metadata = new Int32Array(entries);
@@ -32,6 +35,12 @@ export class PrefetchNotes {
     this.marks[entry] = mark;
     this.owners[entry] = owner;
     this.metadata[entry] = metadata;
+    this.passedUp[entry] = 0;
+  }
+
+  copy(entry: number, from: PrefetchNotes, fromEntry: number): void {
+    this.set(entry, from.marks[fromEntry], from.owners[fromEntry], from.metadata[fromEntry]);
+    this.passedUp[entry] = from.passedUp[fromEntry];
   }
 }
 
@@ -55,6 +64,8 @@ export const enum Bucket {
   /** Outside the sum: prefetches from before the measured region that were resolved within it. */
   EarlierUsed,
   EarlierUseless,
+  /** Of the useless and unresolved: taken by a prefetch of a cache above, whose ledger tells the line's fate. */
+  PassedUp,
   Count,
 }
 
@@ -68,6 +79,7 @@ const BUCKET_NAMES = [
   'unresolved',
   'earlierUsed',
   'earlierUseless',
+  'passedUp',
 ] as const;
 
 export type Ledger = Record<(typeof BUCKET_NAMES)[number], number>;
@@ -118,16 +130,19 @@ export class LedgerBook implements CounterOwner {
   }
 
   count(owner: number, bucket: Bucket): void {
-    const account = (owner >> Owner.PlaceShift) * this.cores + (owner & this.coreMask);
-    this.counts[account * Bucket.Count + bucket]++;
+    this.counts[this.firstOf(owner) + bucket]++;
   }
 
   settleCounters(): void {
-    const { counts, total, byPlace, byCore } = this;
-    for (let at = Bucket.Unresolved; at < counts.length; at += Bucket.Count) counts[at] = 0;
-    for (const { marks, owners } of this.options.notes) {
-      for (let i = 0; i < marks.length; i++)
-        if (marks[i] === PrefetchMark.Counted) this.count(owners[i], Bucket.Unresolved);
+    const { total, byPlace, byCore } = this;
+    const counts = this.counts.slice();
+    for (const { marks, owners, passedUp } of this.options.notes) {
+      for (let i = 0; i < marks.length; i++) {
+        if (marks[i] !== PrefetchMark.Counted) continue;
+        const first = this.firstOf(owners[i]);
+        counts[first + Bucket.Unresolved]++;
+        counts[first + Bucket.PassedUp] += passedUp[i];
+      }
     }
     const ledgers = [total, ...byPlace, ...byCore];
     for (const ledger of ledgers) for (const name of BUCKET_NAMES) ledger[name] = 0;
@@ -150,5 +165,9 @@ export class LedgerBook implements CounterOwner {
       for (let i = 0; i < marks.length; i++)
         if (marks[i] === PrefetchMark.Counted) marks[i] = PrefetchMark.Earlier;
     }
+  }
+
+  private firstOf(owner: number): number {
+    return ((owner >> Owner.PlaceShift) * this.cores + (owner & this.coreMask)) * Bucket.Count;
   }
 }

@@ -69,7 +69,7 @@ export const enum EvictionCause {
 export interface EvictionEvent {
   readonly line: number;
   readonly cause: EvictionCause;
-  /** Prefetched and never used. */
+  /** Prefetched, and never asked for from above. */
   readonly unused: boolean;
   /** With `unused`: it was this prefetcher's. */
   readonly own: boolean;
@@ -120,7 +120,7 @@ export interface Traffic {
 /** What became of one prefetcher's prefetches since the start of the run, which warm-up does not reset. */
 export interface Outcomes {
   readonly issued: number;
-  /** Timely or late. */
+  /** Asked for from above, in time or late, by a demand or a prefetch. */
   readonly used: number;
   readonly late: number;
   /** Issued and not yet filled or dropped. */

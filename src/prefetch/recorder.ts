@@ -115,7 +115,7 @@ export class PrefetchRecorder {
     const metadata = mshrs.metadata[mshr];
     // An upgrade of a prefetched line settled it when it missed; only a racing copy can still be marked.
     this.resolveUnused(slot);
-    this.lines.set(slot, mshrs.marks[mshr], owner, metadata);
+    this.lines.copy(slot, mshrs, mshr);
     this.release(mshr);
     fill.line = this.visibleLine(reply.line);
     fill.prefetched = this.beganAsPrefetch[mshr] === 1;
@@ -154,7 +154,7 @@ export class PrefetchRecorder {
   /** A line goes from the prefetch buffer into the cache. */
   moved(from: number, to: number): void {
     const { lines } = this;
-    lines.set(to, lines.marks[from], lines.owners[from], lines.metadata[from]);
+    lines.copy(to, lines, from);
     lines.marks[from] = PrefetchMark.None;
   }
 
@@ -173,7 +173,9 @@ export class PrefetchRecorder {
     const demand = isDemand(cause.origin);
     const firstUse = demand && notes.marks[entry] !== PrefetchMark.None;
     const owner = firstUse ? this.engineOf(notes.owners[entry]) : null;
-    if (firstUse) this.resolveUsed(notes, entry, owner);
+    if (firstUse) this.resolveUsed(notes, entry);
+    else if (cause.origin === Origin.Prefetch && notes.marks[entry] !== PrefetchMark.None)
+      this.creditUse(notes, entry);
     if (demand) this.demands[cause.core]++;
     access.line = this.visibleLine(cause.line);
     access.address = access.line * this.context.lineSize + cause.offset;
@@ -195,28 +197,36 @@ export class PrefetchRecorder {
     for (let i = 0; i < watchers.length; i++) watchers[i].onAccess?.(access, this.index);
   }
 
-  private resolveUsed(notes: PrefetchNotes, entry: number, engine: PrefetchEngine | null): void {
-    const owner = notes.owners[entry];
-    const isLate = notes === this.mshrs;
-    const bucket = isLate ? Bucket.Late : Bucket.Timely;
-    this.book.count(owner, notes.marks[entry] === PrefetchMark.Counted ? bucket : Bucket.EarlierUsed);
+  private resolveUsed(notes: PrefetchNotes, entry: number): void {
+    const bucket = notes === this.mshrs ? Bucket.Late : Bucket.Timely;
+    const isCounted = notes.marks[entry] === PrefetchMark.Counted;
+    this.book.count(notes.owners[entry], isCounted ? bucket : Bucket.EarlierUsed);
     notes.marks[entry] = PrefetchMark.None;
+    this.creditUse(notes, entry);
+  }
+
+  /** Hardware counts the first request from above as a use, be it a demand or a prefetch. */
+  private creditUse(notes: PrefetchNotes, entry: number): void {
+    if (notes.passedUp[entry] === 1) return;
+    notes.passedUp[entry] = 1;
+    const owner = notes.owners[entry];
+    const engine = this.engineOf(owner);
     this.context.feedback.prefetchesUsed[owner & Owner.CoreMask]++;
     if (engine === null) return;
     engine.outcomes.used++;
-    if (isLate) engine.outcomes.late++;
+    if (notes === this.mshrs) engine.outcomes.late++;
   }
 
-  /** Returns whether the slot held an unused prefetch. */
+  /** Returns whether the slot held a prefetch that nothing above has asked for. */
   private resolveUnused(slot: number): boolean {
-    const { marks, owners } = this.lines;
+    const { marks, owners, passedUp } = this.lines;
     if (marks[slot] === PrefetchMark.None) return false;
-    this.book.count(
-      owners[slot],
-      marks[slot] === PrefetchMark.Counted ? Bucket.Useless : Bucket.EarlierUseless,
-    );
+    if (marks[slot] === PrefetchMark.Counted) {
+      this.book.count(owners[slot], Bucket.Useless);
+      if (passedUp[slot] === 1) this.book.count(owners[slot], Bucket.PassedUp);
+    } else if (passedUp[slot] === 0) this.book.count(owners[slot], Bucket.EarlierUseless);
     marks[slot] = PrefetchMark.None;
-    return true;
+    return passedUp[slot] === 0;
   }
 
   private release(mshr: number): void {

@@ -83,6 +83,22 @@ describe('stacked prefetchers', () => {
     expect(spies[2].accesses).toMatchObject([{ line: 10, demand: false, metadata: 5 }]);
   });
 
+  it('tell a line that a prefetch from above took from one that nobody wanted', () => {
+    const { spies, access, wait, stats } = rig([], { l1d: ['a'], l2: ['b'] });
+    for (const line of [10, 11]) spies[2].host.prefetch(line);
+    wait();
+    spies[0].host.prefetch(10);
+    wait();
+    access(0, 10);
+    expect(spies[2].host.outcomes.used).toBe(1);
+    expect(stats()).toMatchObject({
+      'core0.l1d.prefetch.timely': 1,
+      'core0.l2.prefetch.timely': 0,
+      'core0.l2.prefetch.unresolved': 2,
+      'core0.l2.prefetch.passedUp': 1,
+    });
+  });
+
   it('keep prefetches of the warm-up out of the sum', () => {
     const { context, spies, access, wait, stats } = rig([], { l2: ['a'] });
     spies[0].host.prefetch(10);
