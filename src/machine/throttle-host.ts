@@ -16,6 +16,7 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
   readonly cores: number;
   readonly banks: number;
   readonly engineCount: number;
+  readonly enginesPerBank: boolean;
   readonly lines: ThrottleHost['lines'];
   readonly latencies: ThrottleHost['latencies'];
   readonly random: Random;
@@ -40,6 +41,7 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
     this.cores = facts.cores;
     this.banks = facts.banks;
     this.engineCount = facts.engineCount;
+    this.enginesPerBank = facts.enginesPerBank;
     this.lines = facts.lines;
     this.latencies = facts.latencies;
     this.random = context.random(`${level}.throttle`);

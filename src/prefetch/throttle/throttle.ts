@@ -47,6 +47,8 @@ export interface ThrottleFacts {
   readonly banks: number;
   /** Copies of a prefetcher that it drives. */
   readonly engineCount: number;
+  /** Whether those are tied to banks of the LLC. */
+  readonly enginesPerBank: boolean;
   /** Lines of one private cache, or of the whole LLC; 0 for an L2 that is not there. */
   readonly lines: Readonly<Record<CacheLevel, number>>;
   readonly latencies: Readonly<Record<CacheLevel, number>>;
