@@ -1,3 +1,4 @@
+import { spp } from './data/spp/spp.js';
 import { hybridAdaptive } from './data/hybrid-adaptive/hybrid-adaptive.js';
 import { costEffectiveStride } from './data/cost-effective-stride/cost-effective-stride.js';
 import { ipcp } from './data/ipcp/ipcp.js';
@@ -38,6 +39,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   ipcp,
   costEffectiveStride,
   hybridAdaptive,
+  spp,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
