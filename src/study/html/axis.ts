@@ -1,28 +1,30 @@
 import type { MetricColumn } from '../comparison.js';
 
+const ROUNDING = 1e-9;
+
 export interface Axis {
-  /** From 0 at the first tick to 1 at the last. */
+  /** From 0 at one end to 1 at the other. */
   place(value: number): number;
   ticks: { at: number; label: string }[];
 }
 
-/** Covers the values in about `intervals` steps of 1, 2 or 5 times a power of ten. */
-export function linearAxis(values: number[], unit: MetricColumn['unit'], intervals = 5): Axis {
+/**
+ * Spans the values and a `margin`, as a share of their range, on each side.
+ * Its ticks are 1, 2 or 5 times a power of ten apart, with at most `intervals` between the first and the last.
+ */
+export function linearAxis(values: number[], unit: MetricColumn['unit'], intervals = 5, margin = 0): Axis {
   const least = values.reduce((a, b) => Math.min(a, b));
   const greatest = values.reduce((a, b) => Math.max(a, b));
   // A smaller range would magnify differences that the figures' digits do not show.
-  const span = Math.max(greatest - least, Math.abs(greatest) / 100) || 1;
+  const range = Math.max(greatest - least, Math.abs(greatest) / 50) || 1;
+  const [start, span] = [least - margin * range, (1 + 2 * margin) * range];
   const power = 10 ** Math.floor(Math.log10(span / intervals));
   const step = power * ([1, 2, 5].find((factor) => factor * power * intervals >= span) ?? 10);
-  const first = Math.floor(least / step + 1e-9);
-  const steps = Math.max(1, Math.ceil(greatest / step - 1e-9) - first);
-  return {
-    place: (value) => (value / step - first) / steps,
-    ticks: Array.from({ length: steps + 1 }, (_, index) => ({
-      at: index / steps,
-      label: tickLabel((first + index) * step, unit),
-    })),
-  };
+  const first = Math.ceil(start / step - ROUNDING);
+  const last = Math.floor((start + span) / step + ROUNDING);
+  const place = (value: number): number => (value - start) / span;
+  const ticks = Array.from({ length: last - first + 1 }, (_, index) => (first + index) * step);
+  return { place, ticks: ticks.map((value) => ({ at: place(value), label: tickLabel(value, unit) })) };
 }
 
 function tickLabel(value: number, unit: MetricColumn['unit']): string {

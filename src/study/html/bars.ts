@@ -18,7 +18,7 @@ import { element, type Content, type Markup } from './markup.js';
 
 const ROW_HEIGHT = 19;
 const BAR_HEIGHT = 13;
-const VALUE_WIDTH = 74;
+const VALUE_WIDTH = 60;
 
 export interface Bar {
   name: string;
@@ -36,16 +36,16 @@ export interface BarScale {
 
 export function barScale(column: MetricColumn, title: string, origin: number, bars: Bar[]): BarScale {
   const values = bars.flatMap(({ value }) => value ?? []);
-  return { column, title, origin, axis: linearAxis([origin, ...values], column.unit, 4) };
+  return { column, title, origin, axis: linearAxis([origin, ...values], column.unit, 5) };
 }
 
 export function barPlot(bars: Bar[], { column, title, axis, origin }: BarScale): Markup {
-  const box = boxBeside(bars, 170);
+  const box = boxBeside(bars, 180);
   const xOf = (value: number): number => box.left + axis.place(value) * box.width;
   const right = box.left + box.width + VALUE_WIDTH;
   const rows = bars.map(({ name, value, failed }, row) => {
     if (value === null)
-      return namedRow(name, row, box, text(right, 0, 'end quiet', failed ? 'failed' : NOT_DEFINED));
+      return namedRow(name, row, box, text(right, 0, 'end quiet haloed', failed ? 'failed' : NOT_DEFINED));
     const isWorse = origin !== 0 && (column.better === 'lower' ? value > origin : value < origin);
     return namedRow(name, row, box, [
       block(xOf(Math.min(value, origin)), xOf(Math.max(value, origin)), isWorse ? 'worse' : 'better'),

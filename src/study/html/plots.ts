@@ -9,6 +9,7 @@ import { scatterPlot, type TitledAxis } from './scatter.js';
 
 /** The ratios whose value for the baseline is 1. */
 const RELATIVE = ['speedup', 'traffic'];
+const FEW_DOTS = 4;
 
 /** A plot with nothing to show is left out. */
 export function plotsOf(comparison: Comparison): Content {
@@ -32,6 +33,13 @@ function columnOf({ columns }: Comparison, name: string): MetricColumn {
   return column;
 }
 
+/** Spells out a label that is only initials, such as WS. */
+function headingOf({ name, label }: MetricColumn): string {
+  const words = name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
+  const heading = words.includes(' ') && label === label.toUpperCase() ? `${words} (${label})` : label;
+  return heading[0].toUpperCase() + heading.slice(1);
+}
+
 function axisTitle({ name, label, unit }: MetricColumn): string {
   if (name === 'traffic') return 'DRAM transfers (× baseline)';
   if (RELATIVE.includes(name)) return `${label} (× baseline)`;
@@ -40,7 +48,7 @@ function axisTitle({ name, label, unit }: MetricColumn): string {
 
 /** A panel for the mean and one for each workload, all on one scale. */
 function byWorkload({ ranking, workloads, points }: Comparison, column: MetricColumn): Content {
-  const { name: metric, label, unit, better } = column;
+  const { name: metric, unit, better } = column;
   const barsOf = (workload: string): Bar[] =>
     ranking.map(({ variant }) => {
       const point = points.find((each) => each.workload === workload && each.variant === variant);
@@ -56,7 +64,7 @@ function byWorkload({ ranking, workloads, points }: Comparison, column: MetricCo
   if (all.every(({ value }) => value === null)) return null;
   const scale = barScale(column, axisTitle(column), RELATIVE.includes(metric) ? 1 : 0, all);
   return section(
-    label[0].toUpperCase() + label.slice(1),
+    headingOf(column),
     better === null ? null : `${better === 'higher' ? 'Higher' : 'Lower'} is better.`,
     panels.map((panel) => figure(panel.title, barPlot(panel.bars, scale), panel === mean ? 'mean' : 'panel')),
   );
@@ -91,8 +99,10 @@ function tradeOff(comparison: Comparison, title: string, across: string, up: str
 
 function axisOf(column: MetricColumn, values: number[]): TitledAxis {
   if (column.unit === 'bits') return { ...storageAxis(values), title: `${column.label} (logarithmic)` };
-  const anchors = column.unit === 'fraction' ? [0, 1] : [1];
-  return { ...linearAxis([...anchors, ...values], column.unit, 7), title: axisTitle(column) };
+  // A few dots need the whole range to mean anything; a crowd needs the room.
+  const wholeRange = values.length <= FEW_DOTS ? [0, 1] : [];
+  const anchors = RELATIVE.includes(column.name) ? [1] : wholeRange;
+  return { ...linearAxis([...anchors, ...values], column.unit, 8, 0.08), title: axisTitle(column) };
 }
 
 function outcomes({ ranking, points, baseline }: Comparison): Content {

@@ -7,7 +7,10 @@ import { claimsTable, definitions, rankedTable, VERDICT_SIGNS } from './tables.j
 
 /** One HTML file that has no script and loads nothing. */
 export function renderComparison(comparison: Comparison): string {
-  return page(comparison.name, comparisonBody(comparison));
+  const counted = (items: unknown[], noun: string): string =>
+    `${items.length} ${noun}${items.length === 1 ? '' : 's'}`;
+  const title = `${counted(comparison.variants, 'variant')} on ${counted(comparison.workloads, 'workload')}`;
+  return page(title, comparisonBody(comparison));
 }
 
 /** As `renderComparison`, with the claims first and then each experiment. */
