@@ -1,3 +1,4 @@
+import { ppf } from './data/spp/ppf.js';
 import { spp } from './data/spp/spp.js';
 import { hybridAdaptive } from './data/hybrid-adaptive/hybrid-adaptive.js';
 import { costEffectiveStride } from './data/cost-effective-stride/cost-effective-stride.js';
@@ -40,6 +41,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   costEffectiveStride,
   hybridAdaptive,
   spp,
+  ppf,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
