@@ -1,3 +1,4 @@
+import { bufferReferred } from './data/buffer-referred/buffer-referred.js';
 import { ppf } from './data/spp/ppf.js';
 import { spp } from './data/spp/spp.js';
 import { hybridAdaptive } from './data/hybrid-adaptive/hybrid-adaptive.js';
@@ -42,6 +43,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   hybridAdaptive,
   spp,
   ppf,
+  bufferReferred,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
