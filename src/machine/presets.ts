@@ -1,3 +1,4 @@
+import { bufferReferredPreset } from './presets/buffer-referred.js';
 import { threadCriticalityPreset } from './presets/thread-criticality.js';
 import { caffeinePreset } from './presets/caffeine.js';
 import { absPreset } from './presets/abs.js';
@@ -37,6 +38,7 @@ export const presets: readonly Preset[] = [
   absPreset,
   caffeinePreset,
   threadCriticalityPreset,
+  bufferReferredPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
