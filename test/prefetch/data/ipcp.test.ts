@@ -113,6 +113,13 @@ describe('at the L2', () => {
   });
 });
 
+it('counts its tables field by field', () => {
+  const [tag, line, prediction, signature, stream] = [6 + 1, 42, 7 + 2, 12, 3];
+  const l1 = 1024 * (tag + line + prediction + signature + stream) + 4096 * prediction + 16 * line + 41;
+  expect(newHost().host.storageBits).toBe(l1);
+  expect(newHost({ level: 'l2' }).host.storageBits).toBe(1024 * (tag + 3 + 7) + 1);
+});
+
 describe('in a machine', () => {
   const folder = scratchFolder();
   afterAll(folder.remove);

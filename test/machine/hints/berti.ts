@@ -1,0 +1,1 @@
+export default [[/\.berti\.pcEntries/, { value: 1 }]];
