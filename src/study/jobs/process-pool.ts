@@ -8,7 +8,7 @@ export type WorkerMessage = { fraction: number } | { outcome: JobOutcome; cpuSec
  * A process that has run before starts at full speed, but V8 specialises the pipeline only for a process's
  * first machine. So short jobs share a process, and long ones each get a new one.
  */
-const LONGEST_SHARED_SECONDS = 8;
+const LONGEST_SHARED_SECONDS = 5;
 
 interface Task {
   job: Job;
