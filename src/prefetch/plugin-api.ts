@@ -5,7 +5,8 @@ export { bytes, choice, flag, integer } from '../kernel/settings.js';
 export { Delay, Trait } from '../ports/feedback.js';
 export { BranchKind } from '../ports/instruction-ring.js';
 export { Origin, Supplier } from '../ports/message.js';
-export * from './data/page.js';
+export { isAbsent } from './data/lines.js';
+export { staysInPage } from './data/page.js';
 export { DEMANDS, DEMANDS_AND_PREFETCHES, originsSetting, Trigger, triggerSetting } from './data/triggers.js';
 export { definePrefetcher, defineThrottle } from './plugin-definition.js';
 export { CACHE_LEVELS, EvictionCause, FillLevel } from './prefetcher.js';
@@ -20,8 +21,12 @@ export type {
   Prefetcher,
   PrefetchHost,
 } from './prefetcher.js';
+export { AssociativeTable } from './tables/associative-table.js';
+export { BitRows } from './tables/bit-rows.js';
+export { BloomFilter } from './tables/bloom-filter.js';
 export { LruTable } from './tables/lru-table.js';
 export { SaturatingCounters } from './tables/saturating-counters.js';
+export { ratio } from './throttle/settings.js';
 export type {
   CacheWatcher,
   CommitWatcher,

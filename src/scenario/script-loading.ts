@@ -1,8 +1,5 @@
 // What scenario scripts and plug-ins share in being loaded without a build step.
-import { errorMessage } from '../kernel/errors.js';
-import { LocatedError, unknownName } from './builder/location.js';
-
-const PARSE_ERROR = /^(?:\w+: )?([^]*?)\s*\n (.+):(\d+):\d+$/;
+import { unknownName } from './builder/location.js';
 
 export const JITI_OPTIONS = {
   fsCache: false,
@@ -11,13 +8,6 @@ export const JITI_OPTIONS = {
   interopDefault: false,
   tryNative: false,
 };
-
-/** Undefined for any other error. `fileName` turns a real path into the one that the user knows. */
-export function asSyntaxError(error: unknown, fileName: (file: string) => string): LocatedError | undefined {
-  const parts = PARSE_ERROR.exec(errorMessage(error));
-  if (parts === null) return undefined;
-  return new LocatedError({ file: fileName(parts[2]), line: Number(parts[3]) }, `syntax error: ${parts[1]}`);
-}
 
 /** Importing a name that does not exist is an error, as it is for a real module. */
 export function strictModule(name: string, exports: object): object {

@@ -8,9 +8,10 @@ import { buildScenario, ScenarioDefinition } from './builder/scenario.js';
 import * as language from './index.js';
 import type { ScenarioProgram } from './program.js';
 import { guardPlugin } from './script-guard.js';
-import { asSyntaxError, JITI_OPTIONS, strictModule } from './script-loading.js';
+import { JITI_OPTIONS, strictModule } from './script-loading.js';
 
 const MODULES = ['fetchline/scenario', 'fetchline'];
+const PARSE_ERROR = /^(?:\w+: )?([^]*?)\s*\n (.+):(\d+):\d+$/;
 
 export async function buildScript(
   path: string,
@@ -26,8 +27,12 @@ export async function buildScript(
     const options = { filename, ext: '.ts', async: false, forceTranspile: true };
     exports = enterUserCode(() => jiti.evalModule(text, options)) as typeof exports;
   } catch (error) {
-    const syntax = asSyntaxError(error, fileName);
-    if (syntax) throw syntax;
+    const syntax = PARSE_ERROR.exec(errorMessage(error));
+    if (syntax)
+      throw new LocatedError(
+        { file: fileName(syntax[2]), line: Number(syntax[3]) },
+        `syntax error: ${syntax[1]}`,
+      );
     if (error instanceof SyntaxError && error.message.startsWith('await')) {
       throw new LocatedError(
         { file: path, line: firstLine(text, /\bawait\b/) },

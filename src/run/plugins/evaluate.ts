@@ -25,7 +25,7 @@ export function evaluatePlugin(source: PluginSource, importFile?: Importer): Plu
       if (!/^\.{0,2}\//.test(specifier)) return packageNamed(specifier);
       const imported = file.imports[specifier] ?? importFile?.(file, specifier);
       if (imported === undefined) throw new InputError(`import ${specifier} at the top of the file.`);
-      return load((file.imports[specifier] = imported));
+      return withDefault(load((file.imports[specifier] = imported)));
     };
     const options = { filename: stackName(file.name) };
     compileFunction(file.code, ['module', 'exports', 'require'], options)(module, module.exports, require);
@@ -42,9 +42,18 @@ export function evaluatePlugin(source: PluginSource, importFile?: Importer): Plu
   }
 }
 
+/** As in Node, a CommonJS module or a JSON file is its own default export. */
+function withDefault(exports: unknown): unknown {
+  if (!(exports instanceof Object)) return { default: exports };
+  if ('default' in exports || '__esModule' in exports) return exports;
+  return new Proxy(exports, {
+    get: (target, key) => (key === 'default' ? target : Reflect.get(target, key)),
+  });
+}
+
 function packageNamed(name: string): unknown {
   if (name === API) return strictModule(API, api);
-  if (name === 'zod' || isBuiltin(name)) return createRequire(import.meta.url)(name);
+  if (name === 'zod' || isBuiltin(name)) return withDefault(createRequire(import.meta.url)(name));
   throw new InputError(
     `a plug-in may import ${API}, zod, Node's own modules and files such as "./table.ts", but not "${name}".`,
   );
