@@ -40,6 +40,7 @@ export function throttleFacts(
     level,
     cores: machine.cores,
     banks: bankCount(machine.llc, machine.cores),
+    enginesPerBank: level === 'llc' && machine.llc.prefetchEngines !== 'core',
     engineCount: driven.length * prefetcherCopies(machine, level),
     lines: byLevel(({ size }) => size / machine.lineSize),
     latencies: byLevel(({ latency }) => latency),

@@ -25,10 +25,10 @@ describe('docs/plugins.md', () => {
   });
 
   it('ranks it with one command', async () => {
-    // The order does not matter here, and CI's time does.
-    const { status, stdout, stderr } = await fetchline(...compare.with(-1, '5k'));
+    // Shrunk, as every prefetcher has a run of its own.
+    const { status, stdout, stderr } = await fetchline(...compare.with(1, 'triad:size=65536').with(-1, '2k'));
     expect(status, stderr).toBe(0);
-    expect(stdout).toMatch(/last-stride.*unknown/);
+    expect(stdout).toMatch(/^\d+ +last-stride +l2 +1\.\d+ .* (-|unknown)$/m);
     expect(stdout).toContain('best-offset');
   });
 

@@ -48,7 +48,7 @@ describe('a plug-in', () => {
     const builtIn = finish(await start([], [`l2.prefetcher=${same[0]}`, ...same.slice(1)]));
     const mine = finish(await start([path], ['l2.prefetcher=mine']));
     expect(mine.stats['core0.l2.prefetch.issued']).toBeGreaterThan(0);
-    expect(mine.stats).toEqual(builtIn.stats);
+    expect(mine.stats).toEqual(JSON.parse(JSON.stringify(builtIn.stats).replaceAll('next-line', 'mine')));
   });
 
   it('may be a throttle', async () => {
