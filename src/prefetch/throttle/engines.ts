@@ -48,14 +48,9 @@ export function requireEnginesPerCore(host: ThrottleHost, throttle: string): voi
   }
 }
 
-/** Whether each LLC bank has engines, and so a controller, of its own. */
-export function isBanked(host: ThrottleHost): boolean {
-  return host.engines.some(({ bank }) => bank >= 0);
-}
-
 /** The controllers of a throttle that has one for each bank where the engines are per bank. */
-export function controllerCount({ level, cores, banks, engineCount }: ThrottleFacts): number {
-  return level === 'llc' && engineCount % (cores * banks) === 0 ? banks : 1;
+export function controllerCount({ enginesPerBank, banks }: ThrottleFacts): number {
+  return enginesPerBank ? banks : 1;
 }
 
 /** The engines of one core that move as one: stacked prefetchers, or the copies in several banks. */

@@ -5,7 +5,6 @@ import type { AccessEvent } from '../../prefetcher.js';
 import {
   controllerCount,
   groupByCore,
-  isBanked,
   isDemandMiss,
   requireEnginesPerCore,
   requireEqualLadders,
@@ -49,7 +48,7 @@ class AbsThrottle implements Throttle, CacheWatcher {
     requireEnginesPerCore(host, 'abs');
     requireEqualLadders(host, 'abs');
     startEngines(host, parameters.startLevel);
-    this.banks = isBanked(host)
+    this.banks = host.enginesPerBank
       ? Array.from({ length: host.banks }, (_, bank) => new Bank(groupByCore(host, bank)))
       : [new Bank(groupByCore(host))];
     host.watchCaches('llc', this);

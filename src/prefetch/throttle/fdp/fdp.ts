@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { flag, integer } from '../../../kernel/settings.js';
 import { EvictionCause, type EvictionEvent } from '../../prefetcher.js';
-import { countStep, isBanked, isSwitchedOff, startEngines, Step } from '../engines.js';
+import { countStep, isSwitchedOff, startEngines, Step } from '../engines.js';
 import { filterEntriesSetting, MAX_INTERVAL, ratio, startLevelSetting } from '../settings.js';
 import { defineThrottle } from '../throttle.js';
 import type { CacheWatcher, Throttle, ThrottleFacts, ThrottleHost } from '../throttle.js';
@@ -68,7 +68,7 @@ class FdpThrottle implements Throttle, CacheWatcher {
     startEngines(host, parameters.startLevel);
     const monitors = new FdpMonitors(host, parameters.filterEntries);
     const isShared = host.level === 'llc';
-    this.isOneCache = isShared && !isBanked(host);
+    this.isOneCache = isShared && !host.enginesPerBank;
     const caches = this.isOneCache ? 1 : isShared ? host.banks : host.cores;
     this.evictions = new Int32Array(caches);
     this.monitorsByCache = Array.from({ length: caches }, (_, cache) =>

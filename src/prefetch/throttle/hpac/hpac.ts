@@ -8,7 +8,6 @@ import type { AccessEvent, EvictionEvent, FillEvent } from '../../prefetcher.js'
 import {
   controllerCount,
   countStep,
-  isBanked,
   isDemandMiss,
   isSwitchedOff,
   requireEnginesPerCore,
@@ -89,7 +88,7 @@ export class HpacThrottle implements Throttle, CacheWatcher {
     const { filterEntries } = parameters;
     const monitors = new FdpMonitors(host, filterEntries);
     this.contention = host.contention();
-    this.controllers = Array.from({ length: isBanked(host) ? host.banks : 1 }, (_, bank) => {
+    this.controllers = Array.from({ length: controllerCount(host) }, (_, bank) => {
       const governed = monitors.all.filter(({ engine }) => Math.max(0, engine.bank) === bank);
       return new Controller(governed, host.cores, filterEntries);
     });
