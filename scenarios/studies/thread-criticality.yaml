@@ -39,33 +39,33 @@ experiments:
         llc.replacement: pacman
       P:
         l2.throttle: thread-criticality
-        l2.throttle.hpac:
+        l2.throttle.fallback:
           { interval: 1024, pollution: 11, bandwidthUsed: 6250, bandwidthNeededByOthers: 9375 }
         memory.scheduler: padc
         llc.replacement: pacman
       D:
         l2.throttle: thread-criticality
         l2.throttle.controlDegree: false
-        l2.throttle.hpac:
+        l2.throttle.fallback:
           { interval: 1024, pollution: 11, bandwidthUsed: 6250, bandwidthNeededByOthers: 9375 }
         memory.scheduler: thread-criticality
         llc.replacement: pacman
       C:
         l2.throttle: thread-criticality
         l2.throttle.controlDegree: false
-        l2.throttle.hpac:
+        l2.throttle.fallback:
           { interval: 1024, pollution: 11, bandwidthUsed: 6250, bandwidthNeededByOthers: 9375 }
         memory.scheduler: padc
         llc.replacement: thread-criticality
       PD:
         l2.throttle: thread-criticality
-        l2.throttle.hpac:
+        l2.throttle.fallback:
           { interval: 1024, pollution: 11, bandwidthUsed: 6250, bandwidthNeededByOthers: 9375 }
         memory.scheduler: thread-criticality
         llc.replacement: pacman
       PDC:
         l2.throttle: thread-criticality
-        l2.throttle.hpac:
+        l2.throttle.fallback:
           { interval: 1024, pollution: 11, bandwidthUsed: 6250, bandwidthNeededByOthers: 9375 }
         memory.scheduler: thread-criticality
         llc.replacement: thread-criticality
@@ -85,7 +85,7 @@ experiments:
         llc.replacement: pacman
       PDC:
         l2.throttle: thread-criticality
-        l2.throttle.hpac:
+        l2.throttle.fallback:
           { interval: 1024, pollution: 11, bandwidthUsed: 6250, bandwidthNeededByOthers: 9375 }
         memory.scheduler: thread-criticality
         llc.replacement: thread-criticality

@@ -131,7 +131,7 @@ describe('thread-criticality', () => {
   });
 
   it('hands a new phase to HPAC at the nearest level, and takes its degree back', () => {
-    const host = machine({ hpac: { interval: 1 } }, 1);
+    const host = machine({ fallback: { interval: 1 } }, 1);
     epoch(host, [100], { used: 50, mpki: 10 });
     host.evict('llc');
     expect(host.engines[0].setting).toEqual({ degree: 2, distance: 32 });

@@ -38,7 +38,7 @@ export const hpacKeys = {
     "The other cores' need is high above this many bank cycles of waiting.",
   ),
   filterEntries: filterEntriesSetting(1024, 'Entries in each pollution filter, local or global'),
-  fdp: section(fdpThresholdKeys).refine(
+  local: section(fdpThresholdKeys).refine(
     ({ lowAccuracy, highAccuracy }) => lowAccuracy <= highAccuracy,
     ACCURACIES_IN_ORDER,
   ),
@@ -149,7 +149,7 @@ export class HpacThrottle implements Throttle, CacheWatcher {
     const { counters, parameters } = this;
     let step = Step.Up;
     if (!isSwitchedOff(engine)) {
-      const local = fdpStep(counts, parameters.fdp);
+      const local = fdpStep(counts, parameters.local);
       const rule = hpacRule({ accuracy, pollution, bandwidthUsed, bandwidthNeededByOthers }, parameters);
       step = overrideStep(local, rule);
       counters.rules[rule.name]++;

@@ -32,7 +32,7 @@ export const threadCriticalitySchema = z
     phaseShare: ratio(0.25, 'The change must also be this share of the mean.').meta({
       onlyWith: { phaseRule: 'majority' },
     }),
-    hpac: section(hpacKeys),
+    fallback: section(hpacKeys),
   })
   .refine(({ startDegree, maxDegree }) => startDegree <= maxDegree, {
     path: ['startDegree'],

@@ -45,7 +45,7 @@ class ThreadCriticalityThrottle implements Throttle, CacheWatcher {
     const monitor = new ThreadMonitor(host.cores);
     const reuse = new ReuseHistogram(host.feedback.traits);
     this.threads = groupByCore(host).map((group, core) => new Thread(core, monitor.counts[core], group));
-    this.fallback = new HpacThrottle(parameters.hpac, host);
+    this.fallback = new HpacThrottle(parameters.fallback, host);
     this.counters = {
       epochs: { all: 0, criticality: 0, fallback: 0, withCriticalThread: 0 },
       cases: tallies('case', 1, 8),
@@ -167,7 +167,7 @@ function storageBits(parameters: ThreadCriticalityParameters, machine: ThrottleF
   const history = 2 * 16 + 2 * bitsFor(parameters.maxDegree);
   const traits = 4;
   const own = machine.cores * (counts + history + traits) + bitsFor(parameters.epoch);
-  return own + hpacStorageBits(parameters.hpac, machine);
+  return own + hpacStorageBits(parameters.fallback, machine);
 }
 
 export const threadCriticality = defineThrottle({
