@@ -1,11 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
+import { withFile } from '../kernel/file-errors.js';
 import type { Comparison } from '../study/comparison.js';
 import { remarksOn } from '../study/text-report.js';
 import type { BatchOptions } from './batch-options.js';
 import { ExitStatus } from './exit-status.js';
-import { requireWritableFile, trying } from './host-files.js';
+import { requireWritableFile } from './host-files.js';
 import type { Screen } from './screen.js';
 
 const FORMATS = ['json', 'csv', 'html', 'markdown'] as const;
@@ -47,7 +48,7 @@ export function deliverBatch(
     if (target === undefined || render === undefined) continue;
     const text = render();
     if (target === '-') screen.print('stdout', text);
-    else trying(`write ${target}`, () => writeFileSync(target, text));
+    else withFile(`write ${target}`, () => writeFileSync(target, text));
   }
   return failures.size > 0 ? ExitStatus.Failure : ExitStatus.Success;
 }

@@ -70,6 +70,13 @@ describe('prefetch metrics', () => {
     });
   });
 
+  it('leave out the lines that a prefetch from above took', () => {
+    expect(metricsOf(measured({ ...stats, 'core0.l2.prefetch.passedUp': 25 }))).toMatchObject({
+      accuracy: 0.8,
+      accuracyRatio: 1,
+    });
+  });
+
   it('set misses beside those of as many instructions', () => {
     const longer = measured(stats, { instructions: 3e6 });
     expect(metricsOf(longer, { unprefetched }).coverage).toBe(0.75);

@@ -65,8 +65,8 @@ describe('compare', () => {
     const plugin = (body: string) =>
       writeFileSync(
         path('mine.ts'),
-        `import { definePrefetcher, section } from 'fetchline/prefetcher';
-         export default definePrefetcher({ name: 'mine', summary: '', levels: ['l1d'], parameters: section({}),
+        `import { definePrefetcher } from 'fetchline/prefetcher';
+         export default definePrefetcher({ name: 'mine', summary: 'A fixed offset', levels: ['l1d'],
            storageBits: () => 80, create: (_, host) => ({ onAccess({ line }) { ${body} } }) });`,
       );
     const command = `compare ${THREADS} --plugin mine.ts --variant =1+1:l1d.prefetcher=mine --jobs 1 --csv out.csv`;

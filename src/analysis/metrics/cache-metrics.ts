@@ -43,8 +43,17 @@ export class CacheView {
 const USEFUL = ['prefetch.timely', 'prefetch.late'];
 /** With the prefetches of the warm-up that were resolved in the measured region. */
 const USED = [...USEFUL, 'prefetch.earlierUsed'];
-const UNUSED = ['prefetch.useless', 'prefetch.earlierUseless'];
+
 const POLLUTION = ['pollution.own', 'pollution.other'];
+
+/** A line that a prefetch from above took meets its fate in that cache's ledger, so it counts neither way here. */
+function keptHere(cache: CacheView, name: string): number {
+  return Math.max(0, (cache.count(name) ?? 0) - (cache.count('prefetch.passedUp') ?? 0));
+}
+
+function unused(cache: CacheView): number {
+  return keptHere(cache, 'prefetch.useless') + (cache.count('prefetch.earlierUseless') ?? 0);
+}
 
 const share = (parts: string[], whole: string[]) => (cache: CacheView) =>
   quotient(cache.total(...parts), cache.total(...whole));
@@ -55,8 +64,13 @@ const reduction =
     complement(quotient(cache.total(...names), cache.unprefetched(...names)));
 
 export const cacheMetrics: readonly Metric<CacheView>[] = [
-  metric('accuracy', 'fraction', 'higher', share(USEFUL, ['prefetch.issued'])),
-  metric('accuracyRatio', 'fraction', 'higher', share(USED, [...USED, ...UNUSED])),
+  metric('accuracy', 'fraction', 'higher', (cache) =>
+    quotient(cache.total(...USEFUL), keptHere(cache, 'prefetch.issued')),
+  ),
+  metric('accuracyRatio', 'fraction', 'higher', (cache) => {
+    const used = cache.total(...USED) ?? 0;
+    return quotient(used, used + unused(cache));
+  }),
   metric('coverage', 'fraction', 'higher', reduction('misses')),
   metric('timelyCoverage', 'fraction', 'higher', reduction('misses', 'merges')),
   metric('usefulCoverage', 'fraction', 'higher', (cache) =>
@@ -64,7 +78,7 @@ export const cacheMetrics: readonly Metric<CacheView>[] = [
   ),
   metric('oneRunCoverage', 'fraction', 'higher', share(USED, [...USED, 'misses'])),
   metric('overprediction', 'fraction', 'lower', (cache) =>
-    quotient(cache.total(...UNUSED), cache.unprefetched('misses')),
+    quotient(unused(cache), cache.unprefetched('misses')),
   ),
   metric('lateness', 'fraction', 'lower', share(['prefetch.late'], USEFUL)),
   metric('pollution', 'fraction', 'lower', share(POLLUTION, ['misses'])),

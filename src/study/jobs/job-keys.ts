@@ -1,13 +1,11 @@
-import { createHash } from 'node:crypto';
 import { closeSync, fstatSync, openSync, realpathSync } from 'node:fs';
-import { readPieces, withFile } from '../../run/files.js';
+import { withFile } from '../../kernel/file-errors.js';
+import { hashFile } from '../../kernel/hash-file.js';
 import { hashPlugins } from '../../run/plugins/source.js';
 import type { InputFile } from '../../run/request.js';
 import { BlockCache } from '../../workload/trace/block-cache.js';
 import { contentKey, fileIdentity, sha256 } from '../../workload/trace/content-key.js';
 import type { Job } from './job.js';
-
-const PIECE_BYTES = 2 ** 20;
 
 /** Names a job by all that decides its outcome: the model's code, the request, its plug-ins and its files' bytes. */
 export class JobKeys {
@@ -37,11 +35,7 @@ export class JobKeys {
   }
 
   private hash(path: string): string {
-    if (this.remembered === null) {
-      const hash = createHash('sha256');
-      readPieces(path, PIECE_BYTES, (piece) => Boolean(hash.update(piece)));
-      return hash.digest('hex');
-    }
+    if (this.remembered === null) return hashFile(path);
     const descriptor = openSync(path, 'r');
     try {
       const stats = fstatSync(descriptor, { bigint: true });
