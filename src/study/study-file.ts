@@ -15,8 +15,7 @@ const PAPER_KEYS = ['author', 'title', 'year'] as const;
 const CLAIM_KINDS = ['ratio', 'difference', 'amount', 'holds'] as const;
 
 export function readStudy(path: string): Study {
-  // Pasting brings no-break spaces along, which YAML does not take for spaces.
-  const root = parseTree(path, readTextFile(path, { kind: 'study file' }).replace(/\p{Zs}/gu, ' '));
+  const root = parseTree(path, unpasted(readTextFile(path, { kind: 'study file' })));
   checkFormat(root);
   const items = root.keys(STUDY_KEYS, REQUIRED_KEYS);
   const name = basename(path).replace(/\.(ya?ml|json)$/i, '');
@@ -36,6 +35,11 @@ export function readStudy(path: string): Study {
     experiments,
     claims: items.claims.list().map((item) => checked(readClaim(item), item, declared)),
   };
+}
+
+/** Forgives what pasting brings along: no-break spaces and a Markdown fence. */
+function unpasted(text: string): string {
+  return text.replace(/\p{Zs}/gu, ' ').replace(/^```\w* *$/gm, '');
 }
 
 /** First of all, since a later format may have keys that this one lacks. */
