@@ -1,0 +1,74 @@
+import { afterAll, describe, expect, it } from 'vitest';
+import { Random } from '../../src/kernel/random.js';
+import { listSettings } from '../../src/kernel/setting-list.js';
+import { prefetcherDefinitions, throttleDefinitions } from '../../src/prefetch/registry.js';
+import { hintFor } from '../machine/every-key-hints.js';
+import { expectOneDigest, SMALL_CACHES } from '../support/one-digest.js';
+import { requestFor, scratchFolder, simulate } from '../support/simulate.js';
+import { loopTrace, mixedTrace } from '../support/synthetic-trace.js';
+
+// A mechanism joins by being registered, at every level that it fits.
+const prefetchers = prefetcherDefinitions.flatMap(({ name, levels, needs = [] }) =>
+  levels.map((level) => {
+    const setting = `${level}.prefetcher=${name}`;
+    return { setting, level, settings: [setting, ...hintFor(setting).set], runsOnTraces: needs.length === 0 };
+  }),
+);
+const throttles = throttleDefinitions.flatMap(({ name, levels, parameters }) =>
+  levels.map((level) => {
+    const setting = `${level}.throttle=${name}`;
+    const often = listSettings(parameters)
+      .filter(({ key }) => /^(epoch|interval)$/.test(key))
+      .map(({ key }) => `${level}.throttle.${key}=${key === 'epoch' ? 500 : 32}`);
+    const settings = [`${level}.prefetcher=stream`, setting, ...often, ...hintFor(setting).set];
+    return { setting, level, settings, runsOnTraces: true };
+  }),
+);
+
+const folder = scratchFolder();
+const snapshot = folder.path('snapshot');
+const stream = loopTrace(3000, (round) => [{ destinations: [3], loads: [0x5000_0000 + 64 * round] }]);
+const trace = folder.write('mixed.trace', Buffer.concat([mixedTrace(9000), stream]));
+afterAll(folder.remove);
+
+const PROGRAMS = {
+  // Threads that stream through arrays and share the edges, and threads that contend for locks.
+  'stencil-parallel': { size: '64KiB', repeats: 1 },
+  histogram: { samples: 600, bins: 16 },
+};
+const outputs = Object.fromEntries(
+  Object.entries(PROGRAMS).map(([name, param]) => [name, simulate(name, { param, functional: true }).stdout]),
+);
+
+function issuedAt(level: string, { stats }) {
+  const ledger = new RegExp(`^(core\\d+\\.${level}|llc)\\.prefetch\\.issued$`);
+  return Object.keys(stats).reduce((sum, name) => sum + (ledger.test(name) ? stats[name] : 0), 0);
+}
+
+describe.each([...prefetchers, ...throttles])(
+  'with $setting',
+  ({ setting, level, settings, runsOnTraces }) => {
+    const set = [...SMALL_CACHES, ...settings];
+    // Only an L1D's prefetches can cost a reservation its line.
+    const programs = Object.entries(PROGRAMS).slice(0, level === 'l1d' ? 2 : 1);
+
+    it('four coherent cores prefetch, and keep their output, ledger and digest', () => {
+      const results = programs.map(([name, param]) => {
+        const result = expectOneDigest(requestFor(name, { set, param }), new Random(1, setting), snapshot);
+        expect(result.stdout).toContain('self-check passed');
+        expect(result.stdout).toBe(outputs[name]);
+        return result;
+      });
+      expect(issuedAt(level, results[0])).toBeGreaterThan(0);
+    });
+
+    if (runsOnTraces) {
+      it('a trace is prefetched, and keeps its ledger and digest across warm-up', () => {
+        const request = requestFor(trace, { set: ['cores=1', ...set], warmup: 3000 });
+        expect(issuedAt(level, expectOneDigest(request, new Random(2, setting), snapshot))).toBeGreaterThan(
+          0,
+        );
+      });
+    }
+  },
+);
