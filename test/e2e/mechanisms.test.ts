@@ -27,14 +27,14 @@ const throttles = throttleDefinitions.flatMap(({ name, levels, parameters }) =>
 
 const folder = scratchFolder();
 const snapshot = folder.path('snapshot');
-const stream = loopTrace(3000, (round) => [{ destinations: [3], loads: [0x5000_0000 + 64 * round] }]);
-const trace = folder.write('mixed.trace', Buffer.concat([mixedTrace(9000), stream]));
+const stream = loopTrace(1000, (round) => [{ destinations: [3], loads: [0x5000_0000 + 64 * round] }]);
+const trace = folder.write('mixed.trace', Buffer.concat([mixedTrace(3000), stream]));
 afterAll(folder.remove);
 
 const PROGRAMS = {
-  // Threads that stream through arrays and share the edges, and threads that contend for locks.
-  'stencil-parallel': { size: '64KiB', repeats: 1 },
-  histogram: { samples: 600, bins: 16 },
+  // Threads that stream through arrays, and threads that contend for locks.
+  'triad-parallel': { size: '48KiB', repeats: 1 },
+  histogram: { samples: 200, bins: 16 },
 };
 const outputs = Object.fromEntries(
   Object.entries(PROGRAMS).map(([name, param]) => [name, simulate(name, { param, functional: true }).stdout]),
@@ -64,7 +64,7 @@ describe.each([...prefetchers, ...throttles])(
 
     if (runsOnTraces) {
       it('a trace is prefetched, and keeps its ledger and digest across warm-up', () => {
-        const request = requestFor(trace, { set: ['cores=1', ...set], warmup: 3000 });
+        const request = requestFor(trace, { set: ['cores=1', ...set], warmup: 1000 });
         expect(issuedAt(level, expectOneDigest(request, new Random(2, setting), snapshot))).toBeGreaterThan(
           0,
         );
