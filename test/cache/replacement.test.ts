@@ -3,21 +3,30 @@ import { createReplacement, REPLACEMENT_NAMES } from '../../src/cache/replacemen
 import { Random } from '../../src/kernel/random.js';
 import { captureState } from '../../src/kernel/state-capture.js';
 import { restoreState } from '../../src/kernel/state-restore.js';
+import { Feedback, Trait } from '../../src/ports/feedback.js';
 import { Message, Origin } from '../../src/ports/message.js';
 
 /** Bare tags, which call a policy as a cache does. */
 class Cache {
   readonly lines: number[];
   readonly policy;
-  private readonly message = new Message();
+  readonly feedback = new Feedback();
+  readonly message = new Message();
 
   constructor(
     name,
     readonly sets: number,
     readonly ways: number,
+    cores = 1,
   ) {
     this.lines = new Array(sets * ways).fill(-1);
-    this.policy = createReplacement(name, { sets, ways, random: new Random(1) });
+    this.policy = createReplacement(name, {
+      sets,
+      ways,
+      random: new Random(1),
+      cores,
+      feedback: this.feedback,
+    });
   }
 
   access(line: number, pc = 0x1000, origin = Origin.Load) {
@@ -79,6 +88,140 @@ describe.each(REPLACEMENT_NAMES)('%s', (name) => {
     exercise(straight, 1);
     restoreState(resumed, captureState(straight), new Map());
     expect(exercise(resumed, 2)).toEqual(exercise(straight, 2));
+  });
+});
+
+describe('lru', () => {
+  it.each([
+    [0, 'ibcdefgh'],
+    [0.25, 'bcidefgh'],
+    [0.5, 'bcdeifgh'],
+    [1, 'bcdefghi'],
+  ])('inserts at %f of its stack, and evicts in the order %s', (fraction, order) => {
+    const cache = new Cache('lru', 1, 8);
+    cache.policy.insertAt(cache.play('abcdefghi').indexOf('i'), fraction);
+    const evicted = [...'stuvwxyz'].map((letter) => cache.play('')[cache.play(letter).indexOf(letter)]);
+    expect(evicted.join('')).toBe(order);
+  });
+});
+
+describe('ta-drrip', () => {
+  /** Each core has half of the sets. Core 0 loops over too many lines; core 1 uses each of its lines twice. */
+  function hitRates(name) {
+    const cache = new Cache(name, 512, 8, 2);
+    const access = (core: number, index: number) => {
+      cache.message.core = core;
+      return Number(cache.access(512 * (index >> 8) + 256 * core + (index & 255)));
+    };
+    const steps = 12 * 256;
+    let [loop, fresh] = [0, 0];
+    for (let step = 0; step < 12 * steps; step++) {
+      loop += access(0, step % steps) / (12 * steps);
+      access(1, step + 512);
+      fresh += access(1, step) / (12 * steps);
+    }
+    return { loop, fresh };
+  }
+
+  it('gives each core the rule that suits it, where DRRIP has to pick one', () => {
+    const srrip = hitRates('srrip');
+    const suitsBoth = ({ loop, fresh }) => loop > srrip.loop + 0.35 && fresh > 0.9 * srrip.fresh;
+    expect(hitRates('ta-drrip')).toSatisfy(suitsBoth);
+    expect(hitRates('drrip')).not.toSatisfy(suitsBoth);
+  });
+});
+
+/** One set has no duel, and keeps to SRRIP's side. */
+describe('pacman', () => {
+  it.each([
+    ['ta-drrip', 'ebcp', 'aecd'],
+    ['pacman-m', 'abce', 'aecd'],
+    ['pacman-h', 'ebcp', 'ebcd'],
+    ['pacman', 'abce', 'ebcd'],
+  ])('%s holds %s after a prefetch miss, and %s after a prefetch hit', (name, afterMiss, afterHit) => {
+    const [missing, hitting] = [new Cache(name, 1, 4), new Cache(name, 1, 4)];
+    missing.play('abc');
+    missing.play('p', 0, Origin.Prefetch);
+    expect(missing.play('e')).toBe(afterMiss);
+    hitting.play('abcd');
+    hitting.play('a', 0, Origin.Prefetch);
+    expect(hitting.play('e')).toBe(afterHit);
+  });
+
+  it('lets a demand promote a prefetched line', () => {
+    const cache = new Cache('pacman', 1, 2);
+    cache.play('p', 0, Origin.Prefetch);
+    expect(cache.play('pab')).toBe('pb');
+  });
+
+  it("inserts a write-back, and a prefetch that a demand has joined, as a demand's line", () => {
+    for (const origin of [Origin.WriteBack, Origin.Prefetch]) {
+      const cache = new Cache('pacman', 1, 2);
+      cache.message.isPromoted = origin === Origin.Prefetch;
+      cache.play('a');
+      cache.play('p', 0, origin);
+      expect(cache.play('b')).toBe('bp');
+    }
+  });
+
+  it('follows the better of H and HM as pacman-dyn', () => {
+    const useful = (name) => {
+      const cache = new Cache(name, 512, 4);
+      return lastOf(40, (round) => {
+        cache.sweep(1024 * (round + 1), 1024, 0, Origin.Prefetch);
+        return cache.sweep(1024 * (round + 1), 1024);
+      });
+    };
+    const useless = (name) => {
+      const cache = new Cache(name, 512, 4);
+      return lastOf(40, (round) => {
+        cache.sweep(1e6 + 4096 * round, 4096, 0, Origin.Prefetch);
+        return cache.sweep(0, 1024);
+      });
+    };
+    expect(useful('pacman-h') - useful('pacman')).toBeGreaterThan(0.3);
+    expect(useless('pacman') - useless('pacman-h')).toBeGreaterThan(0.3);
+    expect(useful('pacman-dyn')).toBeGreaterThan(0.8 * useful('pacman-h'));
+    expect(useless('pacman-dyn')).toBeGreaterThan(0.8 * useless('pacman'));
+  });
+});
+
+describe('thread-criticality', () => {
+  function cacheWith(traits: number, apply = true) {
+    const cache = new Cache('thread-criticality', 1, 2);
+    cache.feedback.traits[0] = traits;
+    cache.feedback.traitsApply = apply;
+    return cache;
+  }
+
+  // Table II of the paper: the prediction and the PF bit.
+  it.each([
+    [Trait.Accurate, [2, 1], [0, 0]],
+    [Trait.Accurate | Trait.Critical, [2, 1], [0, 0]],
+    [Trait.Critical, [2, 1], [1, 0]],
+    [0, [3, 1], [3, 1]],
+  ])('with traits %i inserts as %j and promotes to %j', (traits, inserted, promoted) => {
+    const cache = cacheWith(traits);
+    const state = () => [cache.policy.predictions.intervals[0], cache.policy.prefetched[0]];
+    cache.play('p', 0, Origin.Prefetch);
+    expect(state()).toEqual(inserted);
+    cache.play('p');
+    expect(state()).toEqual(promoted);
+  });
+
+  it("evicts a distant prefetched line before a distant demand's line", () => {
+    const cache = cacheWith(Trait.Accurate);
+    cache.play('a');
+    cache.play('p', 0, Origin.Prefetch);
+    expect(cache.play('b')).toBe('ab');
+  });
+
+  it('is PACMan while the traits do not apply', () => {
+    const outcomes = [cacheWith(Trait.Accurate, false), new Cache('pacman', 1, 2)].map((cache) => {
+      const random = new Random(1);
+      return Array.from({ length: 500 }, () => cache.access(random.below(5), 0, random.below(7)));
+    });
+    expect(outcomes[0]).toEqual(outcomes[1]);
   });
 });
 

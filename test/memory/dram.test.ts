@@ -74,7 +74,10 @@ describe('the DRAM controller', () => {
       ranks: fc.constantFrom(1, 2, 8),
       readQueue: fc.constantFrom(1, 3, 64),
       writeQueue: fc.constantFrom(1, 3, 64),
-      scheduler: fc.constantFrom('fr-fcfs', 'oldest-first'),
+      scheduler: fc.constantFrom('fr-fcfs', 'oldest-first', 'demand-first', 'demand-first-fcfs', 'padc'),
+      dropAges: fc.constantFrom([1, 1, 1, 1], [300, 300, 300, 300]),
+      longestWait: fc.constantFrom(1, 200, 100_000),
+      countInterference: fc.boolean(),
       starvationCap: fc.constantFrom(1, 16),
       mapping: fc.constantFrom('group-interleaved', 'bank-interleaved', 'row-interleaved'),
       drainLow: fc.constantFrom(0, 0.875),
@@ -95,7 +98,8 @@ describe('the DRAM controller', () => {
         const rig = new Rig(settings, options);
         const reads = rig.postRandomLoad(1200);
         rig.finish();
-        expect(rig.replies).toHaveLength(reads);
+        expect(rig.replies.length + rig.drops.length).toBe(reads);
+        expect(rig.stats['dram.reads']).toBe(rig.replies.length);
       }),
       { seed: 1, numRuns: 100 },
     );

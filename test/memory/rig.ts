@@ -10,6 +10,7 @@ export class Rig {
   readonly context;
   readonly memory;
   readonly replies: { line: number; at: number }[] = [];
+  readonly drops: { line: number; at: number }[] = [];
   private readonly client;
 
   constructor(settings: Partial<MemorySettings> = {}, options: Partial<ContextOptions> = {}) {
@@ -29,8 +30,16 @@ export class Rig {
     return log;
   }
 
-  read(line: number, delay = 0, origin = Origin.Load) {
-    this.post(MessageKind.MemoryRead, line, delay, origin);
+  read(line: number, delay = 0, origin = Origin.Load, core = 0) {
+    this.post(MessageKind.MemoryRead, line, delay, origin, core);
+  }
+
+  prefetch(line: number, delay = 0, core = 0) {
+    this.read(line, delay, Origin.Prefetch, core);
+  }
+
+  promote(line: number, delay = 0) {
+    this.post(MessageKind.Promote, line, delay, Origin.Load);
   }
 
   write(line: number, delay = 0) {
@@ -50,7 +59,10 @@ export class Rig {
     return this.replies.at(-1)!.at - start;
   }
 
-  /** Posts bursts of reads and writes: runs of lines, a few hot lines and scattered ones, with idle gaps. */
+  /**
+   * Posts bursts of reads and writes: runs of lines, a few hot lines and scattered ones, with idle gaps. Four
+   * cores take turns, a third of the reads are prefetches, and some of those are promoted.
+   */
   postRandomLoad(requests: number) {
     const random = this.context.random('load');
     const lines = this.memory.capacity / this.context.lineSize;
@@ -65,22 +77,27 @@ export class Rig {
       if (random.below(3) === 0) {
         this.write(line, delay);
       } else {
-        this.read(line, delay);
+        this.read(line, delay, i % 3 === 0 ? Origin.Prefetch : Origin.Load, i % 4);
+        if (i % 15 === 0 && this.memory.takesPromotions) this.promote(line, delay + (i % 100));
         reads++;
       }
     }
     return reads;
   }
 
-  private post(kind: MessageKind, line: number, delay: number, origin: Origin) {
+  private post(kind: MessageKind, line: number, delay: number, origin: Origin, core = 0) {
     const message = this.context.messages.take(kind, line);
     message.source = this.client;
     message.origin = origin;
+    message.core = core;
     this.context.bus.post(this.memory.port, message, delay);
   }
 
   private receive(reply: Message) {
-    this.replies.push({ line: reply.line, at: this.context.bus.now });
+    (reply.kind === MessageKind.Dropped ? this.drops : this.replies).push({
+      line: reply.line,
+      at: this.context.bus.now,
+    });
     this.context.messages.release(reply);
   }
 }
