@@ -5,7 +5,15 @@ import type { Port } from '../kernel/port.js';
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { Memory } from '../ports/memory.js';
-import { isAwaited, MessageKind, MessageQueue, Origin, Supplier, type Message } from '../ports/message.js';
+import {
+  isAwaited,
+  isDemand,
+  MessageKind,
+  MessageQueue,
+  Origin,
+  Supplier,
+  type Message,
+} from '../ports/message.js';
 import type { PrefetchTarget } from '../prefetch/prefetch-unit.js';
 import type { AccessCounts } from './access-counts.js';
 import { CacheArray, type CacheOptions } from './cache-array.js';
@@ -37,6 +45,8 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   private readonly prefetchInbox = new MessageQueue();
   private prefetchAwaitsPort = false;
   private lastStart = -1;
+  /** Of demands alone. */
+  private readonly counters = { accesses: 0, misses: 0 };
 
   constructor(
     private readonly fabric: Fabric,
@@ -63,6 +73,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
     this.memoryClient = memory.attach(this.port);
     this.ticker = context.bus.addTicker(this);
     this.array = new CacheArray(context, options);
+    context.statistics.add(`llc.bank${index}`, this.counters);
     this.directory = new Directory(fabric, this.endpoint, this);
     if (takesHints || settings.prefetcher.length > 0) this.array.prefetchUnitFor(this);
   }
@@ -90,12 +101,15 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   supply(reply: Message): void {
     const { array } = this;
     const slot = array.tags.find(reply.line);
+    const demands = Number(isDemand(reply.origin));
+    this.counters.accesses += demands;
     if (slot >= 0) {
       array.hit(slot, reply);
       reply.version = array.tags.versions[slot];
       return this.fabric.send(reply, this.endpoint, reply.destination, this.latency);
     }
     const mshr = array.miss(reply, -1);
+    if (array.isNew) this.counters.misses += demands;
     reply.readyAt = this.context.bus.now + this.latency;
     array.mshrs.waiting[mshr].push(reply);
     if (array.isNew) this.readMemory(reply, mshr);
@@ -108,6 +122,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   }
 
   bypassed(request: Message): void {
+    if (isDemand(request.origin)) this.counters.accesses++;
     this.array.countHit(request);
   }
 
