@@ -109,7 +109,7 @@ describe('promotion', () => {
   }
 });
 
-describe.each(['l1d', 'l2', 'llc'])('dropping a prefetch of the %s', (level) => {
+describe.each(['l1i', 'l1d', 'l2', 'llc'])('dropping a prefetch of the %s', (level) => {
   function dropping() {
     const bench = new Bench(['memory.scheduler=padc', 'memory.dropAges=[100,100,100,100]']);
     bench.congest();
@@ -124,18 +124,19 @@ describe.each(['l1d', 'l2', 'llc'])('dropping a prefetch of the %s', (level) => 
       [`${nameOf(level)}.prefetch.dropped`]: 1,
       'dram.reads': 12,
     });
-    for (const each of ['l1d', 'l2', 'llc'])
+    for (const each of ['l1i', 'l1d', 'l2', 'llc'])
       expect([bench.cache(each).mshrsInUse, bench.cache(each).contains(TARGET)]).toEqual([0, false]);
     expect(bench.system.banks[0].directory.tracks(TARGET)).toBe(false);
   });
 
   it('loses no demand, whenever it comes', () => {
+    const l1 = level === 'l1i' ? level : 'l1d';
     const outcomes = new Set<string>();
     for (let cycle = 110; cycle < 420; cycle += 13) {
       const bench = dropping();
-      bench.load(cycle, 0, TARGET);
+      bench.load(cycle, 0, TARGET, l1);
       const stats = bench.finish();
-      expect(bench.cache('l1d').contains(TARGET)).toBe(true);
+      expect(bench.cache(l1).contains(TARGET)).toBe(true);
       outcomes.add(
         `${stats['dram.droppedPrefetches']} dropped, ${stats[`${nameOf(level)}.prefetch.late`]} late`,
       );
@@ -144,6 +145,20 @@ describe.each(['l1d', 'l2', 'llc'])('dropping a prefetch of the %s', (level) => 
     expect([...outcomes]).toEqual(
       expect.arrayContaining(['0 dropped, 1 late', '1 dropped, 1 late', '1 dropped, 0 late']),
     );
+  });
+});
+
+it("counts each bank's demand accesses and misses", () => {
+  const bench = new Bench(['llc.banks=2']);
+  bench.prefetch(0, 'l2', 6);
+  for (const line of [0, 2, 1]) bench.load(0, 0, line);
+  bench.load(5000, 1, 0);
+  expect(bench.finish()).toMatchObject({
+    'llc.bank0.accesses': 3,
+    'llc.bank0.misses': 2,
+    'llc.bank1.accesses': 1,
+    'llc.bank1.misses': 1,
+    'llc.accesses': 4,
   });
 });
 

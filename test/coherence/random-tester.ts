@@ -16,7 +16,7 @@ export const EPISODE = 5000;
 /** A machine with tiny caches and queues, and an interconnect that reorders messages. */
 function randomMachine(random: Random) {
   const pick = <T>(...values: T[]) => values[random.below(values.length)];
-  const drops = random.below(3) === 0;
+  const drops = random.below(5) === 0;
   const prefetchPath = (level: string) => [
     `${level}.prefetchMshrs=${pick(0, 0, 2)}`,
     ...pick([], [`${level}.prefetchQueue=2`, `${level}.prefetchQueueFull=drop-oldest`]),
