@@ -10,7 +10,7 @@ export default [
   [of('sms', 'ways'), { set: set('sets=1'), value: 1 }],
   [of('sms', 'registers'), { set: ['l2.prefetchQueue=1'], value: 1 }],
   [of('sandbox', '.*'), { set: set('period=32') }],
-  [of('sandbox', 'exact'), { set: set('period=8') }],
+  [of('sandbox', 'exact'), { set: set('cutoffPercent=1') }],
   [of('sandbox', 'maxOffset'), { value: 10 }],
   [of('sandbox', 'candidates'), { value: 4 }],
 ];
