@@ -29,7 +29,7 @@ export async function compare(
   screen: Screen,
 ): Promise<ExitStatus> {
   const { machine, baseline, alone, level, rankBy, columns } = options;
-  const shared = sharedChoices(workloads, options);
+  const shared = sharedChoices(workloads, options, screen);
   const plugins = await loadPlugins(options.plugin);
   const variants = [...variedVariants(options.vary ?? [], plugins.catalogue), ...shared.variants];
   if (variants.length === 0)
@@ -74,7 +74,7 @@ export async function study(
   const path = findStudy(name);
   const definition = readStudy(path);
   const changes = {
-    ...sharedChoices(workloads, options),
+    ...sharedChoices(workloads, options, screen),
     quick: options.quick ?? false,
     only: options.experiment ?? [],
   };
@@ -92,7 +92,11 @@ export async function study(
   return deliverBatch(comparisons, renderings, options, screen);
 }
 
-function sharedChoices(workloads: string[], options: BatchOptions): Omit<StudyChanges, 'quick' | 'only'> {
+function sharedChoices(
+  workloads: string[],
+  options: BatchOptions,
+  screen: Screen,
+): Omit<StudyChanges, 'quick' | 'only'> {
   const variables = new Map((options.env ?? []).map((text) => nameAndValue('--env', text)));
   return {
     ...withLengths({}, options),
@@ -101,7 +105,7 @@ function sharedChoices(workloads: string[], options: BatchOptions): Omit<StudyCh
     variants: namedVariants(options.variant),
     seed: options.seed,
     cloudsuite: options.cloudsuite,
-    files: guestFiles(options.file ?? []),
+    files: guestFiles(options.file ?? [], (text) => screen.warn(text)),
     environment: [...variables].map((pair) => pair.join('=')),
   };
 }

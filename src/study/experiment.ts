@@ -40,6 +40,8 @@ export interface Experiment extends Lengths {
   workloads: WorkloadChoice[];
   variants: Variant[];
   baseline?: string;
+  /** Whether `none` is a variant even where it is not the baseline. */
+  showsNone?: boolean;
   /** The variant under which a mix's members run alone; false for no such runs. */
   alone?: string | false;
   level?: CacheLevel;

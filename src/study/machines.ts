@@ -37,7 +37,7 @@ export class Machines {
       varied.length > 0 ? varied : CACHE_LEVELS.filter((level) => prefetches(this.common, level));
     const hasNone = this.byVariant.has(NO_PREFETCHING);
     this.baseline = experiment.baseline ?? (varied.length > 0 || hasNone ? NO_PREFETCHING : variants[0].name);
-    const addsNone = !hasNone && this.baseline === NO_PREFETCHING;
+    const addsNone = !hasNone && (experiment.showsNone || this.baseline === NO_PREFETCHING);
     this.variants = addsNone ? [{ name: NO_PREFETCHING, settings: [] }, ...variants] : variants;
     if (!hasNone) this.byVariant.set(NO_PREFETCHING, this.stripped(this.common));
   }

@@ -1,10 +1,11 @@
 import { InputError } from '../kernel/errors.js';
-import { findByName } from '../machine/loading/tree.js';
+import { findByName, fold } from '../machine/loading/tree.js';
 import { Evaluator, MissingFigure } from './claims/evaluator.js';
 import { operandsOf, referencesIn, type Reference } from './claims/expression.js';
 import { judge, type Claim } from './claims/verdict.js';
 import { COMPARISON_FORMAT, type Comparison, type StudyResult } from './comparison.js';
 import {
+  NO_PREFETCHING,
   withLengths,
   type Experiment,
   type Lengths,
@@ -62,11 +63,17 @@ export function chooseExperiments(study: Study, changes: StudyChanges): Experime
     const names = all.map((each) => each.name).join(', ');
     throw new InputError(`${study.name} has no experiment "${name}"; use one of ${names}`);
   });
+  const unprefetched = study.claims
+    .flatMap(referencesOf)
+    .map(({ variant }) => locateVariant(all, variant))
+    .filter(({ variant }) => fold(variant) === NO_PREFETCHING)
+    .map(({ experiment }) => experiment.name);
   const chosen = all.filter((experiment) => wanted.length === 0 || wanted.includes(experiment));
   return withWorkloads(chosen, changes.workloads).map((experiment) => ({
     ...withLengths(experiment, changes),
     settings: [...experiment.settings, ...changes.settings],
     variants: [...experiment.variants, ...changes.variants],
+    showsNone: unprefetched.includes(experiment.name),
     seed: changes.seed ?? experiment.seed,
     cloudsuite: changes.cloudsuite,
     files: changes.files,

@@ -101,6 +101,11 @@ describe('a plan', () => {
     expect(points[2].unprefetched.request.machine.l2).toMatchObject({ size: 65536, prefetcher: [] });
   });
 
+  it('runs none for a claim that names it, whatever the baseline', async () => {
+    const study = STUDY.replace('warmup: 1k', 'baseline: small').replace('mixes/stacked', 'mixes/none');
+    expect((await plansOf(study)).map(({ points }) => points[0].variant)).toEqual(['stacked', 'none']);
+  });
+
   it('follows the quick form', async () => {
     const [{ points }] = await plansOf(STUDY, { quick: true });
     expect(points.slice(0, 2)).toMatchObject([
