@@ -25,8 +25,9 @@ export default [
   [keyOf('fdp', 'interval'), { value: 16 }],
   [keyOf('fdp', 'highAccuracy'), { set: ['l2.throttle.lowAccuracy=0', 'l2.throttle.filterEntries=1'] }],
   [keyOf('fdp', 'lowAccuracy'), { set: ['l2.throttle.lowPollution=1'] }],
-  [keyOf('fdp', '(highAccuracy|lowAccuracy|highPollution)'), { value: 0 }],
-  [keyOf('fdp', '(lateness|lowPollution|filterEntries)'), { value: 1 }],
+  [keyOf('fdp', '(low|high)Pollution'), { set: ['l2.throttle.filterEntries=1'] }],
+  [keyOf('fdp', '(highAccuracy|lowAccuracy)'), { value: 0 }],
+  [keyOf('fdp', '(lateness|lowPollution|highPollution|filterEntries)'), { value: 1 }],
 
   ...hpacHints('hpac', ''),
 
@@ -45,7 +46,10 @@ export default [
   [keyOf('thread-criticality', 'epoch'), { value: 500 }],
   [keyOf('thread-criticality', '(accuracy|fence|phaseShare)'), { value: 0 }],
   [keyOf('thread-criticality', '(startDegree|distancePerDegree)'), { value: 1 }],
-  [keyOf('thread-criticality', 'maxDegree'), { set: ['l2.throttle.startDegree=1'], value: 1 }],
+  [
+    keyOf('thread-criticality', 'maxDegree'),
+    { set: ['l2.throttle.startDegree=1', 'l2.throttle.accuracy=0'], value: 1 },
+  ],
   [keyOf('thread-criticality', '(phaseMpki|intensiveMpki)'), { value: 1000 }],
   [keyOf('thread-criticality', 'intensiveMpki'), { set: ['memory.scheduler=thread-criticality'] }],
   [keyOf('thread-criticality', 'fallback'), { set: ['l2.throttle.controlDegree=false'] }],
