@@ -1,6 +1,6 @@
 import { bitsFor } from '../../../kernel/bits.js';
 import { AssociativeTable } from '../../tables/associative-table.js';
-import { Bitmaps } from './bitmaps.js';
+import { BitRows } from '../../tables/bit-rows.js';
 import { RequestLog } from './request-log.js';
 import { Bits, type BertiParameters } from './settings.js';
 
@@ -9,7 +9,7 @@ const IN_FLIGHT = -1;
 /** The pages in use, and the votes of each for the deltas that would have been timely. A `page` is a slot. */
 export class CurrentPages {
   readonly table: AssociativeTable;
-  readonly demanded: Bitmaps;
+  readonly demanded: BitRows;
   readonly firstOffsets: Int32Array;
   /** The entry in the PC table of the instruction that opened the page. */
   readonly openers: Int32Array;
@@ -30,7 +30,7 @@ export class CurrentPages {
   ) {
     const { pages } = parameters;
     this.table = new AssociativeTable(pages);
-    this.demanded = new Bitmaps(pages, linesPerPage);
+    this.demanded = new BitRows(pages, linesPerPage);
     this.firstOffsets = new Int32Array(pages);
     this.openers = new Int32Array(pages);
     this.deltas = new Int16Array(pages * parameters.deltas);
@@ -58,7 +58,7 @@ export class CurrentPages {
   open(pageNumber: number, firstOffset: number, opener: number): number {
     const page = this.table.allocate(pageNumber);
     const first = page * this.parameters.deltas;
-    this.demanded.clear(page);
+    this.demanded.clearRow(page);
     this.firstOffsets[page] = firstOffset;
     this.openers[page] = opener;
     for (let i = 0; i < this.parameters.deltas; i++) this.votes[first + i] = 0;
@@ -86,7 +86,7 @@ export class CurrentPages {
       this.voteFor(page, offset, cycle - this.prefetchLatencies[line]);
     }
     this.table.touch(page);
-    this.demanded.add(page, offset);
+    this.demanded.set(page, offset);
     this.demands.add(page, offset, cycle);
     this.earlierOffsets[line] = this.newestOffsets[page];
     this.newestOffsets[page] = offset;

@@ -1,12 +1,12 @@
 import { bitsFor } from '../../../kernel/bits.js';
 import { AssociativeTable } from '../../tables/associative-table.js';
-import { Bitmaps } from './bitmaps.js';
+import { BitRows } from '../../tables/bit-rows.js';
 import type { CurrentPages } from './current-pages.js';
 import { Bits, type BertiParameters } from './settings.js';
 
 /** What is remembered of pages that are no longer current, found by page or by PC. */
 export class Records {
-  readonly demanded: Bitmaps;
+  readonly demanded: BitRows;
   readonly firstOffsets: Int32Array;
   readonly deltas: Int16Array;
   /** The PC table: an instruction's record, or -1. The page that it opens will be written there. */
@@ -15,7 +15,7 @@ export class Records {
 
   constructor({ records, pcEntries }: BertiParameters, linesPerPage: number) {
     this.table = new AssociativeTable(records);
-    this.demanded = new Bitmaps(records, linesPerPage);
+    this.demanded = new BitRows(records, linesPerPage);
     this.firstOffsets = new Int32Array(records);
     this.deltas = new Int16Array(records);
     this.byPc = new Int32Array(pcEntries).fill(-1);
@@ -59,7 +59,7 @@ export class Records {
     // Until then the instruction goes on predicting from a copy of its last record.
     if (own < 0 || !this.isWritten(own)) return table.index.delete(record);
     table.index.set(record, table.index.keyOf(own));
-    this.demanded.copy(record, this.demanded, own);
+    this.demanded.copyRow(record, this.demanded, own);
     this.firstOffsets[record] = this.firstOffsets[own];
     this.deltas[record] = this.deltas[own];
   }
@@ -68,7 +68,7 @@ export class Records {
     const record = this.byPc[pages.openers[page]];
     this.table.index.set(record, pages.table.index.keyOf(page));
     this.table.touch(record);
-    this.demanded.copy(record, pages.demanded, page);
+    this.demanded.copyRow(record, pages.demanded, page);
     this.firstOffsets[record] = pages.firstOffsets[page];
     this.deltas[record] = pages.bestDelta(page);
   }

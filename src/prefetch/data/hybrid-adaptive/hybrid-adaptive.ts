@@ -1,12 +1,11 @@
 import { definePrefetcher } from '../../prefetcher.js';
 import type { AccessEvent, CacheFacts, Prefetcher, PrefetchHost } from '../../prefetcher.js';
+import { isAbsent } from '../lines.js';
 import { staysInPage } from '../page.js';
 import { Trigger } from '../triggers.js';
 import { SegmentFeedback } from './feedback.js';
 import { hybridAdaptiveSchema, LEVELS, type HybridAdaptiveParameters } from './settings.js';
 import { StrideTable } from './stride-table.js';
-
-const NO_SEGMENT = -1;
 
 class HybridAdaptive implements Prefetcher {
   readonly counters = {
@@ -26,7 +25,7 @@ class HybridAdaptive implements Prefetcher {
   private readonly feedback: SegmentFeedback;
   private readonly crossesPages: boolean;
   private readonly outstandingLimit: number;
-  private segmentEnd = NO_SEGMENT;
+  private isTimerRunning = false;
   private isSegmentIdle = true;
 
   constructor(
@@ -60,30 +59,21 @@ class HybridAdaptive implements Prefetcher {
   }
 
   onTick(): number {
-    if (this.segmentEnd === NO_SEGMENT) return 0;
-    // A prefetcher stacked with this one may cause an early tick.
-    if (this.host.cycle < this.segmentEnd) return this.segmentEnd - this.host.cycle;
     this.adjustLevel();
     // A timer that never slept would keep a machine with nothing to do from being seen as such.
-    if (this.isSegmentIdle) {
-      this.segmentEnd = NO_SEGMENT;
-      return 0;
-    }
+    this.isTimerRunning = !this.isSegmentIdle;
+    if (!this.isTimerRunning) return 0;
     this.isSegmentIdle = true;
-    this.startSegment();
+    this.feedback.startSegment();
     return this.parameters.segment;
   }
 
   private keepSegmentsRunning(): void {
     this.isSegmentIdle = false;
-    if (this.segmentEnd !== NO_SEGMENT || this.parameters.policy === 'fixed') return;
-    this.startSegment();
-    this.host.wake(this.parameters.segment);
-  }
-
-  private startSegment(): void {
-    this.segmentEnd = this.host.cycle + this.parameters.segment;
+    if (this.isTimerRunning || this.parameters.policy === 'fixed') return;
+    this.isTimerRunning = true;
     this.feedback.startSegment();
+    this.host.wake(this.parameters.segment);
   }
 
   private adjustLevel(): void {
@@ -113,7 +103,7 @@ class HybridAdaptive implements Prefetcher {
     for (let ahead = reachesDistance ? distance : 1; ahead <= last && wanted > 0; ahead++) {
       const line = this.lineAt(ahead * step, access);
       if (line < 0) return;
-      if (this.host.contains(line) || this.host.inFlight(line)) continue;
+      if (!isAbsent(this.host, line)) continue;
       if (!this.send(line)) return;
       wanted--;
     }

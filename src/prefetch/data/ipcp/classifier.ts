@@ -1,5 +1,6 @@
 import { bitsFor } from '../../../kernel/bits.js';
 import type { AccessEvent, CacheFacts, Prefetcher, PrefetchHost } from '../../prefetcher.js';
+import { blockBits } from '../lines.js';
 import { staysInPage } from '../page.js';
 import { Trigger } from '../triggers.js';
 import { IpClass, packHint } from './hint.js';
@@ -9,8 +10,6 @@ import { propose, proposeRun } from './proposer.js';
 import type { IpcpParameters } from './settings.js';
 
 const enum Bits {
-  /** A line of a 48-bit address. */
-  Line = 42,
   Confidence = 2,
   /** Direction, validity and strength. */
   Stream = 3,
@@ -55,11 +54,12 @@ export class IpcpClassifier implements Prefetcher {
 
   static storageBits(parameters: IpcpParameters, cache: CacheFacts): number {
     const { signatureBits, history } = parameters;
+    const lineBits = blockBits(cache.lineSize);
     const prediction = bitsFor(2 * cache.linesPerPage) + Bits.Confidence;
     return (
-      IpTable.storageBits(parameters, Bits.Line + prediction + signatureBits + Bits.Stream) +
+      IpTable.storageBits(parameters, lineBits + prediction + signatureBits + Bits.Stream) +
       (prediction << signatureBits) +
-      history * Bits.Line +
+      history * lineBits +
       Bits.MissRate
     );
   }

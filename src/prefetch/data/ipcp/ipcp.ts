@@ -10,8 +10,7 @@ function halfAt({ level }: CacheFacts): typeof IpcpClassifier | typeof IpcpFollo
 export const ipcp = definePrefetcher({
   name: 'ipcp',
   summary: 'Classes each load as stream, constant stride or complex at the L1D; at the L2 it follows that.',
-  source:
-    'S. Pakalapati and B. Panda, "Bouquet of Instruction Pointers: Instruction Pointer Classifier-based Hardware Prefetching", 2019',
+  source: 'S. Pakalapati and B. Panda, "Instruction Pointer Classifying Prefetcher", 2019',
   levels: ['l1d', 'l2'],
   parameters: ipcpSchema,
   storageBits: (parameters, cache) => halfAt(cache).storageBits(parameters, cache),

@@ -1,5 +1,6 @@
 import type { AccessEvent, PrefetchHost } from '../../prefetcher.js';
 import { FillLevel } from '../../prefetcher.js';
+import { isAbsent } from '../lines.js';
 import { staysInPage } from '../page.js';
 
 /** Asks for the line `offset` lines from an access. False if that lies outside the page. */
@@ -7,7 +8,7 @@ export function propose(host: PrefetchHost, access: AccessEvent, offset: number,
   if (!staysInPage(access.line, offset, host.linesPerPage)) return false;
   // Most of these lines were asked for by the last access, and would only clog the queue.
   const line = access.line + offset;
-  if (!host.contains(line) && !host.inFlight(line)) host.prefetch(line, FillLevel.Here, hint);
+  if (isAbsent(host, line)) host.prefetch(line, FillLevel.Here, hint);
   return true;
 }
 
