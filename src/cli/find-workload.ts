@@ -2,6 +2,7 @@ import { existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
+import { withFile } from '../kernel/file-errors.js';
 import { nearest } from '../kernel/suggest.js';
 import type { InputFile } from '../run/request.js';
 import { buildBundledScenario, listBundledScenarios } from '../scenario/bundled.js';
@@ -17,7 +18,7 @@ import {
   PARALLEL_KERNELS,
   UNENDING,
 } from '../workload/collections.js';
-import { requireReadableFile, trying } from './host-files.js';
+import { requireReadableFile } from './host-files.js';
 
 export interface FoundWorkload extends InputFile {
   /** What the parameters come to, if it is a bundled program. */
@@ -80,7 +81,7 @@ export async function findBundled(name: string, parameters: Parameters): Promise
 
 /** A scenario's script runs here, in the client. A run, here or on a daemon, gets only the program it made. */
 function stage(name: string, program: ScenarioProgram): FoundWorkload {
-  return trying('write the scenario program to a temporary folder', () => {
+  return withFile('write the scenario program to a temporary folder', () => {
     const folder = mkdtempSync(join(tmpdir(), 'fetchline-'));
     process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
     const path = join(folder, 'program');

@@ -7,8 +7,6 @@ import { visibleStatus } from '../workload/linux/host-files.js';
 
 const MAX_GUEST_FILES = 10_000;
 
-export { withFile as trying };
-
 export function requireReadableFile(path: string): void {
   withFile(`read ${path}`, () => {
     const stats = statSync(path);

@@ -1,8 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { withFile } from '../kernel/file-errors.js';
 
-export { withFile };
-
 /** Calls `visit` with each piece of a file in turn, until it returns false. The buffer is reused. */
 export function readPieces(path: string, size: number, visit: (piece: Buffer) => boolean): void {
   withFile(`read ${path}`, () => {
