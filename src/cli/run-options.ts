@@ -6,6 +6,7 @@ export interface RunOptions extends DeliveryOptions {
   machine?: string;
   set?: string[];
   plugin?: string[];
+  trustSnapshot?: boolean;
   param?: string[];
   file?: string[];
   env?: string[];
@@ -96,8 +97,14 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
     refuse(options, ['exportTrace', 'timeline'], 'writes on this machine; leave out --daemon');
   if (options.daemon !== undefined) {
     const fix = 'give it to `fetchline serve`, and pick it here by name with --set';
-    refuse(options, ['plugin'], `cannot be sent to a daemon, which runs no client's code; ${fix}`);
+    refuse(
+      options,
+      ['plugin', 'trustSnapshot'],
+      `cannot be sent to a daemon, which runs no client's code; ${fix}`,
+    );
   }
+  if (options.trustSnapshot)
+    refuse(options, ['plugin'], 'has no effect with --trust-snapshot; give one of them');
   if (options.save !== undefined)
     refuse(options, ['exportTrace', 'timeline'], 'cannot go on from a snapshot; leave out --save');
   if (options.functional && options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);

@@ -35,12 +35,9 @@ export async function runSource(
     if (found.length > 1) throw new InputError('a snapshot cannot be part of a mix; run it alone');
     checkSnapshotOptions(options, guestArguments);
     const snapshotPath = found[0].path;
-    return {
-      snapshotPath,
-      cycles,
-      plugins: options.plugin && (await pluginsFor(snapshotPath, options.plugin)),
-    };
+    return { snapshotPath, cycles, plugins: await pluginsFor(snapshotPath, options) };
   }
+  if (options.trustSnapshot) throw new InputError('--trust-snapshot has no effect unless a snapshot is run');
   if (found.some(({ path }) => options.save !== undefined && path === resolve(options.save))) {
     throw new InputError(`--save would overwrite ${options.save}; choose another file`);
   }
@@ -68,11 +65,20 @@ export async function runSource(
   return { request, forDaemon };
 }
 
-/** A snapshot holds its plug-ins. Naming them again only makes sure that it runs no other code. */
-async function pluginsFor(snapshotPath: string, paths: string[]): Promise<PluginSource[]> {
-  const { sources } = await loadPlugins(paths);
-  if (pluginsOfSnapshot(snapshotPath).length > 0) return sources;
-  throw new InputError('--plugin has no effect on a snapshot that was saved without one');
+/** The code that a snapshot may run; undefined for its own. Opening a file must not run a stranger's unasked. */
+async function pluginsFor(snapshotPath: string, options: RunOptions): Promise<PluginSource[] | undefined> {
+  const { plugin, trustSnapshot, daemon } = options;
+  const held = pluginsOfSnapshot(snapshotPath).map(({ modules }) => modules[0].name);
+  if (held.length === 0 && (plugin ?? trustSnapshot)) {
+    const flag = plugin ? '--plugin' : '--trust-snapshot';
+    throw new InputError(`${flag} has no effect on a snapshot that was saved without a plug-in`);
+  }
+  if (plugin) return (await loadPlugins(plugin)).sources;
+  if (held.length === 0 || trustSnapshot || daemon !== undefined) return undefined;
+  throw new InputError(
+    `the snapshot holds code that would run on this machine (${held.join(', ')}); ` +
+      'give the same file with --plugin, or add --trust-snapshot',
+  );
 }
 
 function repeatedOver(cores: number, workloads: InputFile[]): InputFile[] {

@@ -66,4 +66,9 @@ it("lets a daemon's clients pick its plug-ins, and runs none of theirs", async (
   expect(existsSync(path('ran'))).toBe(false);
   expect(await resumed('last-stride.ts')).toMatchObject({ status: 0 });
   expect(readJson('resumed.json').digest).toBe(readJson('here.json').digest);
+
+  const unasked = await fetchline('run', 'snapshot');
+  expect(unasked).toMatchObject({ status: 2, stderr: expect.stringContaining('--trust-snapshot') });
+  await fetchline('run', 'snapshot', '--trust-snapshot', '--json', 'trusted.json');
+  expect(readJson('trusted.json').digest).toBe(readJson('here.json').digest);
 });

@@ -57,6 +57,7 @@ export function addRun(program: Command, invocation: Invocation): void {
     .option('--export-trace <file>', 'write the measured instructions as a ChampSim trace', nonEmpty)
     .option('--timeline <file>', "write the threads' timeline for Perfetto", nonEmpty)
     .option('--save <file>', 'write a snapshot where --cycles stops the run', nonEmpty)
+    .option('--trust-snapshot', 'run the plug-in code that a snapshot holds')
     .addOption(daemonOption('run on a daemon: the URL that serve printed, or "local"'))
     .option('--detach', "print the run's id and leave the run to the daemon")
     .option('--paused', 'create the run on the daemon paused')
