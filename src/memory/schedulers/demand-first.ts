@@ -10,6 +10,14 @@ export class DemandFirst extends PrefetchAwareScheduler {
     super(patience);
   }
 
+  dropAge(): number {
+    return Infinity;
+  }
+
+  update(): boolean {
+    return false;
+  }
+
   protected rank(request: Request, hitsRow: boolean): number {
     return 2 * +request.isPrefetch + +(this.prefersRowHits && !hitsRow);
   }

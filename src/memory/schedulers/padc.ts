@@ -29,13 +29,13 @@ export class Padc extends PrefetchAwareScheduler {
     this.interval = this.sampleAt = settings.accuracyInterval;
   }
 
-  override dropAge(core: number): number {
+  dropAge(core: number): number {
     let band = 0;
     while (band < DROP_ACCURACIES.length && this.accuracy[core] >= DROP_ACCURACIES[band]) band++;
     return this.dropAges[band];
   }
 
-  override update(now: number): boolean {
+  update(now: number): boolean {
     if (now < this.sampleAt) return false;
     this.sampleAt = now - (now % this.interval) + this.interval;
     const { prefetchesIssued, prefetchesUsed } = this.feedback;

@@ -14,14 +14,10 @@ export abstract class PrefetchAwareScheduler implements Scheduler {
   protected abstract rank(request: Request, hitsRow: boolean): number;
 
   /** Core cycles after its arrival at which a prefetch of this core is dropped. */
-  dropAge(_core: number): number {
-    return Infinity;
-  }
+  abstract dropAge(core: number): number;
 
   /** Takes in what has changed outside the channel. Returns whether picks may be out of date. */
-  update(_now: number): boolean {
-    return false;
-  }
+  abstract update(now: number): boolean;
 
   pick(oldest: Request, openRow: number): Request {
     let best = oldest;
