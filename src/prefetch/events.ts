@@ -34,6 +34,7 @@ export class Access implements AccessEvent {
   hit = false;
   merged = false;
   firstUse = false;
+  firstRequest = false;
   own = false;
   metadata = 0;
   /** At the L1D, the ring slot of the instruction. */

@@ -27,6 +27,8 @@ export interface AccessEvent {
   readonly merged: boolean;
   /** The first demand for a prefetched line: timely if `hit`, late if `merged`. */
   readonly firstUse: boolean;
+  /** The first request from above for a prefetched line, be it a demand or a prefetch. */
+  readonly firstRequest: boolean;
   /** With `firstUse`: this prefetcher asked for the line, not another in the same cache. */
   readonly own: boolean;
   /** What was passed to `prefetch`: by this prefetcher if `own`, or by the one above whose prefetch this is. */

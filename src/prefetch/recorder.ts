@@ -171,11 +171,12 @@ export class PrefetchRecorder {
   private accessed(cause: Message, notes: PrefetchNotes, entry: number, hit: boolean, merged: boolean): void {
     const { access, watchers } = this;
     const demand = isDemand(cause.origin);
-    const firstUse = demand && notes.marks[entry] !== PrefetchMark.None;
+    const isMarked = notes.marks[entry] !== PrefetchMark.None;
+    const firstUse = demand && isMarked;
+    access.firstRequest = isMarked && notes.passedUp[entry] === 0 && cause.origin !== Origin.PageWalk;
     const owner = firstUse ? this.engineOf(notes.owners[entry]) : null;
     if (firstUse) this.resolveUsed(notes, entry);
-    else if (cause.origin === Origin.Prefetch && notes.marks[entry] !== PrefetchMark.None)
-      this.creditUse(notes, entry);
+    if (access.firstRequest) this.creditUse(notes, entry);
     if (demand) this.demands[cause.core]++;
     access.line = this.visibleLine(cause.line);
     access.address = access.line * this.context.lineSize + cause.offset;
@@ -202,12 +203,10 @@ export class PrefetchRecorder {
     const isCounted = notes.marks[entry] === PrefetchMark.Counted;
     this.book.count(notes.owners[entry], isCounted ? bucket : Bucket.EarlierUsed);
     notes.marks[entry] = PrefetchMark.None;
-    this.creditUse(notes, entry);
   }
 
   /** Hardware counts the first request from above as a use, be it a demand or a prefetch. */
   private creditUse(notes: PrefetchNotes, entry: number): void {
-    if (notes.passedUp[entry] === 1) return;
     notes.passedUp[entry] = 1;
     const owner = notes.owners[entry];
     const engine = this.engineOf(owner);

@@ -57,6 +57,7 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
   private readonly unused = new Map<number, number>();
   private readonly occupancy = new Map<number, number>();
   private readonly parts = new Map<object, object>();
+  private readonly unrequested = new Set<number>();
   private readonly wakeUps = new Set<number>();
 
   constructor(
@@ -84,13 +85,14 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
     const [hit, merged] = [this.contains(line), this.inFlight(line)];
     const demand = origin <= Origin.Atomic;
     if (demand) metadata = this.unused.get(line) ?? 0;
+    const firstRequest = origin !== Origin.PageWalk && this.unrequested.delete(line);
     const firstUse = demand && this.unused.delete(line);
     if (!hit && !merged) {
       this.missed.push(line);
       this.fills.set(line, { due: this.cycle + this.latency, prefetched: false, metadata: 0 });
     }
-    this.outcomes.used += Number(firstUse);
-    this.outcomes.late += Number(firstUse && merged);
+    this.outcomes.used += Number(firstRequest);
+    this.outcomes.late += Number(firstRequest && merged);
     this.traffic.accesses += Number(demand);
     this.traffic.allAccesses += Number(demand);
     const before = this.issued.length;
@@ -104,6 +106,7 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
       hit,
       merged,
       firstUse,
+      firstRequest,
       own: firstUse,
       metadata,
       virtualAddress: address,
@@ -146,6 +149,7 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
     this.outcomes.issued++;
     this.outcomes.inFlight++;
     this.unused.set(line, metadata);
+    this.unrequested.add(line);
     this.fills.set(line, { due: this.cycle + this.latency, prefetched: true, metadata });
     return true;
   }
@@ -178,7 +182,8 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
   /** Replaces a line that is present. */
   evict(line: number, cause = EvictionCause.Replacement): void {
     const metadata = this.unused.get(line) ?? 0;
-    const unused = this.unused.delete(line);
+    const unused = this.unrequested.delete(line);
+    this.unused.delete(line);
     this.present.delete(line);
     this.prefetcher.onEviction?.({ line, cause, unused, own: unused, metadata });
   }
