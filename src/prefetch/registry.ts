@@ -1,28 +1,28 @@
+import { describeSetting, listSettings, type SettingDescription } from '../kernel/setting-list.js';
+import { ampm } from './data/ampm.js';
+import { berti } from './data/berti/berti.js';
+import { bestOffset } from './data/best-offset/best-offset.js';
 import { bufferReferred } from './data/buffer-referred/buffer-referred.js';
+import { costEffectiveStride } from './data/cost-effective-stride/cost-effective-stride.js';
+import { fixedOffset } from './data/fixed-offset.js';
+import { ghb } from './data/ghb.js';
+import { hybridAdaptive } from './data/hybrid-adaptive/hybrid-adaptive.js';
+import { ipStride } from './data/ip-stride.js';
+import { ipcp } from './data/ipcp/ipcp.js';
+import { nextLine } from './data/next-line.js';
+import { sandbox } from './data/sandbox/sandbox.js';
+import { sequentialTagged } from './data/sequential-tagged.js';
+import { sms } from './data/sms/sms.js';
 import { ppf } from './data/spp/ppf.js';
 import { spp } from './data/spp/spp.js';
-import { hybridAdaptive } from './data/hybrid-adaptive/hybrid-adaptive.js';
-import { costEffectiveStride } from './data/cost-effective-stride/cost-effective-stride.js';
-import { ipcp } from './data/ipcp/ipcp.js';
-import { berti } from './data/berti/berti.js';
-import { threadCriticality } from './throttle/thread-criticality/thread-criticality.js';
-import { caffeine } from './throttle/caffeine/caffeine.js';
-import { abs } from './throttle/abs/abs.js';
-import { hpac } from './throttle/hpac/hpac.js';
-import { fdp } from './throttle/fdp/fdp.js';
-import { sandbox } from './data/sandbox/sandbox.js';
-import { sms } from './data/sms/sms.js';
-import { ampm } from './data/ampm.js';
-import { ghb } from './data/ghb.js';
-import { fixedOffset } from './data/fixed-offset.js';
-import { sequentialTagged } from './data/sequential-tagged.js';
 import { stream } from './data/stream.js';
-import { describeSetting, listSettings, type SettingDescription } from '../kernel/setting-list.js';
-import { bestOffset } from './data/best-offset/best-offset.js';
-import { ipStride } from './data/ip-stride.js';
-import { nextLine } from './data/next-line.js';
 import { stride } from './data/stride.js';
 import type { CacheLevel, PrefetcherDefinition } from './prefetcher.js';
+import { abs } from './throttle/abs/abs.js';
+import { caffeine } from './throttle/caffeine/caffeine.js';
+import { fdp } from './throttle/fdp/fdp.js';
+import { hpac } from './throttle/hpac/hpac.js';
+import { threadCriticality } from './throttle/thread-criticality/thread-criticality.js';
 import type { ThrottleDefinition } from './throttle/throttle.js';
 
 export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
@@ -74,7 +74,7 @@ export function listThrottles(): MechanismListing[] {
   return throttleDefinitions.map(toListing);
 }
 
-function toListing(definition: PrefetcherDefinition | ThrottleDefinition): MechanismListing {
+export function toListing(definition: PrefetcherDefinition | ThrottleDefinition): MechanismListing {
   const { name, summary, source, levels, parameters } = definition;
   return {
     name,

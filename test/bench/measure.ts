@@ -23,12 +23,22 @@ export function cpuSeconds(command: string[], env = {}) {
 }
 
 /** `fetchline run`, with its result and its CPU time. */
-export function fetchline(args: string[], cache = 'cache') {
+export function fetchline(args: string[], cache = 'cache', cli = packagePath('dist/cli.js')) {
   const json = join(scratch, 'result.json');
-  const command = [process.execPath, packagePath('dist/cli.js'), 'run', ...args, '--quiet', '--json', json];
+  const command = [process.execPath, cli, 'run', ...args, '--quiet', '--json', json];
   const seconds = cpuSeconds(command, { FETCHLINE_CACHE: join(scratch, cache) });
   const result = JSON.parse(readFileSync(json, 'utf8'));
   return { ...result, seconds, rate: result.host.simulatedInstructions / seconds };
+}
+
+const ROUNDS = Number(process.env.ROUNDS ?? 3);
+
+/** Takes turns among the commands, so that a busy spell of the host does not fall on one alone. */
+export function fastest(...commands: (() => ReturnType<typeof fetchline>)[]) {
+  const rounds = Array.from({ length: ROUNDS }, () => commands.map((command) => command()));
+  return commands.map((_, i) =>
+    rounds.map((round) => round[i]).reduce((a, b) => (b.seconds < a.seconds ? b : a)),
+  );
 }
 
 export function printTable(header: string[], rows: (string | number)[][]) {

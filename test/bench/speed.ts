@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
   cpuSeconds,
+  fastest,
   fetchline,
   geometricMean,
   millions,
@@ -10,17 +11,7 @@ import {
   traceFolder,
 } from './measure.js';
 
-/* npm run bench [-- traces|cores|length]. Whole-process CPU time; ours is the least of three runs. */
-
-const ROUNDS = 3;
-
-/** Takes turns among the commands, so that a busy spell of the host does not fall on one alone. */
-function fastest(...commands: (() => ReturnType<typeof fetchline>)[]) {
-  const rounds = Array.from({ length: ROUNDS }, () => commands.map((command) => command()));
-  return commands.map((_, i) =>
-    rounds.map((round) => round[i]).reduce((a, b) => (b.seconds < a.seconds ? b : a)),
-  );
-}
+/* npm run bench [-- traces|cores|length]. Whole-process CPU time; ours is the least of ROUNDS (3) runs. */
 
 const mebibytes = ({ host }) => Math.round(host.peakRssBytes / 2 ** 20);
 

@@ -42,12 +42,6 @@ async function pluggedIn(kind: string, paths: string[]): Promise<Listed[]> {
   if (kind !== 'prefetchers' && kind !== 'throttles')
     throw new InputError(`a plug-in adds no ${kind}; leave out --plugin`);
   const { loadPlugins } = await import('../../run/plugins/load.js');
-  const { describeSetting, listSettings } = await import('../../kernel/setting-list.js');
-  return (await loadPlugins(paths)).mechanisms[kind].map(({ name, summary, source, levels, parameters }) => ({
-    name,
-    summary,
-    source,
-    levels,
-    parameters: listSettings(parameters).map(describeSetting),
-  }));
+  const { toListing } = await import('../../prefetch/registry.js');
+  return (await loadPlugins(paths)).mechanisms[kind].map(toListing);
 }
