@@ -113,7 +113,7 @@ describe('spp', () => {
     expect(confidences).toEqual([100, 80, 64, 51, 40, 32, 25, 20, 16, 12]);
   });
 
-  it("takes Albarakat's 5.37 KB, besides the prefetch bits", () => {
+  it("takes AlBarakat's 5.37 KB, besides the prefetch bits", () => {
     const host = new FakeHost(spp);
     expect(host.storageBits - host.lines).toBe(11_008 + 24_576 + 8192 + 264 + 20);
   });
