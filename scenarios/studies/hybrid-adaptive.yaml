@@ -8,6 +8,7 @@ notes:
   - A CPI improvement is read as the share of CPI saved, from the geometric mean.
   - The paper's subset is the programs that benefit from prefetching. Here that is a speedup above 1.1 from any variant.
   - The paper gives no one configuration for its means. Those here are for configuration 2, as its Figure 6 is labelled.
+  - The warm-up leaves the L2 partly cold, which favours HAP's sequential fallback on anneal.
 
 machine: hybrid-adaptive
 workloads: [kernels]
