@@ -7,7 +7,7 @@ paper:
 notes:
   - The paper ran 100 and 64 mixes of SPEC CPU2000 and CPU2006, for 500 M instructions of each program.
   - Runs here last a fixed number of cycles, and the LLC is a quarter of the paper's, so that warm-up fills it.
-  - The intervals of CAFFEINE and HPAC are an eighth of the paper's, as are HPAC's thresholds on counts.
+  - The intervals of CAFFEINE and HPAC are an eighth of the paper's, as are HPAC's thresholds on counts. ABS keeps its epoch.
 
 machine: caffeine
 set: { llc.size: 2MiB }

@@ -66,6 +66,8 @@ export const enum Bucket {
   EarlierUseless,
   /** Of the useless and unresolved: taken by a prefetch of a cache above, whose ledger tells the line's fate. */
   PassedUp,
+  /** Of those, the useless. */
+  PassedUpUseless,
   Count,
 }
 
@@ -80,6 +82,7 @@ const BUCKET_NAMES = [
   'earlierUsed',
   'earlierUseless',
   'passedUp',
+  'passedUpUseless',
 ] as const;
 
 export type Ledger = Record<(typeof BUCKET_NAMES)[number], number>;

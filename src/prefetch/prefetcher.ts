@@ -202,7 +202,7 @@ export interface PrefetcherDefinition<Parameters = Record<string, unknown>> {
   readonly parameters: z.ZodType<Parameters>;
   storageBits(parameters: Parameters, cache: CacheFacts): number;
   /** The levels through which a throttle steps, gentlest first. Without it no throttle can drive this. */
-  ladder?(parameters: Parameters): readonly Aggressiveness[];
+  ladder?(parameters: NoInfer<Parameters>): readonly Aggressiveness[];
   create(parameters: Parameters, host: PrefetchHost): Prefetcher;
 }
 

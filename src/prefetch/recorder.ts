@@ -222,7 +222,10 @@ export class PrefetchRecorder {
     if (marks[slot] === PrefetchMark.None) return false;
     if (marks[slot] === PrefetchMark.Counted) {
       this.book.count(owners[slot], Bucket.Useless);
-      if (passedUp[slot] === 1) this.book.count(owners[slot], Bucket.PassedUp);
+      if (passedUp[slot] === 1) {
+        this.book.count(owners[slot], Bucket.PassedUp);
+        this.book.count(owners[slot], Bucket.PassedUpUseless);
+      }
     } else if (passedUp[slot] === 0) this.book.count(owners[slot], Bucket.EarlierUseless);
     marks[slot] = PrefetchMark.None;
     return passedUp[slot] === 0;

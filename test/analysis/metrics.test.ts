@@ -71,9 +71,10 @@ describe('prefetch metrics', () => {
   });
 
   it('leave out the lines that a prefetch from above took', () => {
-    expect(metricsOf(measured({ ...stats, 'core0.l2.prefetch.passedUp': 25 }))).toMatchObject({
+    const passedUp = under('core0.l2.prefetch', { passedUp: 25, passedUpUseless: 10 });
+    expect(metricsOf(measured({ ...stats, ...passedUp }))).toMatchObject({
       accuracy: 0.8,
-      accuracyRatio: 1,
+      accuracyRatio: 60 / 70,
     });
   });
 

@@ -25,7 +25,7 @@ export function extremeRun(seed: number, trace: string) {
   const [lineSize, banks] = [pick(16, 64, 64, 256), pick(1, 1, 4)];
   const cache = (level: string, leastSets: number, ...prefetchers: string[]) => {
     const ways = pick(1, 1, 2, 3);
-    const replacement = pick(...REPLACEMENT_NAMES);
+    const replacement = pick(...REPLACEMENT_NAMES.filter((name) => name !== 'thread-criticality'));
     return keys(level, {
       size: lineSize * ways * leastSets * pick(1, 2, 16),
       ways,

@@ -31,14 +31,15 @@ const stream = loopTrace(1000, (round) => [{ destinations: [3], loads: [0x5000_0
 const trace = folder.write('mixed.trace', Buffer.concat([mixedTrace(3000), stream]));
 afterAll(folder.remove);
 
-const PROGRAMS = {
-  // Threads that stream through arrays, and threads that contend for locks.
-  'triad-parallel': { size: '48KiB', repeats: 1 },
-  histogram: { samples: 200, bins: 16 },
+type Program = [name: string, param: Record<string, string | number>];
+
+const STREAMS: Program = ['triad-parallel', { size: '48KiB', repeats: 1 }];
+const LOCKS: Program = ['histogram', { samples: 200, bins: 16 }];
+/** For those that one pass over arrays teaches nothing. */
+const INSTEAD_OF_STREAMS: Record<string, Program> = {
+  'l1d.prefetcher=ip-stride': ['matmul', { size: 16, block: 16 }],
+  'llc.prefetcher=sms': ['triad-parallel', { size: '48KiB', repeats: 2 }],
 };
-const outputs = Object.fromEntries(
-  Object.entries(PROGRAMS).map(([name, param]) => [name, simulate(name, { param, functional: true }).stdout]),
-);
 
 function issuedAt(level: string, { stats }) {
   const ledger = new RegExp(`^(core\\d+\\.${level}|llc)\\.prefetch\\.issued$`);
@@ -50,13 +51,13 @@ describe.each([...prefetchers, ...throttles])(
   ({ setting, level, settings, runsOnTraces }) => {
     const set = [...SMALL_CACHES, ...settings];
     // Only an L1D's prefetches can cost a reservation its line.
-    const programs = Object.entries(PROGRAMS).slice(0, level === 'l1d' ? 2 : 1);
+    const programs = [INSTEAD_OF_STREAMS[setting] ?? STREAMS, ...(level === 'l1d' ? [LOCKS] : [])];
 
     it('four coherent cores prefetch, and keep their output, ledger and digest', () => {
       const results = programs.map(([name, param]) => {
         const result = expectOneDigest(requestFor(name, { set, param }), new Random(1, setting), snapshot);
         expect(result.stdout).toContain('self-check passed');
-        expect(result.stdout).toBe(outputs[name]);
+        expect(result.stdout).toBe(simulate(name, { param, functional: true }).stdout);
         return result;
       });
       expect(issuedAt(level, results[0])).toBeGreaterThan(0);

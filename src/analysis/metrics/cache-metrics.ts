@@ -47,12 +47,12 @@ const USED = [...USEFUL, 'prefetch.earlierUsed'];
 const POLLUTION = ['pollution.own', 'pollution.other'];
 
 /** A line that a prefetch from above took meets its fate in that cache's ledger, so it counts neither way here. */
-function keptHere(cache: CacheView, name: string): number {
-  return Math.max(0, (cache.count(name) ?? 0) - (cache.count('prefetch.passedUp') ?? 0));
+function keptHere(cache: CacheView, name: string, passedUp: string): number {
+  return (cache.count(`prefetch.${name}`) ?? 0) - (cache.count(`prefetch.${passedUp}`) ?? 0);
 }
 
 function unused(cache: CacheView): number {
-  return keptHere(cache, 'prefetch.useless') + (cache.count('prefetch.earlierUseless') ?? 0);
+  return keptHere(cache, 'useless', 'passedUpUseless') + (cache.count('prefetch.earlierUseless') ?? 0);
 }
 
 const share = (parts: string[], whole: string[]) => (cache: CacheView) =>
@@ -65,7 +65,7 @@ const reduction =
 
 export const cacheMetrics: readonly Metric<CacheView>[] = [
   metric('accuracy', 'fraction', 'higher', (cache) =>
-    quotient(cache.total(...USEFUL), keptHere(cache, 'prefetch.issued')),
+    quotient(cache.total(...USEFUL), keptHere(cache, 'issued', 'passedUp')),
   ),
   metric('accuracyRatio', 'fraction', 'higher', (cache) => {
     const used = cache.total(...USED) ?? 0;

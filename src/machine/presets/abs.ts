@@ -41,6 +41,8 @@ export const absPreset: Preset = {
       banksPerGroup: 16,
       columns: 512,
       scheduler: 'demand-first',
+      // Room for every MSHR of the four banks, or demands would wait behind prefetches to get in.
+      readQueue: 128,
       // The paper gives no timings; these are the times of DDR3-1600 in the slower cycles.
       ...{ tCL: 9, tCWL: 7, tRCD: 9, tRP: 9, tRAS: 24, tRTP: 5, tWR: 10, tFAW: 20, tRFC: 174, tREFI: 5200 },
     },

@@ -59,7 +59,6 @@ export class Trigger {
   fires(access: AccessEvent): boolean {
     if ((this.originMask & (1 << access.origin)) === 0) return false;
     if (this.everyAccess || !(access.hit || access.merged)) return true;
-    // A prefetch from above is never a first use, so success here would otherwise hide the next trigger.
-    return this.tagged && (access.firstUse || access.origin === Origin.Prefetch);
+    return this.tagged && (access.firstUse || access.firstRequest);
   }
 }

@@ -99,27 +99,34 @@ describe('issue', () => {
 
 describe('the degree', () => {
   /** At 16 cycles a line, a period of accesses `gap` apart has room for 16 x `gap` lines. */
-  function degreeAfter(gap, traffic = {}) {
-    const host = make();
+  function degreeAfter(gap, traffic = {}, parameters = {}) {
+    const host = make(parameters);
     Object.assign(host.traffic, traffic);
     host.play(randomLines(256), gap);
     return host.prefetcher.budget.degree;
   }
 
-  it('is the unused lines for each access, from 1 to 8', () => {
-    expect([1, 64, 1000].map((gap) => degreeAfter(gap))).toEqual([1, 4, 8]);
-    expect(degreeAfter(64, { memoryReads: 256, memoryWrites: 256 })).toBe(2);
+  it('falls from 8 to 1 as reads, writes and prefetches use up the bandwidth', () => {
+    expect([0, 512, 1024, 2000].map((memoryReads) => degreeAfter(64, { memoryReads }))).toEqual([8, 4, 1, 1]);
+    expect(degreeAfter(64, { memoryReads: 256, memoryWrites: 256, memoryPrefetches: 256 })).toBe(2);
+  });
+
+  it('under the worst-case rule is the lines that demands leave for each access', () => {
+    const rule = { degreeRule: 'worst-case' };
+    expect([1, 64, 1000].map((gap) => degreeAfter(gap, {}, rule))).toEqual([1, 4, 8]);
+    expect(degreeAfter(64, { memoryReads: 256, memoryWrites: 256, memoryPrefetches: 256 }, rule)).toBe(2);
   });
 
   it("follows the core's share of the accesses", () => {
-    expect(degreeAfter(128, { allAccesses: 3 * 256 })).toBe(2);
+    expect(degreeAfter(128, { allAccesses: 3 * 256, memoryReads: 256 })).toBe(4);
   });
 
   it('forgets the traffic of earlier periods', () => {
     const host = make();
     host.traffic.memoryReads = 10_000;
+    host.traffic.memoryPrefetches = 10_000;
     host.play(randomLines(512), 64);
-    expect(host.prefetcher.budget.degree).toBe(4);
+    expect(host.prefetcher.budget.degree).toBe(8);
   });
 });
 

@@ -5,7 +5,7 @@ import type { SandboxParameters } from './settings.js';
 export class DegreeBudget {
   degree: number;
   /** The counts at the start of the period. */
-  private readonly start = { cycle: 0, accesses: 0, allAccesses: 0, demandLines: 0 };
+  private readonly start = { cycle: 0, accesses: 0, allAccesses: 0, demandLines: 0, prefetchLines: 0 };
 
   constructor(
     private readonly parameters: SandboxParameters,
@@ -16,21 +16,32 @@ export class DegreeBudget {
 
   endPeriod(): void {
     const { start } = this;
-    const { period, minDegree, maxDegree } = this.parameters;
     const { cycle, memoryCyclesPerLine } = this.host;
-    const { accesses, allAccesses, memoryReads, memoryWrites } = this.host.traffic;
+    const { accesses, allAccesses, memoryReads, memoryWrites, memoryPrefetches } = this.host.traffic;
     const demandLines = memoryReads + memoryWrites;
 
     const everyones = allAccesses - start.allAccesses;
     const share = everyones === 0 ? 1 : (accesses - start.accesses) / everyones;
     const capacity =
       memoryCyclesPerLine > 0 ? (share * (cycle - start.cycle)) / memoryCyclesPerLine : Infinity;
-    const unused = capacity - (demandLines - start.demandLines);
-    this.degree = Math.max(minDegree, Math.min(maxDegree, Math.floor(unused / period)));
+    const degree = this.afford(
+      capacity,
+      demandLines - start.demandLines,
+      memoryPrefetches - start.prefetchLines,
+    );
+    this.degree = Math.max(this.parameters.minDegree, Math.min(this.parameters.maxDegree, degree));
 
     start.cycle = cycle;
     start.accesses = accesses;
     start.allAccesses = allAccesses;
     start.demandLines = demandLines;
+    start.prefetchLines = memoryPrefetches;
+  }
+
+  /** All three are lines in the period. */
+  private afford(capacity: number, demands: number, prefetches: number): number {
+    const { degreeRule, period, maxDegree } = this.parameters;
+    if (degreeRule === 'worst-case') return Math.floor((capacity - demands) / period);
+    return capacity > 0 ? Math.ceil(maxDegree * (1 - (demands + prefetches) / capacity)) : 0;
   }
 }

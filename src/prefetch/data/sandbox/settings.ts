@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { flag, integer } from '../../../kernel/settings.js';
+import { choice, flag, integer } from '../../../kernel/settings.js';
 import { DEMANDS_AND_PREFETCHES, originsSetting } from '../triggers.js';
 
 const bloomOnly = { onlyWith: { exact: false } };
@@ -23,6 +23,11 @@ export const sandboxSchema = z
       'The most prefetches in each direction on an access, with bandwidth to spare.',
     ),
     minDegree: integer(1, 1, 64, 'The most in each direction with none to spare.'),
+    degreeRule: choice(
+      ['unused-share', 'worst-case'],
+      'unused-share',
+      'The degree is maxDegree times the unused share of bandwidth, or what would fit if every access used it all.',
+    ),
     stopAtGap: flag(false, 'Stop probing for earlier members of a stream at the first that is absent.'),
     exact: flag(false, 'Keep the sandbox as an exact set instead of a Bloom filter.'),
     bitsPerAccess: integer(8, 1, 64, 'Bits in the Bloom filter for each access of a period.').meta(bloomOnly),

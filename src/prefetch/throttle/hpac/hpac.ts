@@ -177,7 +177,7 @@ export const hpac = defineThrottle({
     'Multi-Core Systems", 2009',
   levels: ['l2', 'llc'],
   parameters: schema,
-  storageBits: hpacStorageBits,
+  storageBits: (parameters, machine) => hpacStorageBits(parameters, machine),
   create(parameters, host) {
     requireEnginesPerCore(host, 'hpac');
     startEngines(host, parameters.startLevel);
