@@ -59,6 +59,8 @@ export class Trigger {
   fires(access: AccessEvent): boolean {
     if ((this.originMask & (1 << access.origin)) === 0) return false;
     if (this.everyAccess || !(access.hit || access.merged)) return true;
-    return this.tagged && (access.firstUse || access.firstRequest);
+    // The line's one bit goes to the first access that this trigger follows.
+    const followsPrefetches = (this.originMask & (1 << Origin.Prefetch)) !== 0;
+    return this.tagged && (followsPrefetches ? access.firstRequest : access.firstUse);
   }
 }

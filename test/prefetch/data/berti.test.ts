@@ -86,7 +86,7 @@ it('bursts both ways through a page that was used too quickly to have a delta', 
 it('records a page when the cache replaces one of its lines', () => {
   const host = newHost();
   host.play(inPage(1, sequence(0, 40)), 30);
-  host.prefetcher.onFill({ line: 9999, victim: 64 } as never);
+  host.evict(64);
   expect(host.access(128)).toEqual(inPage(2, [1, 2, 3, 4]));
 });
 

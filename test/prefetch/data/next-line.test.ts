@@ -51,3 +51,11 @@ it('stores a bit a line if tagged, and otherwise nothing', () => {
   expect(new FakeHost(nextLine, {}, { lines: 512 }).storageBits).toBe(512);
   expect(new FakeHost(nextLine, { trigger: 'miss' }).storageBits).toBe(0);
 });
+
+it('is triggered once by a prefetched line that a prefetch from above and then a demand ask for', () => {
+  const host = new FakeHost(nextLine, { origins: ['load', 'prefetch'] });
+  host.access(10);
+  expect(host.access(11, { origin: Origin.Prefetch })).toEqual([12]);
+  host.evict(12);
+  expect(host.access(11)).toEqual([]);
+});

@@ -1,6 +1,6 @@
 import { bitsFor } from '../../../kernel/bits.js';
-import { definePrefetcher } from '../../prefetcher.js';
-import type { AccessEvent, FillEvent, Prefetcher, PrefetchHost } from '../../prefetcher.js';
+import { definePrefetcher, EvictionCause } from '../../prefetcher.js';
+import type { AccessEvent, EvictionEvent, FillEvent, Prefetcher, PrefetchHost } from '../../prefetcher.js';
 import { Trigger } from '../triggers.js';
 import { CurrentPages } from './current-pages.js';
 import { Records } from './records.js';
@@ -48,9 +48,13 @@ class Berti implements Prefetcher {
     const { pages } = this;
     const page = pages.table.index.find(fill.line >> this.pageShift);
     if (page >= 0) pages.filled(page, fill.line & (this.host.linesPerPage - 1), this.host.cycle);
-    // A page that has begun to lose lines has gone cold.
-    const cold = fill.victim < 0 ? -1 : pages.table.index.find(fill.victim >> this.pageShift);
-    if (cold < 0) return;
+  }
+
+  /** A page that has begun to lose lines has gone cold. */
+  onEviction({ line, cause }: EvictionEvent): void {
+    const { pages } = this;
+    const cold = pages.table.index.find(line >> this.pageShift);
+    if (cold < 0 || cause !== EvictionCause.Replacement) return;
     this.records.write(pages, cold);
     pages.table.free(cold);
   }
