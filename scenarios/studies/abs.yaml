@@ -15,7 +15,6 @@ baseline: fixed
 alone: fixed
 level: llc
 variants:
-  none: {}
   fixed: { llc.prefetcher: sequential-tagged, llc.throttle: none }
   abs: { llc.prefetcher: sequential-tagged, llc.throttle: abs }
 columns: [harmonicSpeedup, weightedSpeedup, fairness, busUse, accuracy, oneRunCoverage, lateness]
@@ -24,6 +23,10 @@ experiments:
   eight-cores:
     set: { llc.prefetchInWarmup: false }
     workloads: [mix8-1, memory-mix8-1, memory-mix8-2]
+    variants:
+      fixed: { llc.prefetcher: sequential-tagged, llc.throttle: none }
+      abs: { llc.prefetcher: sequential-tagged, llc.throttle: abs }
+      abs-forced: { llc.prefetcher: sequential-tagged, llc.throttle: abs, llc.throttle.forceDown: true }
     warmup: 200k
     cycles: 3M
     quick: { workloads: [memory-mix: '2*triad:size=256KiB'], warmup: 500, cycles: 70k }
@@ -82,6 +85,10 @@ claims:
     holds: >-
       harmonicSpeedup[abs @ memory-*] > harmonicSpeedup[fixed @ memory-*]
       and busUse[abs @ memory-*] < busUse[fixed @ memory-*]
+  - text: So it is if low accuracy forces a level down (the other reading of the paper)
+    holds: >-
+      harmonicSpeedup[abs-forced @ memory-*] > harmonicSpeedup[fixed @ memory-*]
+      and busUse[abs-forced @ memory-*] < busUse[fixed @ memory-*]
   - text: Bandwidth is lowest without prefetching and highest at degree 16
     holds: busUse[none] < busUse[abs] < busUse[fixed]
     paper: 40%, 70%, 85%

@@ -26,6 +26,7 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
   private readonly name: string;
   private readonly throttle: Throttle;
   private readonly ticker: number;
+  private readonly prefetchesInWarmup: boolean;
   private alarm = Infinity;
 
   constructor(
@@ -38,6 +39,7 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
     const facts = throttleFacts(config, level, catalogue);
     const [{ name, parameters }] = config[level].throttle;
     this.name = name;
+    this.prefetchesInWarmup = config[level].prefetchInWarmup;
     this.cores = facts.cores;
     this.banks = facts.banks;
     this.engineCount = facts.engineCount;
@@ -61,6 +63,10 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
 
   get cycle(): number {
     return this.context.bus.now;
+  }
+
+  get isPrefetching(): boolean {
+    return this.prefetchesInWarmup || this.context.hasWarmedUp;
   }
 
   watchCaches(level: CacheLevel, watcher: CacheWatcher): void {

@@ -65,6 +65,7 @@ export class FakeThrottleHost implements ThrottleHost {
   latencies = { l1i: 2, l1d: 2, l2: 16, llc: 32 };
   engines!: FakeEngine[];
   cycle = 0;
+  isPrefetching = true;
   readonly random = new Random(1);
   readonly feedback = new Feedback();
   readonly bankCyclesUsed = new Array<number>(64).fill(0);

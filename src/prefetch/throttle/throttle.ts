@@ -57,6 +57,8 @@ export interface ThrottleFacts {
 /** All that a throttle can see and do. Call the `watch` methods and `contention` in `create`. */
 export interface ThrottleHost extends ThrottleFacts {
   readonly cycle: number;
+  /** False during a warm-up in which the level issues no prefetches. */
+  readonly isPrefetching: boolean;
   readonly random: Random;
   readonly engines: readonly ThrottledEngine[];
   readonly feedback: Feedback;

@@ -111,6 +111,29 @@ describe('abs', () => {
     expect(host.degrees[0]).toBe(degree);
   });
 
+  it.each([
+    [false, 8],
+    [true, 1],
+  ])('with forceDown=%s, leaves an inaccurate core at degree %i though misses fell', (forceDown, degree) => {
+    const host = machine({ forceDown }, 2, 1);
+    demands(host, 0, 5);
+    host.tick();
+    demands(host, 0, 4);
+    host.engines[0].outcomes.issued += 10;
+    host.tick();
+    expect(host.degrees[0]).toBe(degree);
+  });
+
+  it('stays where it is while nothing is prefetched', () => {
+    const host = machine({}, 2, 1);
+    host.isPrefetching = false;
+    for (const misses of [5, 4, 3]) {
+      demands(host, 0, misses);
+      host.tick();
+    }
+    expect(host.degrees).toEqual([4, 4]);
+  });
+
   it('is one controller where the engines span the banks', () => {
     const host = new FakeThrottleHost(abs, {}, { cores: 2, banks: 4 });
     demands(host, 1, 5);

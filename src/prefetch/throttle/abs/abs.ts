@@ -20,6 +20,7 @@ const schema = z.strictObject({
   epoch: integer(32_768, 1, MAX_INTERVAL, 'Cycles for which each probe is measured.'),
   accuracy: ratio(0.6, 'A level may rise only above this accuracy; the paper takes 0.3 for streams.'),
   startLevel: startLevelSetting(),
+  forceDown: flag(false, 'Low accuracy lowers a level at once, whatever the miss ratio does.'),
   lateIsMiss: flag(false, 'Count a demand that joins a prefetch in flight as a miss.'),
 });
 type Parameters = z.infer<typeof schema>;
@@ -43,7 +44,7 @@ class AbsThrottle implements Throttle, CacheWatcher {
 
   constructor(
     private readonly parameters: Parameters,
-    host: ThrottleHost,
+    private readonly host: ThrottleHost,
   ) {
     requireEnginesPerCore(host, 'abs');
     requireEqualLadders(host, 'abs');
@@ -65,7 +66,11 @@ class AbsThrottle implements Throttle, CacheWatcher {
   }
 
   onTick(): number {
-    for (const bank of this.banks) this.endEpoch(bank);
+    for (const bank of this.banks) {
+      // Without prefetches, probes would follow nothing but noise.
+      if (this.host.isPrefetching) this.endEpoch(bank);
+      bank.accesses = bank.misses = bank.prefetchHits = 0;
+    }
     return this.parameters.epoch;
   }
 
@@ -77,12 +82,10 @@ class AbsThrottle implements Throttle, CacheWatcher {
     const verdict = climber.endEpoch(bank.accesses === 0 ? null : bank.misses / bank.accesses, isAccurate);
     if (verdict !== 'reference') this.counters[verdict]++;
     if (!isAccurate) this.counters.inaccurate++;
+    if (!isAccurate && this.parameters.forceDown) climber.forceDown();
 
     climber.probeNext();
     cores[climber.probed].clearCounts();
-    bank.accesses = 0;
-    bank.misses = 0;
-    bank.prefetchHits = 0;
   }
 }
 

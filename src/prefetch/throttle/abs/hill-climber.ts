@@ -43,6 +43,11 @@ export class HillClimber {
     return isWorse ? 'undone' : 'kept';
   }
 
+  /** Leaves the probed core a level below where its probe began. */
+  forceDown(): void {
+    this.knobs[this.probed].setLevel(Math.max(0, this.levelBefore - 1));
+  }
+
   probeNext(): void {
     const core = (this.probed + 1) % this.knobs.length;
     const knob = this.knobs[core];
