@@ -36,11 +36,18 @@ export class FrameAllocator {
   }
 }
 
+const enum Recent {
+  Mask = 1023,
+}
+
 /** One workload's page table. Pages, and the tables that map them, get their frames on first touch. */
 export class AddressSpace {
   /** Level 0 maps pages to frames; each higher level maps a region to the frame of its table. */
   private readonly levels = Array.from({ length: 6 }, () => new Map<number, number>());
   private readonly pages = new Map<number, number>();
+  /** Saves most searches of `pages`, by a frame's low bits. */
+  private readonly recentFrames = new Int32Array(Recent.Mask + 1).fill(-1);
+  private readonly recentPages = new Float64Array(Recent.Mask + 1);
 
   constructor(private readonly frames: FrameAllocator) {}
 
@@ -55,11 +62,17 @@ export class AddressSpace {
     frame = this.frames.take();
     this.levels[level].set(key, frame);
     if (level === 0) this.pages.set(frame, key);
+    this.recentFrames[frame & Recent.Mask] = -1;
     return frame;
   }
 
   /** The page in a frame, or -1 if the frame holds a table. */
   pageIn(frame: number): number {
-    return this.pages.get(frame) ?? -1;
+    const index = frame & Recent.Mask;
+    if (this.recentFrames[index] !== frame) {
+      this.recentFrames[index] = frame;
+      this.recentPages[index] = this.pages.get(frame) ?? -1;
+    }
+    return this.recentPages[index];
   }
 }
