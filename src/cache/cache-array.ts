@@ -8,13 +8,13 @@ import { EvictionCause, type CacheLevel } from '../prefetch/prefetcher.js';
 import type { PrefetchRecorder } from '../prefetch/recorder.js';
 import { Outcome, type AccessCounts } from './access-counts.js';
 import { MshrFile } from './mshr-file.js';
-import { PrefetchBuffer } from './prefetch-buffer.js';
+import { duplicateOf, PrefetchBuffer } from './prefetch-buffer.js';
 import type { ReplacementPolicy } from './replacement/policy.js';
 import { createReplacement } from './replacement/registry.js';
-import type { CacheSettings } from './settings.js';
+import { lineSizeOf, type CacheSettings } from './settings.js';
 import { TagArray, type BankBits } from './tag-array.js';
 
-export interface CacheOptions {
+export interface CacheOptions<Settings = CacheSettings> {
   /** The prefix of its statistics. */
   name: string;
   level: CacheLevel;
@@ -22,7 +22,7 @@ export interface CacheOptions {
   index: number;
   /** Of the whole machine. */
   cores: number;
-  settings: CacheSettings;
+  settings: Settings;
   memory: Pick<Memory, 'capacity' | 'cyclesPerLine'>;
   bankBits?: BankBits;
   counts: AccessCounts;
@@ -30,6 +30,7 @@ export interface CacheOptions {
 
 /** What every cache level has: tags, MSHRs, replacement, counters and perhaps a prefetch unit. */
 export class CacheArray {
+  readonly lineSize: number;
   readonly tags: TagArray;
   readonly mshrs: MshrFile;
   readonly counters = {
@@ -48,6 +49,8 @@ export class CacheArray {
   victimLine = -1;
   victimState = LineState.Invalid;
   victimVersion = 0;
+  /** It had been prefetched and never used. */
+  victimUnused = false;
   /** Whether the last `miss` took a new MSHR. */
   isNew = false;
   /** Whether it was the first demand to join a prefetch, of this cache or of one above. */
@@ -64,7 +67,8 @@ export class CacheArray {
   ) {
     const { name, index, cores, settings, counts, bankBits = { low: 0, count: 0 } } = options;
     const { ways, prefetchBuffer } = settings;
-    const sets = (settings.size / context.lineSize / ways) >> bankBits.count;
+    this.lineSize = lineSizeOf(settings, context);
+    const sets = (settings.size / this.lineSize / ways) >> bankBits.count;
     this.counts = counts;
     this.buffer = prefetchBuffer?.lines ? new PrefetchBuffer(prefetchBuffer) : null;
     this.tags = new TagArray(sets, ways, bankBits, this.buffer);
@@ -84,11 +88,12 @@ export class CacheArray {
       index,
       cores,
       isShared: level === 'llc',
+      lineSize: this.lineSize,
       slots: this.tags.lines.length,
       mshrs: this.mshrs.capacity,
       prefetchers: settings.prefetcher.map((choice) => choice.name),
       settings,
-      memoryLines: Math.min(memory.capacity / this.context.lineSize, 2 ** 31 - 1),
+      memoryLines: Math.min(memory.capacity / this.lineSize, 2 ** 31 - 1),
       memoryCyclesPerLine: memory.cyclesPerLine,
     });
     this.recorder = this.prefetchUnit.recorder;
@@ -175,6 +180,23 @@ export class CacheArray {
     recorder.filled(reply, slot, latency, this.victimLine);
   }
 
+  /** Whether the prefetch buffer holds a line, if only as a duplicate. */
+  isBuffered(line: number): boolean {
+    const { buffer, tags } = this;
+    return (
+      buffer !== null && (buffer.find(tags, line) >= 0 || buffer.find(tags, line, duplicateOf(line)) >= 0)
+    );
+  }
+
+  /** Ends a prefetch of a line that the cache holds. It still takes a place in the prefetch buffer. */
+  discardDuplicate({ line, tag: mshr }: Message): void {
+    const { buffer, tags } = this;
+    this.victimLine = -1;
+    if (buffer !== null) this.occupy(buffer.place(tags, line), duplicateOf(line), LineState.Invalid, 0);
+    this.mshrs.free(mshr);
+    this.recorder?.duplicated(mshr);
+  }
+
   /** Takes a dirty line from above. A miss needs no fetch. */
   writeBack(line: Message, version: number): void {
     const isPresent = this.tags.find(line.line) >= 0;
@@ -247,6 +269,7 @@ export class CacheArray {
       this.victimVersion = tags.versions[slot];
       this.counters.evictions++;
       if (this.victimState === LineState.Modified) this.counters.dirtyEvictions++;
+      this.victimUnused = this.recorder !== null && this.recorder.holdsUnused(slot);
       this.remove(slot, EvictionCause.Replacement);
     }
     tags.lines[slot] = line;

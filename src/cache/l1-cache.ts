@@ -30,7 +30,7 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
   constructor(
     context: Context,
     controller: CacheController,
-    private readonly l2: L2Cache | null,
+    protected readonly l2: L2Cache | null,
     options: CacheOptions,
   ) {
     super(context, controller, l2 ?? controller, options);
@@ -65,15 +65,21 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     if (slot < 0 || tags.states[slot] === LineState.Shared) return false;
     tags.states[slot] = LineState.Modified;
     if (this.checker !== null) {
-      this.controller.checkHit(line, true);
-      tags.versions[slot] = this.checker.write(this.controller.core, line, tags.versions[slot]);
+      const whole = line >> this.shift;
+      this.controller.checkHit(whole, true);
+      // The parts of one line share its version.
+      this.inherit(
+        whole,
+        LineState.Invalid,
+        this.checker.write(this.controller.core, whole, tags.versions[slot]),
+      );
     }
     return true;
   }
 
   reserve(line: number): void {
     this.reservedLine = line;
-    this.controller.hold(line);
+    this.controller.hold(line >> this.shift);
   }
 
   endHold(): void {
@@ -89,10 +95,10 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     return this.pausesPrefetches || super.startPrefetch(prefetch, fill);
   }
 
-  override invalidate(line: number, cause: EvictionCause): void {
-    if (line === this.reservedLine) this.reservedLine = -1;
+  protected override invalidateOwn(line: number, cause: EvictionCause): void {
+    if (line === this.reservedLine) this.loseReservation();
     if (cause === EvictionCause.Invalidation) this.invalidationListener?.invalidated(line);
-    super.invalidate(line, cause);
+    super.invalidateOwn(line, cause);
   }
 
   protected get missDelay(): number {
@@ -101,20 +107,26 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
 
   protected receive(fill: Message): void {
     if (fill.kind === MessageKind.Timer) return this.endBufferHit(fill);
-    if (fill.kind === MessageKind.Dropped) {
-      if (this.giveUp(fill)) this.offerMshr(Supplier.Memory);
-      return;
+    if (this.shift !== 0) {
+      fill.version = Math.max(fill.version, this.versionOf(fill.line));
+      this.inward(fill);
     }
+    if (fill.kind === MessageKind.Fill) this.install(fill);
+    else if (this.giveUp(fill)) this.offerMshr(Supplier.Memory);
+  }
+
+  protected install(fill: Message): void {
     const { array } = this;
     const mshr = fill.tag;
     const dirties = array.mshrs.written[mshr] === 1 && fill.state !== LineState.Shared;
-    if (this.checksVersions) this.checker?.checkRead(this.controller.core, fill.line, fill.version);
+    if (this.checksVersions)
+      this.checker?.checkRead(this.controller.core, fill.line >> this.shift, fill.version);
     array.fill(fill, dirties ? LineState.Modified : fill.state);
     this.finish(fill);
   }
 
   /** Tells the clients that the MSHR in `tag` is done. */
-  private finish(fill: Message): void {
+  protected finish(fill: Message): void {
     const { array, clients } = this;
     const { tag: mshr, supplier } = fill;
     if (array.victimLine >= 0) this.retireVictim(fill);
@@ -172,20 +184,23 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     return mshr;
   }
 
-  private retireVictim(fill: Message): void {
+  private loseReservation(): void {
+    this.reservedLine = -1;
+    this.pausesPrefetches ||= this.controller.holdsLine;
+    this.controller.endHold();
+  }
+
+  protected retireVictim(fill: Message): void {
     const { victimLine, victimState, victimVersion } = this.array;
-    if (victimLine === this.reservedLine) {
-      this.reservedLine = -1;
-      this.pausesPrefetches ||= this.controller.holdsLine;
-      this.controller.endHold();
-    }
+    if (victimLine === this.reservedLine) this.loseReservation();
     if (this.l2 === null) this.controller.copyLeft(victimLine, victimState, victimVersion);
-    else this.l2.takeVictim(victimLine, victimState, victimVersion, fill.core);
+    else this.l2.takeVictim(victimLine >> this.shift, victimState, victimVersion, fill.core);
   }
 
   private checkHit(checker: CoherenceChecker, slot: number, writes: boolean): void {
     const { lines, versions } = this.array.tags;
-    this.controller.checkHit(lines[slot], writes);
-    if (this.checksVersions) checker.checkRead(this.controller.core, lines[slot], versions[slot]);
+    const line = lines[slot] >> this.shift;
+    this.controller.checkHit(line, writes);
+    if (this.checksVersions) checker.checkRead(this.controller.core, line, versions[slot]);
   }
 }

@@ -1,20 +1,28 @@
 import type { CacheController } from '../coherence/cache-controller.js';
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
-import { Message, MessageKind, MessageQueue, Origin, Supplier } from '../ports/message.js';
-import type { FillLevel } from '../prefetch/prefetcher.js';
+import { isAwaited, Message, MessageKind, MessageQueue, Origin, Supplier } from '../ports/message.js';
+import { EvictionCause, type FillLevel } from '../prefetch/prefetcher.js';
 import type { CacheOptions } from './cache-array.js';
 import { PrivateCache, type NextLevel } from './private-cache.js';
+import type { L2Settings } from './settings.js';
 
-/** A private L2 that neither includes nor excludes its L1s, and starts one look-up a cycle. */
+/** A private L2. It neither includes nor excludes its L1s, unless they have shorter lines. */
 export class L2Cache extends PrivateCache implements NextLevel {
   /** Requests that found no free MSHR, and writes whose line came back read-only. */
   private readonly retries = new MessageQueue();
   private readonly writeBack = new Message();
   private portFreeAt = 0;
+  private readonly interval: number;
+  /** The L1s that it includes. */
+  readonly included: PrivateCache[] = [];
+  /** The cache whose prefetches need a confirmation bit, or -1; and for each slot whether its bit is clear. */
+  private confirmsFor = -1;
+  private unconfirmed = new Uint8Array(0);
 
-  constructor(context: Context, controller: CacheController, options: CacheOptions) {
+  constructor(context: Context, controller: CacheController, options: CacheOptions<L2Settings>) {
     super(context, controller, controller, options);
+    this.interval = options.settings.interval;
     this.writeBack.origin = Origin.WriteBack;
     this.writeBack.pc = 0;
   }
@@ -22,8 +30,25 @@ export class L2Cache extends PrivateCache implements NextLevel {
   request(message: Message, delay: number): void {
     const { bus } = this.context;
     const start = Math.max(bus.now + delay, this.portFreeAt);
-    this.portFreeAt = start + 1;
+    this.portFreeAt = start + this.interval;
     bus.post(this.port, message, start - bus.now + this.latency);
+  }
+
+  /** Answers a read from the look-up that has just been made, `delay` cycles after the first line. */
+  sendAlong(read: Message, delay: number): void {
+    read.kind = MessageKind.Timer;
+    this.context.bus.post(this.port, read, delay);
+  }
+
+  /** Only while the machine is being built. */
+  keepConfirmationBits(cache: number): void {
+    this.confirmsFor = cache;
+    this.unconfirmed = new Uint8Array(this.array.tags.lines.length);
+  }
+
+  unconfirm(line: number): void {
+    const slot = this.array.tags.find(line);
+    if (slot >= 0) this.unconfirmed[slot] = 1;
   }
 
   override startPrefetch(prefetch: Message, fill: FillLevel): boolean {
@@ -50,6 +75,7 @@ export class L2Cache extends PrivateCache implements NextLevel {
     if (message.kind === MessageKind.Fill) this.fill(message);
     else if (message.kind === MessageKind.Promote) this.promote(message);
     else if (message.kind === MessageKind.Dropped) this.drop(message);
+    else if (message.kind === MessageKind.Timer) this.endTransfer(message);
     else if (!this.lookUp(message)) this.retries.push(message);
   }
 
@@ -59,6 +85,7 @@ export class L2Cache extends PrivateCache implements NextLevel {
     const slot = array.tags.find(request.line);
     if (slot >= 0 && satisfies(array.tags.states[slot], request)) {
       array.hit(slot, request);
+      if (request.source === this.confirmsFor && !this.confirm(slot, request)) return true;
       this.answer(request, array.tags.states[slot], array.tags.versions[slot], Supplier.L2);
       return true;
     }
@@ -68,6 +95,23 @@ export class L2Cache extends PrivateCache implements NextLevel {
     if (array.isNew) this.sendMiss(request.kind, request, mshr);
     else if (array.hasClaimed) this.sendPromotion(request);
     return true;
+  }
+
+  /** False if it has refused the request. */
+  private confirm(slot: number, request: Message): boolean {
+    if (isAwaited(request)) this.unconfirmed[slot] = 0;
+    if (this.unconfirmed[slot] === 0) return true;
+    request.kind = MessageKind.Dropped;
+    this.controller.portOf(request.source).deliver(request);
+    return false;
+  }
+
+  private endTransfer(read: Message): void {
+    const { tags } = this.array;
+    const slot = tags.find(read.line);
+    read.kind = MessageKind.Read;
+    if (slot < 0) this.request(read, 0);
+    else this.answer(read, tags.states[slot], tags.versions[slot], Supplier.L2);
   }
 
   private promote(promotion: Message): void {
@@ -90,7 +134,9 @@ export class L2Cache extends PrivateCache implements NextLevel {
   private fill(fill: Message): void {
     const waiting = this.array.mshrs.waiting[fill.tag];
     const { state, version, supplier } = fill;
+    const isNew = this.confirmsFor >= 0 && !this.contains(fill.line);
     this.array.fill(fill, state);
+    if (isNew) this.unconfirmed[this.array.tags.find(fill.line)] = 0;
     this.context.messages.release(fill);
     this.retireVictim();
     for (let request = waiting.shift(); request !== null; request = waiting.shift()) {
@@ -117,8 +163,16 @@ export class L2Cache extends PrivateCache implements NextLevel {
   }
 
   private retireVictim(): void {
-    const { victimLine, victimState, victimVersion } = this.array;
-    if (victimLine >= 0) this.controller.copyLeft(victimLine, victimState, victimVersion);
+    const { included } = this;
+    const { victimLine: line } = this.array;
+    if (line < 0) return;
+    let { victimState: state, victimVersion: version } = this.array;
+    for (let i = 0; i < included.length; i++) {
+      state = Math.max(state, included[i].stateOf(line));
+      version = Math.max(version, included[i].versionOf(line));
+      included[i].invalidate(line, EvictionCause.Inclusion);
+    }
+    this.controller.copyLeft(line, state, version);
   }
 }
 

@@ -39,6 +39,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   private readonly memoryClient: number;
   private readonly ticker: number;
   private readonly inclusive: boolean;
+  private readonly holdsLines: boolean;
   private readonly inbox = new MessageQueue();
   private readonly demandsFirst: boolean;
   /** With `demandsFirst`: the private caches' prefetches, and whether the bank's own next one waits too. */
@@ -60,13 +61,16 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
       level: 'llc',
       index,
       cores: fabric.cores,
-      settings,
+      settings: settings.holdsLines
+        ? settings
+        : { ...settings, size: context.lineSize << fabric.bankBits, ways: 1 },
       counts,
       memory,
       bankBits,
     };
     this.latency = settings.latency;
     this.inclusive = settings.inclusive;
+    this.holdsLines = settings.holdsLines;
     this.demandsFirst = settings.demandsFirst;
     this.port = context.bus.addPort(`llc.bank${index}`, (message) => this.receive(message));
     this.endpoint = fabric.network.attach(this.port, tile, settings.requestQueue);
@@ -127,6 +131,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   }
 
   writeToLlc(message: Message): void {
+    if (!this.holdsLines) return this.writeToMemory(message.line, message.version, message.core);
     message.origin = Origin.WriteBack;
     this.array.writeBack(message, message.version);
     this.retireVictim(message);
@@ -147,6 +152,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
 
   startPrefetch(prefetch: Message): boolean {
     const { line } = prefetch;
+    if (!this.holdsLines) return true;
     if (!this.isHomeOf(line)) {
       this.fabric.sendHint(prefetch, this.endpoint);
       return true;
@@ -248,9 +254,12 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
     const waiting = array.mshrs.waiting[data.tag];
     data.supplier = Supplier.Memory;
     data.version = this.fabric.checker?.readMemory(data.line) ?? 0;
-    array.fill(data, LineState.Shared);
-    const version = array.tags.versions[array.tags.find(data.line)];
-    this.retireVictim(data);
+    let { version } = data;
+    if (this.holdsLines) {
+      array.fill(data, LineState.Shared);
+      version = array.tags.versions[array.tags.find(data.line)];
+      this.retireVictim(data);
+    } else array.abandon(data.tag);
     this.context.messages.release(data);
     for (let reply = waiting.shift(); reply !== null; reply = waiting.shift()) {
       reply.version = version;

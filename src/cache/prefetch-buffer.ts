@@ -3,6 +3,11 @@ interface Slots {
   readonly firstBufferSlot: number;
 }
 
+/** The tag of a second copy of a line that the cache holds. It is below -1, and so no look-up finds it. */
+export function duplicateOf(line: number): number {
+  return -2 - line;
+}
+
 /** Places lines in the slots that a tag array keeps for a prefetch buffer: first in, first out in each set. */
 export class PrefetchBuffer {
   readonly lines: number;
@@ -20,9 +25,9 @@ export class PrefetchBuffer {
   }
 
   /** The line's slot, or -1. */
-  find({ lines, firstBufferSlot }: Slots, line: number): number {
+  find({ lines, firstBufferSlot }: Slots, line: number, tag = line): number {
     const first = firstBufferSlot + (line % this.sets) * this.ways;
-    for (let slot = first; slot < first + this.ways; slot++) if (lines[slot] === line) return slot;
+    for (let slot = first; slot < first + this.ways; slot++) if (lines[slot] === tag) return slot;
     return -1;
   }
 
@@ -31,8 +36,8 @@ export class PrefetchBuffer {
     const { ages } = this;
     const first = (line % this.sets) * this.ways;
     let chosen = first;
-    for (let entry = first; entry < first + this.ways && lines[firstBufferSlot + chosen] >= 0; entry++)
-      if (lines[firstBufferSlot + entry] < 0 || ages[entry] < ages[chosen]) chosen = entry;
+    for (let entry = first; entry < first + this.ways && lines[firstBufferSlot + chosen] !== -1; entry++)
+      if (lines[firstBufferSlot + entry] === -1 || ages[entry] < ages[chosen]) chosen = entry;
     ages[chosen] = this.placed++;
     return firstBufferSlot + chosen;
   }

@@ -1,4 +1,5 @@
 import type { CacheController, PrivateCopies } from '../coherence/cache-controller.js';
+import { bitsFor } from '../kernel/bits.js';
 import type { Port } from '../kernel/port.js';
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
@@ -23,6 +24,9 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
   readonly latency: number;
   /** This cache's number among its core's, the `source` of its requests. */
   readonly id: number;
+  readonly lineSize: number;
+  /** From its own lines to the machine's, in which the methods of `PrivateCopies` speak. */
+  readonly shift: number;
 
   constructor(
     protected readonly context: Context,
@@ -33,6 +37,8 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
     this.port = context.bus.addPort(options.name, (message) => this.receive(message));
     this.array = new CacheArray(context, options);
     this.latency = options.settings.latency;
+    this.lineSize = this.array.lineSize;
+    this.shift = bitsFor(context.lineSize / this.lineSize);
     this.id = controller.addCache(this);
     if (options.settings.prefetcher.length > 0) this.array.prefetchUnitFor(this);
   }
@@ -56,7 +62,9 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
   startPrefetch(prefetch: Message, fill: FillLevel): boolean {
     if (this.contains(prefetch.line) || this.inFlight(prefetch.line)) return true;
     if (fill === FillLevel.LlcOnly) {
-      this.controller.fabric.sendHint(prefetch, this.controller.core);
+      const hint = this.outward(MessageKind.PrefetchHint, prefetch);
+      this.controller.fabric.sendHint(hint, this.controller.core);
+      this.context.messages.release(hint);
       return true;
     }
     if (this.array.mshrs.fullForPrefetch) return false;
@@ -65,38 +73,59 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
   }
 
   stateOf(line: number): LineState {
-    const slot = this.array.tags.find(line);
-    return slot < 0 ? LineState.Invalid : this.array.tags.states[slot];
+    const { tags } = this.array;
+    let state = LineState.Invalid;
+    for (let own = line << this.shift; own >> this.shift === line; own++) {
+      const slot = tags.find(own);
+      if (slot >= 0 && tags.states[slot] > state) state = tags.states[slot];
+    }
+    return state;
   }
 
   versionOf(line: number): number {
-    const slot = this.array.tags.find(line);
-    return slot < 0 ? 0 : this.array.tags.versions[slot];
+    const { tags } = this.array;
+    let version = 0;
+    for (let own = line << this.shift; own >> this.shift === line; own++) {
+      const slot = tags.find(own);
+      if (slot >= 0 && tags.versions[slot] > version) version = tags.versions[slot];
+    }
+    return version;
   }
 
   invalidate(line: number, cause: EvictionCause): void {
-    const slot = this.array.tags.find(line);
-    if (slot >= 0) this.array.remove(slot, cause);
+    for (let own = line << this.shift; own >> this.shift === line; own++) this.invalidateOwn(own, cause);
   }
 
   downgrade(line: number, version: number): void {
     const { tags } = this.array;
-    const slot = tags.find(line);
-    if (slot < 0) return;
-    tags.states[slot] = LineState.Shared;
-    tags.versions[slot] = version;
+    for (let own = line << this.shift; own >> this.shift === line; own++) {
+      const slot = tags.find(own);
+      if (slot < 0) continue;
+      tags.states[slot] = LineState.Shared;
+      tags.versions[slot] = version;
+    }
   }
 
   inherit(line: number, state: LineState, version: number): boolean {
+    let holds = false;
+    for (let own = line << this.shift; own >> this.shift === line; own++) {
+      const slot = this.array.tags.find(own);
+      if (slot < 0) continue;
+      this.array.raise(slot, state, version);
+      holds = true;
+    }
+    return holds;
+  }
+
+  protected invalidateOwn(line: number, cause: EvictionCause): void {
     const slot = this.array.tags.find(line);
-    if (slot >= 0) this.array.raise(slot, state, version);
-    return slot >= 0;
+    if (slot >= 0) this.array.remove(slot, cause);
   }
 
   /** Tells the next level that a demand has joined the line's prefetch. */
   protected sendPromotion(cause: Message): void {
     if (!this.controller.fabric.promotes) return;
-    this.next.request(this.context.messages.derive(MessageKind.Promote, cause), this.missDelay);
+    this.next.request(this.outward(MessageKind.Promote, cause), this.missDelay);
   }
 
   /** Frees the MSHR of a dropped prefetch. False if a demand has joined it, and it is asked for again. */
@@ -110,9 +139,24 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
   }
 
   protected sendMiss(kind: MessageKind, cause: Message, mshr: number): void {
-    const request = this.context.messages.derive(kind, cause);
-    request.source = this.id;
+    const request = this.outward(kind, cause);
     request.tag = mshr;
     this.next.request(request, this.missDelay);
+  }
+
+  /** A message for the levels below, in their lines. */
+  protected outward(kind: MessageKind, cause: Message): Message {
+    const message = this.context.messages.derive(kind, cause);
+    message.source = this.id;
+    if (this.shift === 0) return message;
+    message.offset += (cause.line & ((1 << this.shift) - 1)) * this.lineSize;
+    message.line >>= this.shift;
+    return message;
+  }
+
+  /** Puts a reply back into this cache's lines. */
+  protected inward(reply: Message): void {
+    reply.line = (reply.line << this.shift) | (reply.offset / this.lineSize);
+    reply.offset &= this.lineSize - 1;
   }
 }

@@ -53,13 +53,39 @@ const prefetchBuffer = section({
   latency: integer(1, 1, 1000, 'Cycles that a hit in the buffer takes beyond a hit in the cache'),
 });
 
+const lineSize = bytes(
+  0,
+  0,
+  256,
+  "A shorter line than the machine's, which the L2 then includes; 0 for the same",
+);
+
 export const l1iSettings = section({
   ...cacheKeys({ size: 32 * KiB, ways: 8, latency: 3, mshrs: 8 }, 'Cycles from fetch to decode on a hit'),
+  lineSize,
   prefetchBuffer,
+  prefetchProbe: flag(
+    true,
+    'Whether a prefetch of a line that the cache holds is dropped, or fetched in vain',
+  ),
+  prefetchTranslation: choice(
+    ['tlb', 'free'],
+    'tlb',
+    'Whether prefetches wait for the ITLB, and fill it, or are translated at no cost',
+  ).meta({ onlyWith: { '/translation.ideal': false } }),
+  confirmationBit: flag(
+    false,
+    'Whether the L2 refuses prefetches of a line that left here unused, until its next demand miss',
+  ).meta({ onlyWith: { '/l2.enabled': true } }),
+  ideal: flag(false, 'Whether every fetch is served as a hit; a line that is absent is still requested'),
+  infinite: flag(false, 'Whether only the first fetch of each line misses').meta({
+    onlyWith: { ideal: false },
+  }),
 });
 
 export const l1dSettings = section({
   ...cacheKeys({ size: 32 * KiB, ways: 8, latency: 4, mshrs: 16 }, 'Cycles from load to use on a hit'),
+  lineSize,
   writesPromote,
   prefetchBuffer,
 });
@@ -67,36 +93,59 @@ export const l1dSettings = section({
 export const l2Settings = section({
   enabled: flag(true, 'Whether each core has a private L2'),
   ...cacheKeys({ size: 512 * KiB, ways: 8, latency: 10, mshrs: 32 }, 'Cycles that it adds to an L1 miss'),
+  interval: integer(1, 1, 1000, 'Cycles from the start of one look-up to the start of the next'),
   writesPromote,
 });
 
+const { latency, mshrs, ...llcStorage } = cacheKeys(
+  { size: 8 * MiB, ways: 16, latency: 30, mshrs: 32 },
+  'Cycles that a bank adds to a private miss, besides the interconnect',
+);
+
+/** Without its lines a bank is still the directory, and the way to memory. */
+function withLines<Shape extends Record<string, z.ZodType>>(shape: Shape): Shape {
+  const gated = Object.entries(shape).map(([key, schema]) => {
+    const meta = schema.meta() ?? {};
+    return [key, schema.meta({ ...meta, onlyWith: { ...(meta.onlyWith as object), holdsLines: true } })];
+  });
+  return Object.fromEntries(gated) as Shape;
+}
+
 export const llcSettings = section({
-  ...cacheKeys(
-    { size: 8 * MiB, ways: 16, latency: 30, mshrs: 32 },
-    'Cycles that a bank adds to a private miss, besides the interconnect',
-  ),
-  writesPromote,
+  holdsLines: flag(true, 'Whether there is a last-level cache; without one the banks are only directories'),
+  latency,
+  mshrs,
+  ...withLines({
+    ...llcStorage,
+    writesPromote,
+    inclusive: flag(false, 'Whether evicting a line also removes its private copies'),
+    prefetchEngines: choice(
+      ['core', 'bank', 'bank-and-core'],
+      'core',
+      'A copy of each prefetcher for every core, for every bank, or for every core in every bank',
+    ),
+  }),
   banks: z
     .union([z.literal('auto'), z.int().min(1).max(64)])
     .default('auto')
     .describe('A power of two; `auto` is the largest up to the core count. MSHRs and queues are per bank'),
   interleave: integer(1, 1, 4096, 'Consecutive lines in one bank, a power of two'),
-  inclusive: flag(false, 'Whether evicting a line also removes its private copies'),
-  prefetchEngines: choice(
-    ['core', 'bank', 'bank-and-core'],
-    'core',
-    'A copy of each prefetcher for every core, for every bank, or for every core in every bank',
-  ),
   demandsFirst: flag(false, "Whether a prefetch's tag check needs a cycle in which no demand wants the bank"),
   requestQueue: integer(32, 1, 1024, 'Requests that a bank holds before it pushes back'),
 });
 
 type L1dSettings = z.infer<typeof l1dSettings>;
-type NotAtEveryLevel = 'writesPromote' | 'prefetchBuffer';
+type NotAtEveryLevel = 'writesPromote' | 'prefetchBuffer' | 'lineSize';
 
 export type CacheSettings = Omit<L1dSettings, NotAtEveryLevel> & Partial<Pick<L1dSettings, NotAtEveryLevel>>;
+export type L1iSettings = z.infer<typeof l1iSettings>;
+export type L2Settings = z.infer<typeof l2Settings>;
 export type LlcSettings = z.infer<typeof llcSettings>;
 
 export function bankCount(llc: LlcSettings, cores: number): number {
   return llc.banks === 'auto' ? 2 ** Math.floor(Math.log2(cores)) : llc.banks;
+}
+
+export function lineSizeOf(cache: CacheSettings, machine: { lineSize: number }): number {
+  return cache.lineSize || machine.lineSize;
 }

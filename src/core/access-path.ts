@@ -62,6 +62,8 @@ export class AccessPath implements CacheClient, TranslationClient {
   private readonly cacheBlocked: number;
   private readonly tlbBlocked: number;
   private readonly blocksWhenFull: boolean;
+  /** Summed over the accesses: the time in the cache beyond that of a hit. */
+  private readonly counters = { lostCycles: 0 };
 
   /** `capacity` bounds the distance between the tokens that are pending at once. */
   constructor(
@@ -78,7 +80,7 @@ export class AccessPath implements CacheClient, TranslationClient {
     this.pcs = source.ring.pc;
     this.access.origin = origin;
     this.access.core = id;
-    this.lineBits = bitsFor(context.lineSize);
+    this.lineBits = bitsFor(this.cache.lineSize);
     this.mask = 2 ** bitsFor(capacity) - 1;
     this.pending = new Int32Array((this.mask + 1) * Word.Count).fill(Link.NotWaiting);
     this.firstTlbList = this.cache.mshrCount;
@@ -87,6 +89,8 @@ export class AccessPath implements CacheClient, TranslationClient {
     this.heads = new Int32Array(this.tlbBlocked + 1).fill(Link.End);
     this.tails = new Int32Array(this.tlbBlocked + 1);
     this.blocksWhenFull = settings.blockOnFullMshrs;
+    if (origin <= Origin.Load)
+      context.statistics.add(`core${id}.${origin === Origin.Fetch ? 'l1i' : 'l1d'}`, this.counters);
     this.cache.addClient(this);
     this.tlb.addClient(this);
   }
@@ -135,6 +139,7 @@ export class AccessPath implements CacheClient, TranslationClient {
       this.tap?.accessed(pending[entry + Word.Line], token, pending[entry + Word.Slot], false);
       const lookedUpAt = pending[entry + Word.LookedUpAt];
       const inCache = (now - lookedUpAt) | 0;
+      this.counters.lostCycles += Math.max(0, inCache - this.cache.latency);
       const stall =
         this.waitedForTranslation(entry) > inCache ? Stall.Translation : (supplier as number as Stall);
       this.owner.accessDone(token, stall, Math.max(0, this.cache.latency - inCache));
@@ -151,9 +156,10 @@ export class AccessPath implements CacheClient, TranslationClient {
       const result = this.lookUp(frame, token, pending[entry + Word.Slot]);
       if (result === Lookup.Blocked) return;
       this.shift(cacheBlocked);
-      if (result === Lookup.Hit)
+      if (result === Lookup.Hit) {
+        this.counters.lostCycles += ((this.bus.now | 0) - pending[entry + Word.LookedUpAt]) | 0;
         this.owner.accessDone(token, supplier as number as Stall, this.cache.latency);
-      else this.append(result, token);
+      } else this.append(result, token);
     }
     if (this.blocksWhenFull) this.tlb.retryBlocked();
   }

@@ -1,6 +1,7 @@
 import type { FirstLevelCache, InstructionObserver } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { InstructionSource } from '../ports/workload.js';
+import type { BranchUnit } from './branch/branch-unit.js';
 import type { MemoryTap } from './memory-tap.js';
 import type { CoreSettings } from './settings.js';
 import type { Mmu } from './translation/mmu.js';
@@ -14,6 +15,7 @@ export interface CoreParts {
   readonly l1i: FirstLevelCache;
   readonly l1d: FirstLevelCache;
   readonly mmu: Mmu;
+  readonly branches: BranchUnit;
   readonly observers: readonly InstructionObserver[];
   /** Null for a trace. */
   readonly tap: MemoryTap | null;

@@ -6,9 +6,10 @@ import { Origin } from '../ports/message.js';
 import { Supply, type InstructionSource } from '../ports/workload.js';
 import { AccessPath, type AccessOwner } from './access-path.js';
 import { BranchCounts } from './branch-counts.js';
-import { BranchUnit, Prediction } from './branch/branch-unit.js';
+import { Prediction, type BranchUnit } from './branch/branch-unit.js';
 import { operationLatencies, type Core, type CoreParts } from './core.js';
 import { CycleStack, Stall, type StallSource } from './cycle-stack.js';
+import { showRedirect } from './redirect.js';
 import { Serialiser, Serialising } from './serialiser.js';
 import { NoStore, StoreQueue } from './store-queue.js';
 
@@ -51,6 +52,8 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   private nextLoad = 0;
   private loadsLeft = 0;
   private penalty = 0;
+  /** The slot of a mispredicted branch, until the next fetch; else -1. */
+  private mispredicted = -1;
   /** A load that retires as its line arrives passes the value straight to the next instruction. */
   private bypasses = false;
 
@@ -60,7 +63,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     this.source = source;
     this.ring = source.ring;
     this.observers = parts.observers;
-    this.branches = new BranchUnit(settings.branch);
+    this.branches = parts.branches;
     this.fetches = new AccessPath(parts, Origin.Fetch, this.ring.pc, 1, this);
     this.loads = new AccessPath(parts, Origin.Load, this.ring.loadAddress, 1, this);
     this.stores = new StoreQueue(parts, this);
@@ -137,6 +140,10 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   private fetch(now: number, slot: number): boolean {
     const { ring } = this;
     if (this.stack.retired >= this.limit) return this.block(now, Stall.Idle);
+    if (this.mispredicted >= 0) {
+      showRedirect(this.branches, this.observers, ring, this.mispredicted);
+      this.mispredicted = -1;
+    }
     const supply = ring.head === ring.tail ? this.source.supply(1) : Supply.Supplied;
     if (supply === Supply.Drain) {
       this.stage = Stage.Switch;
@@ -150,7 +157,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
       return this.block(now, Stall.Idle);
     }
     this.stage = Stage.Decode;
-    const line = (ring.pc[slot] / this.parts.context.lineSize) | 0;
+    const line = (ring.pc[slot] / this.parts.l1i.lineSize) | 0;
     if (line === this.fetchedLine) return true;
     this.fetchedLine = line;
     return this.fetches.start(slot, slot) || this.wait(now, Stall.FrontEnd, Infinity);
@@ -158,16 +165,19 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
 
   private decode(slot: number): boolean {
     const info = this.ring.info[slot];
-    for (let i = 0; i < this.observers.length; i++) this.observers[i].fetched(this.ring, slot);
     if ((info & (Info.BranchMask << Info.BranchShift)) !== 0) {
-      const prediction = this.branches.resolve(this.ring, slot);
+      const prediction = this.branches.judge(this.ring, slot);
       this.counts.countBranch(info);
-      if (prediction !== Prediction.Correct) {
+      if (prediction === Prediction.Correct) this.branches.train(this.ring, slot);
+      else {
+        this.mispredicted = slot;
         this.counts.countMispredict(info, 0);
         this.penalty = this.parts.settings.mispredictPenalty;
       }
       if ((info & Info.Taken) !== 0) this.fetchedLine = -1;
     }
+    if (this.mispredicted < 0)
+      for (let i = 0; i < this.observers.length; i++) this.observers[i].fetched?.(this.ring, slot);
     this.loadsLeft = (info >> Info.LoadsShift) & Info.CountMask;
     this.stage = (info & Info.OperationMask) >= Operation.Fence ? Stage.Serialise : Stage.Loads;
     return true;

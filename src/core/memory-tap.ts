@@ -46,6 +46,8 @@ export class MemoryTap {
     readonly core: number,
     private readonly ring: InstructionRing,
     storeCapacity: number,
+    /** From the L1D's lines to the machine's. */
+    private readonly lineShift: number,
   ) {
     this.storeMask = 2 ** bitsFor(storeCapacity) - 1;
     this.storePcs = new Float64Array(this.storeMask + 1);
@@ -54,7 +56,8 @@ export class MemoryTap {
   }
 
   /** A load or an atomic has its line. */
-  accessed(line: number, token: number, slot: number, writes: boolean): void {
+  accessed(l1dLine: number, token: number, slot: number, writes: boolean): void {
+    const line = l1dLine >> this.lineShift;
     const { observer, ring, touch } = this;
     if (observer === null || observer.filter[filterIndex(line)] === 0) return;
     touch.address = ring.loadAddress[token];
@@ -68,7 +71,8 @@ export class MemoryTap {
     this.storeInfos[store & this.storeMask] = this.ring.info[slot];
   }
 
-  stored(line: number, store: number): void {
+  stored(l1dLine: number, store: number): void {
+    const line = l1dLine >> this.lineShift;
     const { observer, touch } = this;
     if (observer === null || observer.filter[filterIndex(line)] === 0) return;
     touch.address = this.ring.storeAddress[store & Ring.AccessMask];

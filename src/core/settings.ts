@@ -26,6 +26,9 @@ export const coreSettings = section({
   loadPorts: width(2, 'Loads issued'),
   storePorts: width(2, 'Stores issued, and stores written to the L1D,'),
   fetchBuffer: outOfOrderOnly(integer(48, 1, 128, 'Instructions fetched and not yet decoded')),
+  blockingFetch: outOfOrderOnly(
+    flag(false, 'Whether fetch stops at an L1I miss, or runs on into the buffer'),
+  ),
   decodeQueue: outOfOrderOnly(integer(48, 1, 128, 'Instructions decoded and not yet renamed')),
   decodeLatency: outOfOrderOnly(integer(5, 1, 100, 'Cycles from decode to rename')),
   lateRename: outOfOrderOnly(

@@ -1,14 +1,19 @@
-import { bankCount } from '../cache/settings.js';
+import { bankCount, lineSizeOf } from '../cache/settings.js';
 import { isPowerOfTwo } from '../kernel/bits.js';
 import { InputError } from '../kernel/errors.js';
 import { formatBytes } from '../kernel/quantities.js';
+import type { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
+import { cacheFacts } from './facts.js';
 import type { MachineConfig } from './schema.js';
 
 const MAX_CACHE_LINES = 2 ** 25;
+const MIN_LINE_SIZE = 16;
+/** With fewer, the code of an LR/SC loop could push its data out of the L1D on every try. */
+const MIN_INCLUDING_WAYS = 4;
 
 /** Refuses machines whose keys are each in range but cannot hold together. */
-export function checkConsistency(machine: MachineConfig): void {
+export function checkConsistency(machine: MachineConfig, catalogue: Catalogue): void {
   const { decodedCache } = machine.core;
   requirePowerOfTwo('lineSize', machine.lineSize);
   requirePowerOfTwo('llc.banks', bankCount(machine.llc, machine.cores));
@@ -18,8 +23,11 @@ export function checkConsistency(machine: MachineConfig): void {
   for (const tlb of ['itlb', 'dtlb', 'stlb'] as const)
     checkTable(`translation.${tlb}`, machine.translation[tlb]);
 
-  const levels = CACHE_LEVELS.filter((level) => level !== 'l2' || machine.l2.enabled);
+  const isThere = { l1i: true, l1d: true, l2: machine.l2.enabled, llc: machine.llc.holdsLines };
+  const levels = CACHE_LEVELS.filter((level) => isThere[level]);
+  for (const level of ['l1i', 'l1d'] as const) checkLineSize(machine, level);
   for (const level of levels) checkCacheShape(machine, level);
+  checkPrefetchers(machine, catalogue);
   for (const level of ['l1i', 'l1d'] as const)
     checkBuffer(`${level}.prefetchBuffer`, machine[level].prefetchBuffer);
   const size = levels.reduce(
@@ -29,6 +37,32 @@ export function checkConsistency(machine: MachineConfig): void {
   if (size / machine.lineSize > MAX_CACHE_LINES) {
     const limit = formatBytes(MAX_CACHE_LINES * machine.lineSize);
     throw new InputError(`the caches add up to ${formatBytes(size)}; shrink them to at most ${limit} in all`);
+  }
+}
+
+function checkLineSize(machine: MachineConfig, level: 'l1i' | 'l1d'): void {
+  const key = `${level}.lineSize`;
+  const own = lineSizeOf(machine[level], machine);
+  if (own === machine.lineSize) return;
+  requirePowerOfTwo(key, own);
+  if (own < MIN_LINE_SIZE || own > machine.lineSize)
+    throw new InputError(`${key} must be from ${MIN_LINE_SIZE} to lineSize, which is ${machine.lineSize}`);
+  if (machine.l2.enabled && machine.l2.ways >= MIN_INCLUDING_WAYS) return;
+  throw new InputError(
+    `${key} is shorter than lineSize, which needs an L2 to include the L1s; ` +
+      `set l2.enabled=true and l2.ways to ${MIN_INCLUDING_WAYS} or more, or ${key}=0`,
+  );
+}
+
+function checkPrefetchers(machine: MachineConfig, catalogue: Catalogue): void {
+  const perfect = (['ideal', 'infinite'] as const).find((key) => machine.l1i[key]);
+  if (perfect !== undefined && machine.l1i.prefetcher.length > 0)
+    throw new InputError(`l1i.${perfect} stands in place of a prefetcher; set l1i.prefetcher=none`);
+  for (const level of CACHE_LEVELS) {
+    for (const { name, parameters } of machine[level].prefetcher) {
+      const obstacle = catalogue.prefetcher(name).obstacle?.(parameters, cacheFacts(machine, level));
+      if (obstacle !== undefined) throw new InputError(`${level}.prefetcher=${name} ${obstacle}`);
+    }
   }
 }
 
@@ -58,9 +92,10 @@ function checkBuffer(key: string, { lines, ways }: { lines: number; ways: number
 function checkCacheShape(machine: MachineConfig, level: CacheLevel): void {
   const { size, ways } = machine[level];
   const banks = level === 'llc' ? bankCount(machine.llc, machine.cores) : 1;
-  const bytesPerSet = ways * machine.lineSize * banks;
+  const lineSize = lineSizeOf(machine[level], machine);
+  const bytesPerSet = ways * lineSize * banks;
   if (isPowerOfTwo(size / bytesPerSet)) return;
-  const shape = `${banks > 1 ? `${banks} banks of ` : ''}${ways} ways of ${machine.lineSize}-byte lines`;
+  const shape = `${banks > 1 ? `${banks} banks of ` : ''}${ways} ways of ${lineSize}-byte lines`;
   const fixes = neighbours(size / bytesPerSet).map((sets) => formatBytes(sets * bytesPerSet));
   throw new InputError(
     `${level}: ${formatBytes(size)} in ${shape} does not make a power-of-two number of sets; ` +

@@ -1,4 +1,4 @@
-import { bankCount } from '../cache/settings.js';
+import { bankCount, lineSizeOf, type CacheSettings } from '../cache/settings.js';
 import { Page } from '../ports/cache.js';
 import type { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheFacts, type CacheLevel } from '../prefetch/prefetcher.js';
@@ -13,15 +13,21 @@ export function prefetcherCopies({ cores, llc }: MachineConfig, level: CacheLeve
 
 /** What one copy of a prefetcher is told. Copies at the LLC share its lines, so bits kept with them count once. */
 export function cacheFacts(machine: MachineConfig, level: CacheLevel): CacheFacts {
-  const { cores, lineSize } = machine;
+  const { cores } = machine;
+  const cache: CacheSettings = machine[level];
+  const lineSize = lineSizeOf(cache, machine);
+  const isAboveL2 = machine.l2.enabled && (level === 'l1i' || level === 'l1d');
   const sharers = level === 'llc' ? prefetcherCopies(machine, level) : 1;
   return {
     level,
     lineSize,
     linesPerPage: Page.Bytes / lineSize,
-    lines: Math.ceil(machine[level].size / lineSize / sharers),
-    mshrs: machine[level].mshrs + machine[level].prefetchMshrs,
-    queueSize: machine[level].prefetchQueue,
+    lines: Math.ceil(cache.size / lineSize / sharers),
+    ways: cache.ways,
+    bufferLines: cache.prefetchBuffer?.lines ?? 0,
+    nextLineSize: isAboveL2 ? machine.lineSize : 0,
+    mshrs: cache.mshrs + cache.prefetchMshrs,
+    queueSize: cache.prefetchQueue,
     cores,
   };
 }
@@ -42,7 +48,7 @@ export function throttleFacts(
     banks: bankCount(machine.llc, machine.cores),
     enginesPerBank: level === 'llc' && machine.llc.prefetchEngines !== 'core',
     engineCount: driven.length * prefetcherCopies(machine, level),
-    lines: byLevel(({ size }) => size / machine.lineSize),
+    lines: byLevel((cache) => cache.size / lineSizeOf(cache, machine)),
     latencies: byLevel(({ latency }) => latency),
   };
 }

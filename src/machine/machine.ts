@@ -1,3 +1,4 @@
+import { BranchUnit } from '../core/branch/branch-unit.js';
 import type { Core } from '../core/core.js';
 import { InOrderCore } from '../core/in-order-core.js';
 import { MemoryTap } from '../core/memory-tap.js';
@@ -10,7 +11,7 @@ import type { Context } from '../ports/context.js';
 import type { Capability, InstructionSource, Workload } from '../ports/workload.js';
 import { Catalogue } from '../prefetch/catalogue.js';
 import { CommitsOfCore, InstructionFeed } from '../prefetch/instruction-feed.js';
-import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
+import { CACHE_LEVELS, needsOf } from '../prefetch/prefetcher.js';
 import { MemorySystem } from './memory-system.js';
 import type { MachineConfig } from './schema.js';
 
@@ -37,11 +38,11 @@ export class Machine {
   ) {
     for (const { sources } of workloads) checkNeeds(context.hostService(Catalogue), config, sources[0]);
     this.memorySystem = new MemorySystem(context, config);
-    const frames = new FrameAllocator(
-      context,
-      this.memorySystem.memory.capacity,
-      config.translation.placement,
-    );
+    const { memory, privateCaches } = this.memorySystem;
+    const [{ l1i, l1d }] = privateCaches;
+    // Physical line numbers have to fit in an int32.
+    const capacity = Math.min(memory.capacity, 2 ** 30 * Math.min(l1i.lineSize, l1d.lineSize));
+    const frames = new FrameAllocator(context, capacity, config.translation.placement);
     let nextCore = 0;
     this.memoryTaps = workloads.map(() => []);
     this.cores = workloads.map(({ sources }, index) => {
@@ -49,7 +50,7 @@ export class Machine {
       return sources.map((source) => {
         const id = nextCore++;
         const tap = source.capabilities.includes('code')
-          ? new MemoryTap(id, source.ring, config.core.storeQueue)
+          ? new MemoryTap(id, source.ring, config.core.storeQueue, l1d.shift)
           : null;
         if (tap !== null) this.memoryTaps[index].push(tap);
         return this.buildCore(context, config, id, source, space, observersOf(id), tap);
@@ -70,25 +71,28 @@ export class Machine {
     tap: MemoryTap | null,
   ): Core {
     const { l1i, l1d, l2 } = this.memorySystem.privateCaches[id];
-    const mmu = new Mmu(context, id, config.translation, space, l1d);
-    l1i.array.prefetchUnit?.translateWith(mmu.itlb);
+    const mmu = new Mmu(context, id, config.translation, space, { l1i, l1d });
+    const branches = new BranchUnit(config.core.branch);
+    l1i.array.prefetchUnit?.translateWith(mmu.itlb, config.l1i.prefetchTranslation === 'free');
     l1d.array.prefetchUnit?.attachDataSide({ source, tlb: mmu.dtlb });
     const engines = [l1i, l1d, l2].flatMap((cache) => cache?.array.prefetchUnit?.engines ?? []);
+    for (const engine of engines) engine.attachCore(source, branches);
     const watchers = this.memorySystem.throttles.flatMap(({ commitWatchers }) => commitWatchers);
     const feed = new InstructionFeed([
       ...engines.map(({ prefetcher }) => prefetcher),
       ...watchers.map((watcher) => new CommitsOfCore(watcher, id)),
     ]);
     const observers = feed.isWatched ? [feed, ...further] : [...further];
-    const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, observers, tap };
+    const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, branches, observers, tap };
     return config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
   }
 }
 
 function checkNeeds(catalogue: Catalogue, config: MachineConfig, source: InstructionSource): void {
   for (const level of CACHE_LEVELS) {
-    for (const { name } of config[level].prefetcher) {
-      const missing = catalogue.prefetcher(name).needs?.find((need) => !source.capabilities.includes(need));
+    for (const { name, parameters } of config[level].prefetcher) {
+      const needs = needsOf(catalogue.prefetcher(name), parameters);
+      const missing = needs.find((need) => !source.capabilities.includes(need));
       if (missing === undefined) continue;
       throw new InputError(
         `the ${name} prefetcher at ${level} needs ${CAPABILITY_NAMES[missing]}, which a trace does not hold; ` +

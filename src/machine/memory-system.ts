@@ -1,9 +1,11 @@
 import { AccessCounts } from '../cache/access-counts.js';
 import type { CacheOptions } from '../cache/cache-array.js';
+import { IdealInstructionCache, InfiniteInstructionCache } from '../cache/ideal-instruction-caches.js';
+import { PrefetchingInstructionCache } from '../cache/instruction-cache.js';
 import { L1Cache } from '../cache/l1-cache.js';
 import { L2Cache } from '../cache/l2-cache.js';
 import { LlcBank } from '../cache/llc-bank.js';
-import { bankCount } from '../cache/settings.js';
+import { bankCount, type L1iSettings } from '../cache/settings.js';
 import { CacheController } from '../coherence/cache-controller.js';
 import { Fabric, type Protocols } from '../coherence/fabric.js';
 import { createNetwork } from '../interconnect/create-network.js';
@@ -12,6 +14,7 @@ import type { Context } from '../ports/context.js';
 import type { Memory } from '../ports/memory.js';
 import type { PrefetchUnit } from '../prefetch/prefetch-unit.js';
 import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
+import { joinDataSides, withDataSides } from './data-sides.js';
 import { countPollution, installPrefetchers } from './prefetchers.js';
 import type { MachineConfig } from './schema.js';
 import { MachineThrottleHost } from './throttle-host.js';
@@ -31,7 +34,8 @@ export class MemorySystem {
   readonly banks: LlcBank[];
   readonly throttles: MachineThrottleHost[];
 
-  constructor(context: Context, config: MachineConfig, protocols?: Protocols) {
+  constructor(context: Context, machine: MachineConfig, protocols?: Protocols) {
+    const config = withDataSides(machine, context);
     const { cores, llc } = config;
     const banks = bankCount(llc, cores);
     const network = createNetwork(context, config.interconnect, cores);
@@ -50,6 +54,7 @@ export class MemorySystem {
         installPrefetchers(context, config, level, this.prefetchUnitsAt(level));
       if (config[level].countPollution) countPollution(context, config, level, this.prefetchUnitsAt(level));
     }
+    joinDataSides(this.privateCaches);
     const throttled = CACHE_LEVELS.filter((level) => config[level].throttle.length > 0);
     this.throttles = throttled.map((level) => new MachineThrottleHost(context, config, level, this));
   }
@@ -63,7 +68,9 @@ export class MemorySystem {
   private buildPrivateCaches(config: MachineConfig, core: number): PrivateCaches {
     const { fabric, memory } = this;
     const { context } = fabric;
-    const options = (level: 'l1i' | 'l1d' | 'l2'): CacheOptions => {
+    const options = <Level extends 'l1i' | 'l1d' | 'l2'>(
+      level: Level,
+    ): CacheOptions<MachineConfig[Level]> => {
       const name = `core${core}.${level}`;
       return {
         name,
@@ -79,7 +86,19 @@ export class MemorySystem {
     const controller = new CacheController(fabric, core, config.coherence, snoopLatency);
     const l2 = config.l2.enabled ? new L2Cache(context, controller, options('l2')) : null;
     const l1d = new L1Cache(context, controller, l2, options('l1d'));
-    const l1i = new L1Cache(context, controller, l2, options('l1i'));
+    const l1i = new (instructionCacheFor(config.l1i))(context, controller, l2, options('l1i'));
+    // A part of a line can be neither written back to an L2 that lacks the rest, nor fetched from one.
+    if (l1i.shift + l1d.shift > 0) l2?.included.push(l1i, l1d);
     return { controller, l1i, l1d, l2 };
   }
+}
+
+function instructionCacheFor({
+  ideal,
+  infinite,
+  prefetcher,
+}: L1iSettings): typeof L1Cache | typeof PrefetchingInstructionCache {
+  if (ideal) return IdealInstructionCache;
+  if (infinite) return InfiniteInstructionCache;
+  return prefetcher.length > 0 ? PrefetchingInstructionCache : L1Cache;
 }

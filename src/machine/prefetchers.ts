@@ -4,6 +4,7 @@ import { PrefetchEngine } from '../prefetch/engine.js';
 import { PollutionCounter } from '../prefetch/pollution.js';
 import type { PrefetchUnit } from '../prefetch/prefetch-unit.js';
 import type { CacheLevel } from '../prefetch/prefetcher.js';
+import { dataSideOf } from './data-sides.js';
 import { cacheFacts } from './facts.js';
 import type { MachineConfig } from './schema.js';
 
@@ -19,7 +20,8 @@ export function installPrefetchers(
   const demands = new Float64Array(config.cores);
   const stackFor = (home: PrefetchUnit, core: number, bank: number): PrefetchEngine[] => {
     const stack = config[level].prefetcher.map(({ name, parameters }, place) => {
-      const definition = catalogue.prefetcher(name);
+      const own = catalogue.prefetcher(name);
+      const definition = own.levels.includes(level) ? own : dataSideOf(own, config);
       return new PrefetchEngine(context, { definition, parameters, facts, place, core, bank, home, demands });
     });
     home.engines.push(...stack);

@@ -1,12 +1,13 @@
-import { bufferReferredPreset } from './presets/buffer-referred.js';
-import { threadCriticalityPreset } from './presets/thread-criticality.js';
-import { caffeinePreset } from './presets/caffeine.js';
+import { champSimPreset } from './champsim-preset.js';
 import { absPreset } from './presets/abs.js';
-import { sandboxPreset } from './presets/sandbox.js';
 import { bestOffsetPreset } from './presets/best-offset.js';
+import { bufferReferredPreset } from './presets/buffer-referred.js';
+import { caffeinePreset } from './presets/caffeine.js';
 import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
 import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
-import { champSimPreset } from './champsim-preset.js';
+import { ipc1Preset } from './presets/ipc1.js';
+import { sandboxPreset } from './presets/sandbox.js';
+import { threadCriticalityPreset } from './presets/thread-criticality.js';
 
 export interface Preset {
   name: string;
@@ -31,6 +32,7 @@ export const presets: readonly Preset[] = [
     settings: { core: { model: 'in-order' } },
   },
   champSimPreset,
+  ipc1Preset,
   hybridAdaptivePreset,
   costEffectiveStridePreset,
   bestOffsetPreset,

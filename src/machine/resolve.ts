@@ -15,10 +15,11 @@ import { machineSchema, type MachineConfig } from './schema.js';
 export type { MachineRequest };
 
 /** The keys of a cache that matter only while something prefetches. */
-const PREFETCH_KEY = /^(prefetch|throttle$|countPollution$)/;
+const PREFETCH_KEY = /^(prefetch|throttle$|countPollution$|confirmationBit$)/;
 
 function loader(mechanisms: Catalogue): MachineLoader<MachineConfig> {
-  return new MachineLoader({ schema: machineSchema, presets, mechanisms, check: checkConsistency });
+  const check = (machine: MachineConfig): void => checkConsistency(machine, mechanisms);
+  return new MachineLoader({ schema: machineSchema, presets, mechanisms, check });
 }
 
 /** The machine that a user asks for: the schema's defaults, then the preset, the file and the settings. */

@@ -11,7 +11,7 @@ import { osSettings } from '../workload/linux/settings.js';
 export const machineSchema = z.strictObject({
   cores: integer(4, 1, 64, 'Cores, one to a tile of the interconnect'),
   clockMHz: integer(4000, 1, 20_000, 'Clock of the cores, caches and interconnect'),
-  lineSize: bytes(64, 16, 256, 'Cache line, a power of two'),
+  lineSize: bytes(64, 16, 256, 'Line of the L2, the LLC and coherence, a power of two'),
   core: coreSettings,
   translation: translationSettings,
   l1i: l1iSettings,

@@ -31,6 +31,8 @@ export interface InvalidationListener {
 /** An L1, as its own core sees it: called directly, because a hit is not worth a message. */
 export interface FirstLevelCache {
   readonly latency: number;
+  /** The lines of this interface are of this size. */
+  readonly lineSize: number;
   readonly mshrCount: number;
   invalidationListener: InvalidationListener | null;
   addClient(client: CacheClient): void;
@@ -55,6 +57,8 @@ export interface FirstLevelCache {
 export interface LineTranslator {
   /** The physical line, or -1 while a translation is under way; the client is then told. */
   translateLine(virtualLine: number): number;
+  /** As `translateLine`, at once and without the TLB. */
+  translateLineFreely(virtualLine: number): number;
   /** The physical line if the page has a frame, else -1. Changes nothing. */
   peekLine(virtualLine: number): number;
   virtualLineOf(line: number): number;
@@ -69,7 +73,9 @@ export interface TranslationClient {
 
 /** Sees a core's instructions go by. */
 export interface InstructionObserver {
-  fetched(ring: InstructionRing, slot: number): void;
+  /** A mispredicted branch comes only when fetch starts again after it, and then also to `redirected`. */
+  fetched?(ring: InstructionRing, slot: number): void;
+  redirected?(ring: InstructionRing, slot: number): void;
   committed(ring: InstructionRing, slot: number): void;
 }
 

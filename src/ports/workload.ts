@@ -1,4 +1,5 @@
 import type { InstructionRing } from './instruction-ring.js';
+import type { DecodedInstruction } from './look-ahead.js';
 
 export const enum Supply {
   /** At least one instruction was added to the ring. */
@@ -50,6 +51,9 @@ export interface InstructionSource {
 
   /** Whether a page walk would find the address readable. A trace cannot tell. */
   isMapped?(address: number): boolean;
+
+  /** With the capability `code`: decodes what stands at an address. False if that is not executable. */
+  decode?(address: number, into: DecodedInstruction): boolean;
 }
 
 export interface Outcome {

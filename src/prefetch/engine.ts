@@ -1,5 +1,8 @@
+import { InputError } from '../kernel/errors.js';
 import type { Random } from '../kernel/random.js';
 import type { Context } from '../ports/context.js';
+import { DecodedInstruction, type PredictedPath } from '../ports/look-ahead.js';
+import type { InstructionSource } from '../ports/workload.js';
 import { Owner } from './ledger.js';
 import type { PrefetchUnit } from './prefetch-unit.js';
 import {
@@ -34,6 +37,9 @@ export class PrefetchEngine implements PrefetchHost {
   readonly lineSize: number;
   readonly linesPerPage: number;
   readonly lines: number;
+  readonly ways: number;
+  readonly bufferLines: number;
+  readonly nextLineSize: number;
   readonly mshrs: number;
   readonly queueSize: number;
   readonly cores: number;
@@ -48,6 +54,12 @@ export class PrefetchEngine implements PrefetchHost {
   unit: PrefetchUnit;
   /** The cycle at which it wants `onTick`. */
   alarm = Infinity;
+  l1d: PrefetchHost | null = null;
+  pcShift = 1;
+  private predictedPath: PredictedPath | null = null;
+  private source: InstructionSource | null = null;
+  private readonly decoded = new DecodedInstruction();
+  private readonly followsPredictions: boolean;
   private readonly home: PrefetchUnit;
   private readonly demands: Float64Array;
   private readonly counts = {
@@ -66,10 +78,14 @@ export class PrefetchEngine implements PrefetchHost {
     this.lineSize = facts.lineSize;
     this.linesPerPage = facts.linesPerPage;
     this.lines = facts.lines;
+    this.ways = facts.ways;
+    this.bufferLines = facts.bufferLines;
+    this.nextLineSize = facts.nextLineSize;
     this.mshrs = facts.mshrs;
     this.queueSize = facts.queueSize;
     this.cores = facts.cores;
     this.memoryCyclesPerLine = home.memoryCyclesPerLine;
+    this.followsPredictions = definition.followsPredictions === true;
     this.core = core;
     this.bank = bank;
     this.place = place;
@@ -79,6 +95,20 @@ export class PrefetchEngine implements PrefetchHost {
     this.random = context.random(`${name}.${core}.${bank}`);
     this.prefetcher = definition.create(parameters, this);
     if (this.prefetcher.counters) context.statistics.add(name, this.prefetcher.counters);
+  }
+
+  /** For an engine of a private cache. */
+  attachCore(source: InstructionSource, branches: { newPath(): PredictedPath }): void {
+    this.source = source;
+    this.pcShift = source.capabilities.includes('code') ? 1 : 2;
+    if (this.followsPredictions) this.predictedPath = branches.newPath();
+  }
+
+  get path(): PredictedPath {
+    if (this.predictedPath !== null) return this.predictedPath;
+    throw new InputError(
+      'host.path needs followsPredictions: true and a private cache, and is not there in create',
+    );
   }
 
   get cycle(): number {
@@ -106,8 +136,19 @@ export class PrefetchEngine implements PrefetchHost {
   }
 
   prefetch(line: number, fill = FillLevel.Here, metadata = 0): boolean {
-    const core = this.core < 0 ? this.unit.lastCore : this.core;
-    return this.unit.propose(line, fill, metadata, (this.place << Owner.PlaceShift) | core);
+    return this.unit.propose(line, fill, metadata, this.owner);
+  }
+
+  pairWithMiss(transferCycles: number): boolean {
+    return this.unit.pairWithMiss(transferCycles, this.owner);
+  }
+
+  decode(address: number): DecodedInstruction | null {
+    const { decoded, lineSize } = this;
+    const line = Math.floor(address / lineSize);
+    if (this.level !== 'l1i' || !this.contains(line) || this.source?.decode?.(address, decoded) !== true)
+      return null;
+    return address + decoded.length <= (line + 1) * lineSize || this.contains(line + 1) ? decoded : null;
   }
 
   contains(line: number): boolean {
@@ -140,6 +181,10 @@ export class PrefetchEngine implements PrefetchHost {
     this.alarm = Infinity;
     const delay = this.prefetcher.onTick?.() ?? 0;
     if (delay > 0) this.alarm = Math.min(this.alarm, this.cycle + Math.ceil(delay));
+  }
+
+  private get owner(): number {
+    return (this.place << Owner.PlaceShift) | (this.core < 0 ? this.unit.lastCore : this.core);
   }
 
   private sum(byCore: Float64Array, core: number): number {

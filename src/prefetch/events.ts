@@ -41,7 +41,7 @@ export class Access implements AccessEvent {
   slot = 0;
   dataSide: DataSide | null = null;
 
-  constructor(private readonly lineSize: number) {}
+  constructor(readonly lineSize: number) {}
 
   get virtualAddress(): number {
     if (this.dataSide === null || !this.demand) return this.address;

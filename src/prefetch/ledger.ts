@@ -68,6 +68,8 @@ export const enum Bucket {
   PassedUp,
   /** Of those, the useless. */
   PassedUpUseless,
+  /** Of the useless: fetched without probing, while the cache held the line. */
+  Duplicate,
   Count,
 }
 
@@ -83,6 +85,7 @@ const BUCKET_NAMES = [
   'earlierUseless',
   'passedUp',
   'passedUpUseless',
+  'duplicates',
 ] as const;
 
 export type Ledger = Record<(typeof BUCKET_NAMES)[number], number>;

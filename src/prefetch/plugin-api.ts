@@ -4,6 +4,8 @@ export { InputError } from '../kernel/errors.js';
 export { bytes, choice, flag, integer } from '../kernel/settings.js';
 export { Delay, Trait } from '../ports/feedback.js';
 export { BranchKind } from '../ports/instruction-ring.js';
+export { Next } from '../ports/look-ahead.js';
+export type { DecodedInstruction, PredictedPath } from '../ports/look-ahead.js';
 export { Origin, Supplier } from '../ports/message.js';
 export { isAbsent } from './data/lines.js';
 export { staysInPage } from './data/page.js';

@@ -15,7 +15,9 @@ const PREFETCHER_HOOKS = Object.keys({
   setAggressiveness: true,
   onFetch: true,
   onBranch: true,
+  onRedirect: true,
   onCommit: true,
+  onDataAccess: true,
 } satisfies Hooks<Prefetcher>);
 
 const THROTTLE_HOOKS = Object.keys({
@@ -30,6 +32,15 @@ const THROTTLE_HOOKS = Object.keys({
 export const HOOKS: readonly string[] = [...new Set([...PREFETCHER_HOOKS, ...THROTTLE_HOOKS])];
 
 const COMMON_KEYS = ['name', 'summary', 'source', 'levels', 'parameters', 'storageBits', 'create'];
+const PREFETCHER_KEYS = [
+  'needs',
+  'needsWith',
+  'followsPredictions',
+  'servesL1d',
+  'implies',
+  'obstacle',
+  'ladder',
+];
 /** Where a name may stand in a machine, these words mean something else. */
 const RESERVED_NAME = /^(none|name|parameters)$/i;
 
@@ -48,7 +59,7 @@ export function definePrefetcher<Parameters>(
   draft: Draft<PrefetcherDefinition<Parameters>, Parameters>,
 ): PrefetcherDefinition<Parameters> {
   const definition = {
-    ...complete('prefetcher', draft, ['needs', 'ladder']),
+    ...complete('prefetcher', draft, PREFETCHER_KEYS),
     create: (...values: [Parameters, never]) => checkPrefetcher(draft.create(...values), draft),
   };
   for (const need of draft.needs ?? []) checkChoice('need', need, ['values', 'code', 'atomics']);

@@ -1,5 +1,5 @@
 import { Tick, type Ticker } from '../kernel/event-bus.js';
-import type { LineTranslator } from '../ports/cache.js';
+import { Page, type LineTranslator } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import { Message, Origin } from '../ports/message.js';
 import type { PrefetchEngine } from './engine.js';
@@ -21,6 +21,8 @@ export interface PrefetchTarget {
    * to wait for an MSHR.
    */
   startPrefetch(prefetch: Message, fill: FillLevel): boolean;
+  /** Adds a prefetch to the request for the line before it, which has just missed. False if it cannot. */
+  startPaired?(prefetch: Message, transferCycles: number): boolean;
 }
 
 export interface PrefetchUnitOptions extends RecorderOptions {
@@ -43,6 +45,8 @@ export class PrefetchUnit implements Ticker {
   /** The place in the ledger of prefetches that private caches aim here. */
   private readonly hintPlace: number;
   private translator: LineTranslator | null = null;
+  private translatesFreely = false;
+  private readonly lineSize: number;
   private lineLimit: number;
   private readonly ticker: number;
   /** The earliest cycle at which an engine wants `onTick`. */
@@ -62,14 +66,16 @@ export class PrefetchUnit implements Ticker {
     this.isShared = options.isShared;
     this.worksInWarmup = options.settings.prefetchInWarmup;
     this.hintPlace = options.prefetchers.length;
+    this.lineSize = options.lineSize;
     this.lineLimit = options.memoryLines;
     this.ticker = context.bus.addTicker(this);
   }
 
   /** Makes the prefetchers of an L1I work on virtual lines. */
-  translateWith(translator: LineTranslator): void {
+  translateWith(translator: LineTranslator, freely: boolean): void {
+    this.translatesFreely = freely;
     this.translator = this.recorder.translator = translator;
-    this.lineLimit = 2 ** 53 / this.context.lineSize;
+    this.lineLimit = 2 ** 53 / this.lineSize;
     translator.addClient(this);
   }
 
@@ -103,6 +109,16 @@ export class PrefetchUnit implements Ticker {
     return accepted;
   }
 
+  /** Asks for the line after that of the miss which prefetchers are being shown, within its request. */
+  pairWithMiss(transferCycles: number, owner: number): boolean {
+    const { access } = this.recorder;
+    if (access.hit || access.merged || (!this.worksInWarmup && !this.context.hasWarmedUp)) return false;
+    if (((access.line + 1) * this.lineSize) % Page.Bytes === 0) return false;
+    this.recorder.book.count(owner, Bucket.Requested);
+    const request = this.requestFor(this.peek(access.line) + 1, owner, access.pc, 0);
+    return this.target.startPaired?.(request, transferCycles) ?? false;
+  }
+
   /** Queues a prefetch of another bank, or a private cache's prefetch for the LLC alone. */
   acceptHint(hint: Message, fromBank: boolean): void {
     const owner = fromBank ? hint.tag : (this.hintPlace << Owner.PlaceShift) | hint.core;
@@ -124,7 +140,7 @@ export class PrefetchUnit implements Ticker {
   translate(virtualAddress: number): number {
     const side = this.recorder.access.dataSide;
     if (side === null || !(virtualAddress >= 0 && virtualAddress < 2 ** 53)) return -1;
-    const line = Math.floor(virtualAddress / this.context.lineSize);
+    const line = Math.floor(virtualAddress / this.lineSize);
     // A page with a frame has been used, which saves most questions to the process.
     if (side.tlb.peekLine(line) < 0 && side.source.isMapped?.(virtualAddress) === false) return -1;
     return side.tlb.translateLine(line);
@@ -178,19 +194,28 @@ export class PrefetchUnit implements Ticker {
   }
 
   private issueOldest(): boolean {
-    const { queue, request, translator } = this;
+    const { queue, translator } = this;
     const { head } = queue;
-    const line = translator === null ? queue.lines[head] | 0 : translator.translateLine(queue.lines[head]);
+    let line: number;
+    if (translator === null) line = queue.lines[head] | 0;
+    else if (this.translatesFreely) line = translator.translateLineFreely(queue.lines[head]);
+    else line = translator.translateLine(queue.lines[head]);
     if (line < 0) return false;
-    request.line = line;
-    request.origin = Origin.Prefetch;
-    request.tag = queue.owners[head];
-    request.core = request.tag & Owner.CoreMask;
-    request.pc = queue.pcs[head];
-    request.metadata = queue.metadata[head];
+    const request = this.requestFor(line, queue.owners[head], queue.pcs[head], queue.metadata[head]);
     if (!this.target.startPrefetch(request, queue.fillLevels[head])) return false;
     queue.pop();
     return true;
+  }
+
+  private requestFor(line: number, owner: number, pc: number, metadata: number): Message {
+    const { request } = this;
+    request.line = line;
+    request.origin = Origin.Prefetch;
+    request.tag = owner;
+    request.core = owner & Owner.CoreMask;
+    request.pc = pc;
+    request.metadata = metadata;
+    return request;
   }
 
   private peek(line: number): number {

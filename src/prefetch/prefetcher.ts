@@ -2,6 +2,7 @@ import type { z } from 'zod';
 import type { Random } from '../kernel/random.js';
 import type { Counters } from '../kernel/statistics.js';
 import type { BranchKind } from '../ports/instruction-ring.js';
+import type { DecodedInstruction, PredictedPath } from '../ports/look-ahead.js';
 import type { Origin, Supplier } from '../ports/message.js';
 import type { Capability } from '../ports/workload.js';
 
@@ -102,6 +103,11 @@ export interface CacheFacts {
   readonly lineSize: number;
   readonly linesPerPage: number;
   readonly lines: number;
+  readonly ways: number;
+  /** Of the prefetch buffer beside it. */
+  readonly bufferLines: number;
+  /** The line of the private cache below it; 0 if there is none. */
+  readonly nextLineSize: number;
   readonly mshrs: number;
   readonly queueSize: number;
   /** Of the whole machine. */
@@ -147,11 +153,29 @@ export interface PrefetchHost extends CacheFacts {
   /** A reused object. */
   readonly traffic: Traffic;
 
+  // These three are there once `create` has returned.
+  /** The low bits of a PC that tables should leave out: 1 for RISC-V, 2 for a trace. */
+  readonly pcShift: number;
+  /** With the definition's `followsPredictions`. */
+  readonly path: PredictedPath;
+  /** With the definition's `servesL1d`. */
+  readonly l1d: PrefetchHost | null;
+
   /**
    * Proposes a line; false if the queue is full. The queue issues one a cycle, after demands, and skips
    * lines that are present or in flight. `metadata` (an int32) stays with the line.
    */
   prefetch(line: number, fill?: FillLevel, metadata?: number): boolean;
+  /**
+   * At the L1I, while `onAccess` is shown a new miss: has the next line sent along by the same look-up of the L2,
+   * `transferCycles` later. False if it is in flight or in another page, or no MSHR is free.
+   */
+  pairWithMiss(transferCycles: number): boolean;
+  /**
+   * At the L1I, with the need `code`: the instruction at an address, in a reused object. Null unless the cache
+   * holds all its bytes, and they are executable.
+   */
+  decode(address: number): Readonly<DecodedInstruction> | null;
   contains(line: number): boolean;
   inFlight(line: number): boolean;
   /** Asks for a call of `onTick` after `delay` cycles. */
@@ -184,10 +208,16 @@ export interface Prefetcher {
   setAggressiveness?(setting: Aggressiveness): void;
 
   // From the core, to the prefetchers of its private caches.
+  /** A mispredicted branch comes late: when its outcome is known, and fetch starts again. */
   onFetch?(instruction: InstructionEvent): void;
   /** As `onFetch`, for branches alone. */
   onBranch?(instruction: InstructionEvent): void;
+  /** After those two, for a branch that was mispredicted. */
+  onRedirect?(instruction: InstructionEvent): void;
   onCommit?(instruction: InstructionEvent): void;
+
+  /** With the definition's `servesL1d`: the L1D's `onAccess`. */
+  onDataAccess?(access: AccessEvent): void;
 }
 
 export interface PrefetcherDefinition<Parameters = Record<string, unknown>> {
@@ -198,6 +228,16 @@ export interface PrefetcherDefinition<Parameters = Record<string, unknown>> {
   readonly levels: readonly CacheLevel[];
   /** What the workload must give; a run that cannot is refused before it starts. */
   readonly needs?: readonly Capability[];
+  /** In place of `needs`, where they depend on the parameters. */
+  needsWith?(parameters: NoInfer<Parameters>): readonly Capability[];
+  /** Whether it uses `host.path`. */
+  readonly followsPredictions?: boolean;
+  /** Whether one engine at the L1I also watches and fills the L1D. */
+  servesL1d?(parameters: NoInfer<Parameters>): boolean;
+  /** Keys of the machine that are part of the design. They become defaults, which presets and users may override. */
+  implies?(parameters: NoInfer<Parameters>): Record<string, string | number | boolean>;
+  /** Why it cannot work at this cache, with the fix; undefined if it can. */
+  obstacle?(parameters: NoInfer<Parameters>, cache: CacheFacts): string | undefined;
   /** A strict object whose every key has a default. */
   readonly parameters: z.ZodType<Parameters>;
   storageBits(parameters: Parameters, cache: CacheFacts): number;
@@ -211,6 +251,13 @@ export function definePrefetcher<Parameters>(
   definition: PrefetcherDefinition<Parameters>,
 ): PrefetcherDefinition<Parameters> {
   return definition;
+}
+
+export function needsOf(
+  definition: PrefetcherDefinition,
+  parameters: Record<string, unknown>,
+): readonly Capability[] {
+  return definition.needsWith?.(parameters) ?? definition.needs ?? [];
 }
 
 /** A prefetcher in a resolved machine, with every parameter filled in. */

@@ -16,6 +16,7 @@ export interface RecorderOptions {
   index: number;
   isShared: boolean;
   cores: number;
+  lineSize: number;
   slots: number;
   mshrs: number;
   prefetchers: readonly string[];
@@ -45,7 +46,7 @@ export class PrefetchRecorder {
   constructor(
     private readonly context: Context,
     private readonly unit: PrefetchUnit,
-    { name, index, isShared, cores, slots, mshrs, prefetchers }: RecorderOptions,
+    { name, index, isShared, cores, lineSize, slots, mshrs, prefetchers }: RecorderOptions,
   ) {
     this.index = index;
     this.lines = new PrefetchNotes(slots);
@@ -54,7 +55,7 @@ export class PrefetchRecorder {
     this.occupancy = new Occupancy(mshrs);
     const shared = isShared ? { cores, bank: index } : null;
     this.book = new LedgerBook(context, { name, prefetchers, shared, notes: [this.lines, this.mshrs] });
-    this.access = new Access(context.lineSize);
+    this.access = new Access(lineSize);
     this.access.core = isShared ? 0 : index;
     this.access.pc = 0;
     this.stacks = new Array<PrefetchEngine[]>(cores).fill([]);
@@ -64,6 +65,10 @@ export class PrefetchRecorder {
   /** Whether an MSHR holds a prefetch of this cache that no demand has joined. */
   isUnclaimed(mshr: number): boolean {
     return this.mshrs.marks[mshr] !== PrefetchMark.None;
+  }
+
+  holdsUnused(slot: number): boolean {
+    return this.lines.marks[slot] !== PrefetchMark.None;
   }
 
   /** An MSHR was taken for something other than a prefetch of this cache. */
@@ -89,6 +94,17 @@ export class PrefetchRecorder {
   abandoned(mshr: number): void {
     const { marks, owners } = this.mshrs;
     if (marks[mshr] === PrefetchMark.Counted) this.book.count(owners[mshr], Bucket.Dropped);
+    this.release(mshr);
+    this.unit.resume();
+  }
+
+  /** A prefetch has brought a line that the cache holds already. */
+  duplicated(mshr: number): void {
+    const { marks, owners } = this.mshrs;
+    if (marks[mshr] === PrefetchMark.Counted) {
+      this.book.count(owners[mshr], Bucket.Useless);
+      this.book.count(owners[mshr], Bucket.Duplicate);
+    }
     this.release(mshr);
     this.unit.resume();
   }
@@ -179,7 +195,7 @@ export class PrefetchRecorder {
     if (access.firstRequest) this.creditUse(notes, entry);
     if (demand) this.demands[cause.core]++;
     access.line = this.visibleLine(cause.line);
-    access.address = access.line * this.context.lineSize + cause.offset;
+    access.address = access.line * access.lineSize + cause.offset;
     access.pc = cause.pc;
     access.core = cause.core;
     access.origin = cause.origin;

@@ -1,10 +1,13 @@
 // What a test imports as `fetchline/testing`.
 import { Random } from '../kernel/random.js';
+import { BranchKind } from '../ports/instruction-ring.js';
+import type { DecodedInstruction, PredictedPath } from '../ports/look-ahead.js';
 import { Origin, Supplier } from '../ports/message.js';
 import { EvictionCause, FillLevel } from './prefetcher.js';
 import type {
   AccessEvent,
   CacheLevel,
+  InstructionEvent,
   Prefetcher,
   PrefetcherDefinition,
   PrefetchHost,
@@ -29,6 +32,15 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
   lineSize = 64;
   linesPerPage = 64;
   lines = 2048;
+  ways = 8;
+  bufferLines = 0;
+  nextLineSize = 0;
+  pcShift = 2;
+  /** Give these two among the facts if the prefetcher uses them. */
+  path!: PredictedPath;
+  l1d: PrefetchHost | null = null;
+  /** The instructions by address; any other is a plain one of four bytes. */
+  code = new Map<number, Partial<DecodedInstruction>>();
   mshrs = 16;
   queueSize = 32;
   cores = 1;
@@ -152,6 +164,27 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
     this.unrequested.add(line);
     this.fills.set(line, { due: this.cycle + this.latency, prefetched: true, metadata });
     return true;
+  }
+
+  pairWithMiss(): boolean {
+    const before = this.issued.length;
+    this.prefetch(this.missed[this.missed.length - 1] + 1);
+    return this.issued.length > before;
+  }
+
+  decode(address: number): DecodedInstruction | null {
+    if (!this.contains(Math.floor(address / this.lineSize))) return null;
+    return { length: 4, branch: BranchKind.None, target: -1, isLoad: false, ...this.code.get(address) };
+  }
+
+  /** Shows the prefetcher an instruction at fetch, and returns the prefetches that this issued. */
+  fetch(pc: number, details: Partial<InstructionEvent> = {}): number[] {
+    const { branch = BranchKind.None, taken = branch !== BranchKind.None } = details;
+    const instruction = { pc, length: 4, target: 0, loads: 0, stores: 0, ...details, branch, taken };
+    const before = this.issued.length;
+    this.prefetcher.onFetch?.(instruction);
+    if (branch !== BranchKind.None) this.prefetcher.onBranch?.(instruction);
+    return this.issued.slice(before);
   }
 
   contains(line: number): boolean {

@@ -45,7 +45,8 @@ export function decode(encoding: number): Instruction {
   );
 }
 
-function decodeExpanded(encoding: number): Instruction | undefined {
+/** Undefined for an illegal encoding. */
+export function decodeExpanded(encoding: number): Instruction | undefined {
   const rd = field(encoding, 11, 7);
   switch (encoding & Major.Mask) {
     case Major.LoadUpper:

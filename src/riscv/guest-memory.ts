@@ -47,6 +47,8 @@ export class GuestMemory implements Restorable {
   readonly #code = new DecodedCode();
   /** Never cached as writable, so that each write to them is checked against the decoded code. */
   readonly #codePages = new Set<number>();
+  #peekedPage = -1;
+  #peekedFrame = 0;
 
   /** @param limit The most bytes that the guest may have touched at one time. */
   constructor(readonly limit = DEFAULT_MEMORY_LIMIT) {}
@@ -181,6 +183,7 @@ export class GuestMemory implements Restorable {
   }
 
   afterRestore(): void {
+    this.#peekedPage = -1;
     this.#translations.fill(-1);
     this.flushDecodedCode();
   }
@@ -199,6 +202,20 @@ export class GuestMemory implements Restorable {
     const page = pageOf(address);
     this.#codePages.add(page);
     this.#translations[slotOf(page) + Translation.WritablePage] = -1;
+    return this.chunkOf(frame).getUint16(frameOffset(frame) + (address & Page.OffsetMask), true);
+  }
+
+  /** As `fetchParcel`, but it changes nothing, and gives -1 in place of a fault. */
+  peekParcel(address: number): number {
+    const page = pageOf(address);
+    if (page !== this.#peekedPage) {
+      const frame = this.isMapped(address, 1, Protection.Execute) ? this.frameOfPage.get(page) : undefined;
+      if (frame === undefined) return -1;
+      this.#peekedPage = page;
+      this.#peekedFrame = frame;
+    }
+    const frame = this.#peekedFrame;
+    if ((address & 1) !== 0) return -1;
     return this.chunkOf(frame).getUint16(frameOffset(frame) + (address & Page.OffsetMask), true);
   }
 
@@ -297,6 +314,7 @@ export class GuestMemory implements Restorable {
   }
 
   private forgetPage(page: number): void {
+    this.#peekedPage = -1;
     this.#translations.fill(-1, slotOf(page), slotOf(page) + Translation.Stride);
     if (this.#codePages.delete(page)) this.#code.invalidate(page * Page.Size, Page.Size);
   }

@@ -27,8 +27,6 @@ class Tap implements InstructionObserver {
 
   constructor(readonly path: string) {}
 
-  fetched(): void {}
-
   committed(ring: InstructionRing, slot: number): void {
     if (this.isOpen) {
       (this.#exporter ??= new TraceExporter(this.path)).add(ring, slot, this.load, this.store);

@@ -77,7 +77,7 @@ export class Machines {
     const result = { ...machine };
     for (const level of this.studied) {
       const served = Object.entries(this.common[level]).filter(([key]) =>
-        /^prefetch|^countPollution/.test(key),
+        /^(prefetch|countPollution|confirmationBit)/.test(key),
       );
       const cache = { ...machine[level], ...Object.fromEntries(served), prefetcher: [], throttle: [] };
       Object.assign(result, { [level]: cache });

@@ -1,7 +1,7 @@
 import { InputError } from '../kernel/errors.js';
 import { findByName, fold } from '../machine/loading/tree.js';
 import type { Catalogue } from '../prefetch/catalogue.js';
-import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
+import { CACHE_LEVELS, needsOf } from '../prefetch/prefetcher.js';
 import { coresNeeded } from '../run/default-cores.js';
 import { kindOf } from '../run/workload-kind.js';
 import type { Experiment, Variant, Written } from './experiment.js';
@@ -21,7 +21,7 @@ export function usableVariants(
     try {
       const machine = machineWith(experiment, settings, { defaultCores }, catalogue);
       const picks = CACHE_LEVELS.flatMap((level) => machine[level].prefetcher);
-      const needs = picks.flatMap(({ name }) => catalogue.prefetcher(name).needs ?? []);
+      const needs = picks.flatMap(({ name, parameters }) => needsOf(catalogue.prefetcher(name), parameters));
       return hasTrace && needs.length > 0 ? `a trace has no ${needs.join(' or ')}` : null;
     } catch (error) {
       if (error instanceof InputError) return error.message;

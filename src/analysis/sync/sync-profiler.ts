@@ -46,10 +46,6 @@ export interface SyncProfilerOptions {
 class MarkObserver implements InstructionObserver {
   constructor(private readonly processor: Processor) {}
 
-  fetched(): void {
-    // A mark counts when it retires.
-  }
-
   committed(ring: InstructionRing, slot: number): void {
     this.processor.committed(ring, slot);
   }

@@ -1,4 +1,4 @@
-import { Info, type InstructionRing } from '../../ports/instruction-ring.js';
+import type { InstructionRing } from '../../ports/instruction-ring.js';
 import type { BranchSettings } from './settings.js';
 
 const enum CallLength {
@@ -12,7 +12,7 @@ export class ReturnStack {
   private readonly calls: Float64Array;
   /** 0 where the source gave none. */
   private readonly givenLengths: Uint8Array;
-  private readonly learntLengths: Uint8Array;
+  private learntLengths: Uint8Array;
   private top = 0;
   private depth = 0;
 
@@ -30,10 +30,19 @@ export class ReturnStack {
     return call + (given > 0 ? given : this.learntLengths[call & (this.learntLengths.length - 1)]);
   }
 
-  push(ring: InstructionRing, slot: number): void {
+  /** Takes over another stack's calls, and shares what it has learnt. */
+  copy(other: ReturnStack): void {
+    this.calls.set(other.calls);
+    this.givenLengths.set(other.givenLengths);
+    this.learntLengths = other.learntLengths;
+    this.top = other.top;
+    this.depth = other.depth;
+  }
+
+  push(call: number, length: number): void {
     this.top = this.top + 1 === this.calls.length ? 0 : this.top + 1;
-    this.calls[this.top] = ring.pc[slot];
-    this.givenLengths[this.top] = (ring.info[slot] >> Info.LengthShift) & Info.LengthMask;
+    this.calls[this.top] = call;
+    this.givenLengths[this.top] = length;
     if (this.depth < this.calls.length) this.depth++;
   }
 
@@ -42,6 +51,12 @@ export class ReturnStack {
     const call = this.calls[this.top];
     const distance = Math.abs(ring.target[slot] - call);
     if (distance <= CallLength.Longest) this.learntLengths[call & (this.learntLengths.length - 1)] = distance;
+    this.drop();
+  }
+
+  /** Pops without learning. */
+  drop(): void {
+    if (this.depth === 0) return;
     this.top = (this.top === 0 ? this.calls.length : this.top) - 1;
     this.depth--;
   }

@@ -46,6 +46,10 @@ export const branchSettings = section({
   predictor: choice(predictorNames, 'hashed-perceptron', 'The direction predictor'),
   ...sizesOfChosenPredictor,
   trainOnAllBranches: flag(false, 'Jumps, calls and returns train the direction predictor too, as taken'),
+  knownBranchesOnly: flag(
+    false,
+    'A branch that misses the BTB is predicted to fall through, and if it does, leaves no trace in any history',
+  ),
   directionShift: integer(1, 0, 6, 'Low address bits that the direction predictor ignores'),
   targetShift: integer(1, 0, 6, 'Low address bits that the BTB and the indirect-target table ignore'),
   btb: section({

@@ -6,10 +6,11 @@ import { Origin } from '../../ports/message.js';
 import { Supply, type InstructionSource } from '../../ports/workload.js';
 import { AccessPath, type AccessOwner } from '../access-path.js';
 import { BranchCounts } from '../branch-counts.js';
-import { BranchUnit, Prediction } from '../branch/branch-unit.js';
+import { Prediction, type BranchUnit } from '../branch/branch-unit.js';
 import type { CoreParts } from '../core.js';
 import { Stall } from '../cycle-stack.js';
 import { RecencyTable } from '../recency-table.js';
+import { showRedirect } from '../redirect.js';
 import type { Wakeable } from '../store-queue.js';
 
 /** Times in the pipeline are the low 32 bits of the cycle, compared by their difference. */
@@ -26,6 +27,8 @@ const enum Address {
 /** Why fetch has stopped. */
 export const enum Hold {
   None,
+  /** With `blockingFetch`: until the next instruction's line has come. */
+  UntilLine,
   /** Until the instruction in `holdSlot` is decoded. */
   UntilDecode,
   /** Until it has executed. */
@@ -64,6 +67,11 @@ export class FrontEnd implements AccessOwner {
   /** Instructions fetched again after a flush keep their first prediction, and are shown to nobody. */
   private refetches = 0;
   private refetchEndsInMispredict = false;
+  /** The slot of the mispredicted branch that fetch has yet to start again after, or -1. */
+  private mispredicted = -1;
+  /** The line for which a blocking fetch has waited, and that it need not look up again. */
+  private arrivedLine: number = Address.None;
+  private readonly blocks: boolean;
   private readonly bus: Bus;
   private readonly source: InstructionSource;
   private readonly ring: InstructionRing;
@@ -93,7 +101,8 @@ export class FrontEnd implements AccessOwner {
     this.source = source;
     this.ring = source.ring;
     this.observers = parts.observers;
-    this.branches = new BranchUnit(settings.branch);
+    this.branches = parts.branches;
+    this.blocks = settings.blockingFetch;
     this.path = new AccessPath(parts, Origin.Fetch, this.ring.pc, Ring.Slots, this);
     this.decodedCache = entries > 0 ? new RecencyTable(entries, ways) : null;
     this.fetchWidth = settings.fetchWidth;
@@ -104,7 +113,7 @@ export class FrontEnd implements AccessOwner {
     this.decodedLatency = latency;
     this.decodeLatency = settings.decodeLatency;
     this.penalty = settings.mispredictPenalty;
-    this.lineBits = bitsFor(context.lineSize);
+    this.lineBits = bitsFor(parts.l1i.lineSize);
     this.windowBits = bitsFor(window);
     this.counts = new BranchCounts(context, parts.id);
   }
@@ -130,6 +139,7 @@ export class FrontEnd implements AccessOwner {
     this.refetches += (this.fetched - head) | 0;
     this.fetched = this.decoded = head;
     this.path.cancelAll();
+    this.arrivedLine = Address.None;
     this.nextStall = Stall.Coherence;
     this.resume(this.penalty);
   }
@@ -149,12 +159,14 @@ export class FrontEnd implements AccessOwner {
   /** Fetches one group, which ends at a taken branch. Returns whether anything moved. */
   readonly fetch = (now: number): boolean => {
     if (this.hold !== Hold.None || this.resumeAt > this.bus.now) return false;
+    if (this.mispredicted >= 0 && this.refetches === 0) this.redirect();
     const { ring, readyAt, notes, decodedCache } = this;
     const first = this.fetched;
     let next = first;
-    let line = Address.None;
+    let line = this.arrivedLine;
     let window = Address.None;
     let lineNote = 0;
+    let lineLatency = 0;
     let windowNote = 0;
     for (
       let room = Math.min(this.fetchWidth, this.bufferSize - ((first - this.decoded) | 0));
@@ -170,32 +182,40 @@ export class FrontEnd implements AccessOwner {
         if (decodedCache !== null && this.path.isPending(slot)) break;
         line = address >> this.lineBits;
         lineNote = this.path.start(slot, slot) ? 0 : Note.Missing;
+        if (lineNote !== 0 && this.blocks) {
+          this.hold = Hold.UntilLine;
+          break;
+        }
+        lineLatency = lineNote === 0 ? this.hitLatency : Time.Never;
         note |= Note.Leader;
       }
       if (decodedCache !== null && address >> this.windowBits !== window) {
         window = address >> this.windowBits;
         windowNote = decodedCache.get(window & Address.None) >= 0 ? Note.Decoded : 0;
       }
-      const latency = windowNote !== 0 ? this.decodedLatency : lineNote === 0 ? this.hitLatency : Time.Never;
-      readyAt[slot] = now + latency;
+      readyAt[slot] = now + (windowNote !== 0 ? this.decodedLatency : lineLatency);
       notes[slot] = note | (windowNote !== 0 ? windowNote : lineNote);
       this.nextStall = Stall.FrontEnd;
       next = (next + 1) | 0;
       const isRefetch = this.refetches > 0;
       if (isRefetch) this.refetches--;
-      else if (this.observers.length > 0) this.showFetched(slot);
       const info = ring.info[slot];
       if ((info & (Info.BranchMask << Info.BranchShift)) !== 0) {
         if (isRefetch) this.repeatPrediction(slot);
         else this.predict(slot, info);
         if (this.hold !== Hold.None || (info & Info.Taken) !== 0) break;
-      } else if ((info & Info.OperationMask) >= Operation.Fence) {
+        continue;
+      }
+      if (this.observers.length > 0 && !isRefetch) this.showFetched(slot);
+      if ((info & Info.OperationMask) >= Operation.Fence) {
         this.stop(Hold.UntilDone, slot, Stall.Synchronisation);
         break;
       }
     }
+    if (next === first) return false;
     this.fetched = next;
-    return next !== first;
+    this.arrivedLine = Address.None;
+    return true;
   };
 
   /** Decodes up to `room` instructions. Returns whether any moved. */
@@ -219,6 +239,11 @@ export class FrontEnd implements AccessOwner {
   };
 
   accessDone(leader: number, _stall: Stall, delay: number): void {
+    this.core.wake();
+    if (this.blocks) {
+      this.arrivedLine = (this.ring.pc[leader] | 0) >> this.lineBits;
+      return this.resume(delay);
+    }
     const { notes, readyAt } = this;
     const end = this.fetched & Ring.Mask;
     const time = (this.bus.now | 0) + delay;
@@ -230,7 +255,6 @@ export class FrontEnd implements AccessOwner {
       }
       slot = (slot + 1) & Ring.Mask;
     } while (slot !== end && (notes[slot] & Note.Leader) === 0);
-    this.core.wake();
   }
 
   private supply(wanted: number): boolean {
@@ -242,14 +266,24 @@ export class FrontEnd implements AccessOwner {
   }
 
   private predict(slot: number, info: number): void {
-    const prediction = this.branches.resolve(this.ring, slot);
+    const prediction = this.branches.judge(this.ring, slot);
     this.counts.countBranch(info);
-    if (prediction === Prediction.Correct) return;
+    if (prediction === Prediction.Correct) {
+      this.branches.train(this.ring, slot);
+      if (this.observers.length > 0) this.showFetched(slot);
+      return;
+    }
+    this.mispredicted = slot;
     this.counts.countMispredict(info, Math.min(this.robSize, (this.decoded - this.ring.head) | 0));
     const passesDecoder = (this.notes[slot] & Note.Decoded) === 0;
     const hold =
       prediction === Prediction.WrongUntilDecode && passesDecoder ? Hold.UntilDecode : Hold.UntilDone;
     this.stop(hold, slot, Stall.Branch);
+  }
+
+  private redirect(): void {
+    showRedirect(this.branches, this.observers, this.ring, this.mispredicted);
+    this.mispredicted = -1;
   }
 
   private repeatPrediction(slot: number): void {
@@ -263,6 +297,6 @@ export class FrontEnd implements AccessOwner {
   }
 
   private showFetched(slot: number): void {
-    for (let i = 0; i < this.observers.length; i++) this.observers[i].fetched(this.ring, slot);
+    for (let i = 0; i < this.observers.length; i++) this.observers[i].fetched?.(this.ring, slot);
   }
 }

@@ -12,8 +12,7 @@ export class FrameAllocator {
   private taken = 0;
 
   constructor(context: Context, capacity: number, placement: TranslationSettings['placement']) {
-    // Physical line numbers have to fit in an int32.
-    this.bits = bitsFor(Math.min(capacity, 2 ** 30 * context.lineSize) / Page.Bytes);
+    this.bits = bitsFor(capacity / Page.Bytes);
     const random = context.random('frames');
     this.keys = placement === 'shuffled' ? [random.int32(), random.int32(), random.int32()] : [];
   }

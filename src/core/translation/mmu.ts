@@ -25,11 +25,11 @@ export class Mmu implements SecondLevel, WalkListener {
     core: number,
     settings: TranslationSettings,
     space: AddressSpace,
-    l1d: FirstLevelCache,
+    { l1i, l1d }: Record<'l1i' | 'l1d', FirstLevelCache>,
   ) {
     const next = settings.ideal ? null : this;
-    this.itlb = new Tlb(context, `core${core}.itlb`, settings.itlb, space, next);
-    this.dtlb = new Tlb(context, `core${core}.dtlb`, settings.dtlb, space, next);
+    this.itlb = new Tlb(context, `core${core}.itlb`, settings.itlb, l1i.lineSize, space, next);
+    this.dtlb = new Tlb(context, `core${core}.dtlb`, settings.dtlb, l1d.lineSize, space, next);
     this.stlb = new RecencyTable(settings.stlb.entries, settings.stlb.ways);
     this.latency = settings.stlb.latency;
     this.walker = new PageWalker(context, core, settings, space, l1d, this);

@@ -64,7 +64,7 @@ export class PageWalker implements CacheClient {
       { length: cachedLevels },
       () => new RecencyTable(walkCacheEntries, walkCacheEntries),
     );
-    this.lineBits = bitsFor(context.lineSize);
+    this.lineBits = bitsFor(l1d.lineSize);
     this.access.origin = Origin.PageWalk;
     this.access.core = core;
     this.access.pc = 0;

@@ -33,13 +33,15 @@ export class Tlb implements LineTranslator {
     context: Context,
     name: string,
     settings: TlbSettings,
+    /** That of its L1. */
+    lineSize: number,
     private readonly space: AddressSpace,
     private readonly next: SecondLevel | null,
   ) {
     this.table = new RecencyTable(settings.entries, settings.ways);
     this.missing = new Float64Array(settings.mshrs).fill(-1);
     this.waitingRoom = settings.waiters;
-    this.linesPerPage = Page.Bytes / context.lineSize;
+    this.linesPerPage = Page.Bytes / lineSize;
     this.lineBits = bitsFor(this.linesPerPage);
     if (next !== null) context.statistics.add(name, this.counters);
   }
@@ -70,6 +72,10 @@ export class Tlb implements LineTranslator {
 
   translateLine(virtualLine: number): number {
     return this.lineIn(this.frameOf(Math.floor(virtualLine / this.linesPerPage)), virtualLine);
+  }
+
+  translateLineFreely(virtualLine: number): number {
+    return this.lineIn(this.space.frameOf(0, Math.floor(virtualLine / this.linesPerPage)), virtualLine);
   }
 
   peekLine(virtualLine: number): number {

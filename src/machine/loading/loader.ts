@@ -9,7 +9,7 @@ import { CHAMPSIM_PRESET, translateChampSim } from './champsim/translate.js';
 import { LayerReader, type Layer } from './layer.js';
 import { readMachineFile, type MachineFile } from './machine-file.js';
 import { MechanismParameters } from './mechanism-parameters.js';
-import { mergeLayers, parseValues } from './merge.js';
+import { mergeLayers, parseValues, type Values } from './merge.js';
 import { fitting, namesOf, slotsOf, type Slot } from './slots.js';
 import { settleFollower, settleThrottle } from './throttling.js';
 import { entryFromSetting, findByName, quote, refuse, treeFromData, type Entry } from './tree.js';
@@ -138,14 +138,34 @@ export class MachineLoader<Machine> {
     }
   }
 
-  private build(upperLayers: Layer[]): Machine {
-    const layers = [this.readData('preset', this.schemaPicks, 'defaults'), ...upperLayers];
-    this.settleThrottles(layers);
+  private merge(layers: readonly Layer[]): Values {
     const values = mergeLayers(this.settings, layers);
     for (const [key, slot] of this.slots) {
       const throttles = this.slots.get(`${slot.level}.throttle`);
       const parameters = new MechanismParameters(slot, throttles ? namesOf(fitting(throttles)) : []);
       values.set(key, parameters.resolve(values.get(key) as string[], layers));
+    }
+    return values;
+  }
+
+  /** The defaults that the picked mechanisms bring with them. */
+  private impliedBy(values: Values): Record<string, unknown> {
+    const implied = {};
+    for (const [key, { definitions }] of this.slots) {
+      for (const { name, parameters } of values.get(key) as PrefetcherChoice[])
+        Object.assign(implied, findByName(definitions, name)?.implies?.(parameters));
+    }
+    return implied;
+  }
+
+  private build(upperLayers: Layer[]): Machine {
+    const layers = [this.readData('preset', this.schemaPicks, 'defaults'), ...upperLayers];
+    this.settleThrottles(layers);
+    let values = this.merge(layers);
+    const implied = this.impliedBy(values);
+    if (Object.keys(implied).length > 0) {
+      layers.splice(1, 0, this.readData('preset', implied, 'a prefetcher'));
+      values = this.merge(layers);
     }
     const machine = parseValues(this.rules.schema, values, layers);
     try {

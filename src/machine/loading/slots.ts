@@ -5,7 +5,7 @@ import { findByName, fold, quote, refuse, type Tree } from './tree.js';
 import { didYouMean } from './values.js';
 
 /** What the loader needs to know of a prefetcher or a throttle. */
-export type Mechanism = Pick<PrefetcherDefinition, 'name' | 'levels' | 'parameters' | 'ladder'>;
+export type Mechanism = Pick<PrefetcherDefinition, 'name' | 'levels' | 'parameters' | 'ladder' | 'implies'>;
 
 /** A key that picks mechanisms by name: a cache's `prefetcher` or `throttle`. */
 export interface Slot {

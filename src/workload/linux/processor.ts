@@ -1,6 +1,7 @@
 import type { InstructionObserver } from '../../ports/cache.js';
 import type { Bus } from '../../ports/context.js';
 import { Info, InstructionRing } from '../../ports/instruction-ring.js';
+import type { DecodedInstruction } from '../../ports/look-ahead.js';
 import {
   Supply,
   type Capability,
@@ -10,6 +11,7 @@ import {
 import type { AtomicAccess } from '../../riscv/atomic-unit.js';
 import { GuestFault, Protection } from '../../riscv/guest-memory.js';
 import { Hart, Pending, Register, writeRegister, type HartListener } from '../../riscv/hart.js';
+import { predecode } from '../../riscv/predecoder.js';
 import { dispatch } from './calls/dispatch.js';
 import { Result, SystemCall } from './calls/system-call.js';
 import { describeDeadlock, describeFault } from './diagnosis.js';
@@ -68,6 +70,10 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
 
   isMapped(address: number): boolean {
     return this.kernel.memory.space.isMapped(address, 1, Protection.Read);
+  }
+
+  decode(address: number, into: DecodedInstruction): boolean {
+    return predecode(this.kernel.memory.space, address, into);
   }
 
   supply(wanted: number): Supply {

@@ -19,7 +19,9 @@ function driver(settings = {}) {
     ring.pc[0] = pc;
     ring.target[0] = target;
     ring.info[0] = (kind << Info.BranchShift) | (taken ? Info.Taken : 0) | (length << Info.LengthShift);
-    return unit.resolve(ring, 0);
+    const prediction = unit.judge(ring, 0);
+    unit.train(ring, 0);
+    return prediction;
   };
   return Object.assign(branch, { unit });
 }

@@ -39,8 +39,10 @@ describeWith(['reference traces'], "against ChampSim's figures", () => {
       addLines(ring.storeAddress, store, (info >> StoresShift) & CountMask);
       kinds[kind]++;
       if (kind === Conditional && info & Taken) conditionalTaken++;
-      if (kind > 0 && unit.resolve(ring, slot) !== Prediction.Correct && index >= from && index < to)
-        mispredicts++;
+      if (kind > 0) {
+        if (unit.judge(ring, slot) !== Prediction.Correct && index >= from && index < to) mispredicts++;
+        unit.train(ring, slot);
+      }
       index++;
     });
 

@@ -11,6 +11,11 @@ export class History {
     this.local = new Uint16Array(localHistories);
   }
 
+  copy(other: History): void {
+    this.global.set(other.global);
+    this.local.set(other.local);
+  }
+
   record(key: number, taken: boolean): void {
     const { global, local } = this;
     let carry = taken ? 1 : 0;
