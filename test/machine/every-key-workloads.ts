@@ -1,12 +1,13 @@
 import { Random } from '../../src/kernel/random.js';
 import { ECALL, encode } from '../riscv/support.js';
 import type { Options, scratchFolder } from '../support/simulate.js';
-import { loopTrace, mixedTrace } from '../support/synthetic-trace.js';
+import { callTrace, loopTrace, mixedTrace } from '../support/synthetic-trace.js';
 import { branches, traceBytes, type TraceRecord } from '../support/trace-writer.js';
 
 export interface Stress extends Options {
   workload: string | string[];
   set: string[];
+  onlyIfHinted?: boolean;
 }
 
 /** Small enough for a few thousand instructions to overflow every level. */
@@ -123,6 +124,13 @@ export function stressWorkloads(folder: ReturnType<typeof scratchFolder>) {
       set: ['cores=4'],
     },
     large: { workload: 'load-chain', param: { bytes: '1MiB', loads: 1 }, set: ['cores=1'], functional: true },
+    code: { ...single('code.champsimtrace', callTrace(6000)), onlyIfHinted: true },
+    codeProgram: {
+      workload: 'merge-sort',
+      param: { threads: 1, keys: 100 },
+      set: ['cores=1', ...SMALL_CACHES],
+      onlyIfHinted: true,
+    },
   } satisfies Record<string, Stress>;
 }
 

@@ -12,6 +12,7 @@ import { stressWorkloads, type Stress } from './every-key-workloads.js';
 const folder = scratchFolder();
 afterAll(folder.remove);
 const workloads: Record<string, Stress> = stressWorkloads(folder);
+const triedWithoutHint = Object.keys(workloads).filter((name) => !workloads[name].onlyIfHinted);
 
 /** A key, and the settings under which it is to have an effect. */
 interface Subject extends Setting {
@@ -114,7 +115,7 @@ function moved(name: string, context: string[], change: string) {
 
 function expectEffect({ key, context }: Subject, values: unknown[]) {
   const hint = hintFor(key);
-  const names = hint.workload ? [hint.workload] : Object.keys(workloads);
+  const names = hint.workload ? [hint.workload] : triedWithoutHint;
   const set = [...context, ...hint.set];
   const moves = names.some((name) => values.some((value) => moved(name, set, `${key}=${value}`).length > 0));
   const advice = 'make it take effect, or show where it does in every-key-hints.ts';

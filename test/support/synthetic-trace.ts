@@ -36,3 +36,47 @@ export function mixedTrace(count: number, seed = 1) {
   }
   return traceBytes(records.slice(0, count));
 }
+
+/**
+ * A path of nested direct calls over about 300 lines, repeated about every 1,200 records. Functions run straight
+ * through several lines and jump over cold ones. Their branches are biased, and some calls are made only now and then.
+ */
+export function callTrace(count: number, seed = 1) {
+  const random = new Random(seed, 'calls');
+  const [main, line, depthLimit] = [0x40_0000, 64, 3];
+  let free = main + 0x1000;
+  const define = (depth: number) => {
+    const blocks = Array.from({ length: 3 + random.below(5) }, () => {
+      const start = free;
+      free += line * (random.below(4) === 0 ? 2 + random.below(2) : 1);
+      return { start, next: free, callee: null, optional: random.below(6) === 0 };
+    });
+    const exit = free;
+    free += line * (1 + random.below(12));
+    if (depth < depthLimit) for (const block of [blocks[0], blocks[2]]) block.callee = define(depth + 1);
+    return { blocks, exit };
+  };
+  const roots = Array.from({ length: 3 }, () => define(0));
+
+  const records: TraceRecord[] = [];
+  const call = (ip: number, { blocks, exit }) => {
+    records.push({ ip, ...branches.directCall });
+    for (const { start, next, callee, optional } of blocks) {
+      const skips = random.below(optional ? 3 : 40) === 0;
+      records.push(
+        { ip: start, destinations: [FLAGS], loads: [0x1000_0000 + (start & 0x3c0)] },
+        { ip: start + 16, ...branches.conditional, taken: skips },
+      );
+      if (!skips && callee !== null) call(start + 32, callee);
+      if (!skips) records.push({ ip: start + 36, destinations: [3], sources: [3] });
+      const leaves = next === start + line ? { destinations: [4] } : { ...branches.conditional, taken: true };
+      records.push({ ip: start + 60, ...leaves });
+    }
+    records.push({ ip: exit, ...branches.return });
+  };
+  while (records.length < count) {
+    roots.forEach((root, i) => call(main + 4 * i, root));
+    records.push({ ip: main + 4 * roots.length, ...branches.directJump });
+  }
+  return traceBytes(records.slice(0, count));
+}

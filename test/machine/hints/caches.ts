@@ -12,4 +12,5 @@ export default [
   [/\.prefetchBuffer\.ways/, { value: 1 }],
   [/\.prefetchInWarmup/, { workload: 'unevenMix' }],
   [/^llc\.prefetchEngines/, { workload: 'mix', set: ['llc.prefetcher=stream', 'llc.prefetcher.streams=2'] }],
+  [/^l1i\.prefetcher$/, { workload: 'code' }],
 ];
