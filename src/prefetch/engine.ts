@@ -54,6 +54,8 @@ export class PrefetchEngine implements PrefetchHost {
   unit: PrefetchUnit;
   /** The cycle at which it wants `onTick`. */
   alarm = Infinity;
+  /** The length of the queue at which it wants `onTick`, or -1. */
+  drainMark = -1;
   l1d: PrefetchHost | null = null;
   pcShift = 1;
   private predictedPath: PredictedPath | null = null;
@@ -163,6 +165,12 @@ export class PrefetchEngine implements PrefetchHost {
     const cycles = Math.max(0, Math.ceil(delay));
     this.alarm = Math.min(this.alarm, this.cycle + cycles);
     this.home.setAlarm(cycles);
+  }
+
+  wakeWhenDrained(count: number): void {
+    if (this.home.queued <= count) return this.wake(1);
+    this.drainMark = count;
+    this.home.watchDrain(count);
   }
 
   translate(virtualAddress: number): number {

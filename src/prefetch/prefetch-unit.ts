@@ -51,6 +51,8 @@ export class PrefetchUnit implements Ticker {
   private readonly ticker: number;
   /** The earliest cycle at which an engine wants `onTick`. */
   private alarm = Infinity;
+  /** The highest `drainMark` of its engines. */
+  private drainMark = -1;
   private readonly request = new Message();
   private readonly parts: object[] = [];
 
@@ -163,6 +165,10 @@ export class PrefetchUnit implements Ticker {
     this.context.bus.wake(this.ticker, delay);
   }
 
+  watchDrain(count: number): void {
+    this.drainMark = Math.max(this.drainMark, count);
+  }
+
   /** Whatever held up the head of the queue may have gone. */
   resume(): void {
     if (this.queue.length > 0) this.context.bus.wake(this.ticker, Math.max(0, this.queue.wait));
@@ -204,7 +210,20 @@ export class PrefetchUnit implements Ticker {
     const request = this.requestFor(line, queue.owners[head], queue.pcs[head], queue.metadata[head]);
     if (!this.target.startPrefetch(request, queue.fillLevels[head])) return false;
     queue.pop();
+    if (queue.length <= this.drainMark) this.wakeDrainWatchers();
     return true;
+  }
+
+  private wakeDrainWatchers(): void {
+    const { engines } = this;
+    this.drainMark = -1;
+    for (let i = 0; i < engines.length; i++) {
+      if (this.queue.length <= engines[i].drainMark) {
+        engines[i].drainMark = -1;
+        engines[i].wake(1);
+      }
+      this.watchDrain(engines[i].drainMark);
+    }
   }
 
   private requestFor(line: number, owner: number, pc: number, metadata: number): Message {

@@ -180,6 +180,8 @@ export interface PrefetchHost extends CacheFacts {
   inFlight(line: number): boolean;
   /** Asks for a call of `onTick` after `delay` cycles. */
   wake(delay: number): void;
+  /** Asks for one call of `onTick`, in the cycle after `queued` has fallen to `count`. */
+  wakeWhenDrained(count: number): void;
   /**
    * At the L1D, the line of a virtual address; elsewhere -1. Also -1 if the page is not mapped, or misses
    * in the TLB, which then fetches it in its own time.

@@ -71,6 +71,7 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
   private readonly parts = new Map<object, object>();
   private readonly unrequested = new Set<number>();
   private readonly wakeUps = new Set<number>();
+  private drainMark = -1;
 
   constructor(
     definition: PrefetcherDefinition<Parameters>,
@@ -138,6 +139,10 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
   advance(cycles: number): void {
     const end = this.cycle + cycles;
     for (;;) {
+      if (this.queued <= this.drainMark) {
+        this.drainMark = -1;
+        this.wake(1);
+      }
       const [firstFill] = this.fills;
       const [fillCycle, tickCycle] = [firstFill?.[1].due ?? Infinity, Math.min(...this.wakeUps)];
       const next = Math.min(end, fillCycle, tickCycle);
@@ -197,6 +202,10 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
 
   wake(delay: number): void {
     this.wakeUps.add(this.cycle + delay);
+  }
+
+  wakeWhenDrained(count: number): void {
+    this.drainMark = count;
   }
 
   translate(virtualAddress: number): number {
