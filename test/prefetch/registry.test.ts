@@ -20,6 +20,14 @@ it('lists every prefetcher as plain data, with each parameter described', () => 
   expect(findPrefetcher('constructor')).toBeUndefined();
 });
 
+/** The predictions of a core that knows no branch. */
+class StraightPath {
+  restart() {}
+  findBranch() {
+    return -1;
+  }
+}
+
 describe.each(prefetcherDefinitions)('$name', (definition) => {
   it('is found by its name, and refuses an unknown parameter', () => {
     expect(findPrefetcher(definition.name)).toBe(definition);
@@ -28,7 +36,11 @@ describe.each(prefetcherDefinitions)('$name', (definition) => {
 
   it('goes on from a snapshot as if never stopped', () => {
     const build = () => ({
-      host: new FakeHost(definition, {}, { latency: 150, level: definition.levels[0] }),
+      host: new FakeHost(
+        definition,
+        {},
+        { latency: 150, level: definition.levels[0], path: new StraightPath() as never },
+      ),
       random: new Random(1),
       lines: [0, 2 ** 20, 2 ** 34],
     });
@@ -37,6 +49,7 @@ describe.each(prefetcherDefinitions)('$name', (definition) => {
         const stream = random.below(3);
         host.advance(random.below(50));
         host.access((lines[stream] += stream + 1), { pc: 4 * stream });
+        if (definition.followsPredictions) host.fetch(lines[stream] * host.lineSize);
       }
     };
     const [straight, resumed] = [build(), build()];
