@@ -17,6 +17,7 @@ import { ppf } from './data/spp/ppf.js';
 import { spp } from './data/spp/spp.js';
 import { stream } from './data/stream.js';
 import { stride } from './data/stride.js';
+import { pips } from './instruction/pips/pips.js';
 import type { CacheLevel, PrefetcherDefinition } from './prefetcher.js';
 import { abs } from './throttle/abs/abs.js';
 import { caffeine } from './throttle/caffeine/caffeine.js';
@@ -44,6 +45,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   spp,
   ppf,
   bufferReferred,
+  pips,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
