@@ -17,6 +17,7 @@ import { ppf } from './data/spp/ppf.js';
 import { spp } from './data/spp/spp.js';
 import { stream } from './data/stream.js';
 import { stride } from './data/stride.js';
+import { fdip } from './instruction/fdip/fdip.js';
 import { pips } from './instruction/pips/pips.js';
 import type { CacheLevel, PrefetcherDefinition } from './prefetcher.js';
 import { abs } from './throttle/abs/abs.js';
@@ -46,6 +47,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   ppf,
   bufferReferred,
   pips,
+  fdip,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
