@@ -37,6 +37,15 @@ export class LruTable {
     return -1;
   }
 
+  /** As `find`, but leaves the LRU order alone. */
+  peek(set: number, tag: number): number {
+    const end = (set + 1) * this.ways;
+    for (let slot = end - this.ways; slot < end; slot++) {
+      if (this.tags[slot] === tag && this.lastUse[slot] !== 0) return slot;
+    }
+    return -1;
+  }
+
   /** Gives an absent `tag` an empty slot, or else the least recently used. The owner resets its fields. */
   allocate(set: number, tag: number): number {
     const first = set * this.ways;
