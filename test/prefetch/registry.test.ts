@@ -3,6 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { Random } from '../../src/kernel/random.js';
 import { captureState } from '../../src/kernel/state-capture.js';
 import { restoreState } from '../../src/kernel/state-restore.js';
+import { BranchKind } from '../../src/ports/instruction-ring.js';
 import { findPrefetcher, listPrefetchers, prefetcherDefinitions } from '../../src/prefetch/registry.js';
 import { FakeHost } from '../support/prefetch-host.js';
 
@@ -28,6 +29,19 @@ class StraightPath {
   }
 }
 
+/** These learn from code that comes round again after it was evicted, or need a longer line below. */
+const NEED_CODE = ['execution-history', 'bhgp', 'cache-history'];
+
+/** One line of a loop that is twice as long as the cache. `place[0]` counts the lines. */
+function runCode(host: FakeHost, place: number[]) {
+  const lineAt = (step: number) => 2 ** 34 + (step % 512);
+  const step = place[0]++;
+  const pc = lineAt(step) * host.lineSize;
+  host.accessByte(pc, { pc });
+  host.fetch(pc, { branch: BranchKind.DirectJump, target: lineAt(step + 1) * host.lineSize });
+  if (host.contains(lineAt(step + 256))) host.evict(lineAt(step + 256));
+}
+
 describe.each(prefetcherDefinitions)('$name', (definition) => {
   it('is found by its name, and refuses an unknown parameter', () => {
     expect(findPrefetcher(definition.name)).toBe(definition);
@@ -39,7 +53,7 @@ describe.each(prefetcherDefinitions)('$name', (definition) => {
       host: new FakeHost(
         definition,
         {},
-        { latency: 150, level: definition.levels[0], path: new StraightPath() as never },
+        { latency: 150, nextLineSize: 256, level: definition.levels[0], path: new StraightPath() as never },
       ),
       random: new Random(1),
       lines: [0, 2 ** 20, 2 ** 34],
@@ -48,7 +62,8 @@ describe.each(prefetcherDefinitions)('$name', (definition) => {
       for (let i = 0; i < accesses; i++) {
         const stream = random.below(3);
         host.advance(random.below(50));
-        host.access((lines[stream] += stream + 1), { pc: 4 * stream });
+        if (NEED_CODE.includes(definition.name)) runCode(host, lines);
+        else host.access((lines[stream] += stream + 1), { pc: 4 * stream });
         if (definition.followsPredictions) host.fetch(lines[stream] * host.lineSize);
       }
     };
