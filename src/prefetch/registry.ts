@@ -18,6 +18,7 @@ import { spp } from './data/spp/spp.js';
 import { stream } from './data/stream.js';
 import { stride } from './data/stride.js';
 import { fdip } from './instruction/fdip/fdip.js';
+import { onMiss } from './instruction/on-miss.js';
 import { pips } from './instruction/pips/pips.js';
 import type { CacheLevel, PrefetcherDefinition } from './prefetcher.js';
 import { abs } from './throttle/abs/abs.js';
@@ -48,6 +49,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   bufferReferred,
   pips,
   fdip,
+  onMiss,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
