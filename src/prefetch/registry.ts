@@ -19,6 +19,7 @@ import { stream } from './data/stream.js';
 import { stride } from './data/stride.js';
 import { fdip } from './instruction/fdip/fdip.js';
 import { onMiss } from './instruction/on-miss.js';
+import { nextN } from './instruction/on-miss.js';
 import { pips } from './instruction/pips/pips.js';
 import type { CacheLevel, PrefetcherDefinition } from './prefetcher.js';
 import { abs } from './throttle/abs/abs.js';
@@ -50,6 +51,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   pips,
   fdip,
   onMiss,
+  nextN,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
