@@ -17,6 +17,7 @@ import { ppf } from './data/spp/ppf.js';
 import { spp } from './data/spp/spp.js';
 import { stream } from './data/stream.js';
 import { stride } from './data/stride.js';
+import { bhgp } from './instruction/bhgp.js';
 import { fdip } from './instruction/fdip/fdip.js';
 import { onMiss } from './instruction/on-miss.js';
 import { nextN } from './instruction/on-miss.js';
@@ -52,6 +53,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   fdip,
   onMiss,
   nextN,
+  bhgp,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
