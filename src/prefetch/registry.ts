@@ -18,6 +18,7 @@ import { spp } from './data/spp/spp.js';
 import { stream } from './data/stream.js';
 import { stride } from './data/stride.js';
 import { bhgp } from './instruction/bhgp.js';
+import { cacheHistory } from './instruction/cache-history.js';
 import { executionHistory } from './instruction/execution-history/execution-history.js';
 import { fdip } from './instruction/fdip/fdip.js';
 import { onMiss } from './instruction/on-miss.js';
@@ -56,6 +57,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   nextN,
   bhgp,
   executionHistory,
+  cacheHistory,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
