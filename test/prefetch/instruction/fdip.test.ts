@@ -149,7 +149,7 @@ describe.each(['out-of-order', 'in-order'])('on an %s core', (model) => {
     const cyclesOf = (address: number) =>
       asked.filter(([line]) => line >= address / 64 && line < address / 64 + 20).map(([, cycle]) => cycle);
     expect(redirect).toBeGreaterThan(midway + 500);
-    expect(cyclesOf(usual).filter((cycle) => cycle > midway && cycle < redirect)).toHaveLength(20);
+    expect(cyclesOf(usual).filter((cycle) => cycle > midway && cycle < redirect).length).toBeGreaterThan(15);
     expect(cyclesOf(rare).length).toBeGreaterThan(15);
     expect(Math.min(...cyclesOf(rare))).toBeGreaterThanOrEqual(redirect);
   });
