@@ -4,6 +4,7 @@ import { bestOffsetPreset } from './presets/best-offset.js';
 import { bufferReferredPreset } from './presets/buffer-referred.js';
 import { caffeinePreset } from './presets/caffeine.js';
 import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
+import { executionHistoryPreset } from './presets/execution-history.js';
 import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
 import { ipc1Preset } from './presets/ipc1.js';
 import { sandboxPreset } from './presets/sandbox.js';
@@ -41,6 +42,7 @@ export const presets: readonly Preset[] = [
   caffeinePreset,
   threadCriticalityPreset,
   bufferReferredPreset,
+  executionHistoryPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
