@@ -2,6 +2,7 @@ import { champSimPreset } from './champsim-preset.js';
 import { absPreset } from './presets/abs.js';
 import { bestOffsetPreset } from './presets/best-offset.js';
 import { bufferReferredPreset } from './presets/buffer-referred.js';
+import { cacheHistoryPreset } from './presets/cache-history.js';
 import { caffeinePreset } from './presets/caffeine.js';
 import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
 import { executionHistoryPreset } from './presets/execution-history.js';
@@ -43,6 +44,7 @@ export const presets: readonly Preset[] = [
   threadCriticalityPreset,
   bufferReferredPreset,
   executionHistoryPreset,
+  cacheHistoryPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
