@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: build.sh [FOLDER]. Builds every kernel into FOLDER, by default bin/ beside this script.
+# Usage: build.sh [FOLDER [NAME...]]. Builds the named kernels, or all, into FOLDER, by default bin/ beside this script.
 # The same compiler gives the same bytes wherever the sources are.
 set -eu
 
@@ -14,9 +14,12 @@ mkdir -p "${1:-$sources/bin}"
 output=$(cd "${1:-$sources/bin}" && pwd)
 cd "$sources"
 
-for kernel in kernels/*.c; do
+if [ $# -gt 1 ]; then shift; else set -- kernels/*.c; fi
+
+for kernel; do
+  name=$(basename "$kernel" .c)
   "$compiler" -std=gnu11 -O2 -Wall -Wextra -Werror -march=rv64gc -mabi=lp64d -Iinclude -Iruntime \
     -ffreestanding -nostdlib -static -fno-pie -no-pie -fno-stack-protector -fno-asynchronous-unwind-tables \
-    -fno-ident -ffunction-sections -Wl,--gc-sections,--build-id=none,--strip-debug \
-    "$kernel" runtime/*.c -o "$output/$(basename "$kernel" .c).elf"
+    -ftrack-macro-expansion=0 -fno-ident -ffunction-sections -Wl,--gc-sections,--build-id=none,--strip-debug \
+    "kernels/$name.c" runtime/*.c -o "$output/$name.elf"
 done

@@ -11,6 +11,7 @@ import { isScenarioSource, loadScenario } from '../scenario/load.js';
 import type { ScenarioProgram } from '../scenario/program.js';
 import { bundledArguments, listBundledWorkloads, sharedArguments } from '../workload/bundled.js';
 import {
+  CODE_KERNELS,
   groupMembers,
   KERNELS,
   listCollections,
@@ -33,7 +34,7 @@ export function expandMixes(names: string[]): string[] {
 }
 
 /**
- * The workloads, if all are kernels for memory studies, which can share parameters.
+ * The workloads, if they are one kernel, or several for memory studies, which can share parameters.
  * Those that an instruction count will stop repeat until it does, unless told how often.
  */
 export function findKernels(
@@ -41,7 +42,7 @@ export function findKernels(
   parameters: Parameters,
   counted: boolean,
 ): FoundWorkload[] | undefined {
-  const allowed = names.length === 1 ? [...KERNELS, ...PARALLEL_KERNELS] : KERNELS;
+  const allowed = names.length === 1 ? [...KERNELS, ...PARALLEL_KERNELS, ...CODE_KERNELS] : KERNELS;
   if (!names.every((name) => allowed.includes(name) && !isFile(name))) return undefined;
   const bundled = listBundledWorkloads();
   const kernels = names.flatMap((name) => bundled.filter((workload) => workload.name === name));

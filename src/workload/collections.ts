@@ -34,6 +34,9 @@ export const PARALLEL_KERNELS: readonly string[] = [
   'imbalanced',
 ];
 
+/** Those whose code overflows an L1I. They take `code`, `repeats` and `seed`, and are in no seeded mix. */
+export const CODE_KERNELS: readonly string[] = ['interpreter', 'dispatcher', 'compiler-passes'];
+
 /** Parameters with which a kernel outlasts any instruction count. */
 export const UNENDING: Readonly<Record<string, string>> = { repeats: '1M' };
 
@@ -42,6 +45,7 @@ const GROUPS = new Map<string, readonly string[]>([
   ['cache-kernels', CACHE_KERNELS],
   ['kernels', KERNELS],
   ['parallel-kernels', PARALLEL_KERNELS],
+  ['code-kernels', CODE_KERNELS],
 ]);
 
 const MIX_NAME = /^(memory-)?mix(\d+)-(\d+)$/;

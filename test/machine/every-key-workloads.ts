@@ -126,8 +126,8 @@ export function stressWorkloads(folder: ReturnType<typeof scratchFolder>) {
     large: { workload: 'load-chain', param: { bytes: '1MiB', loads: 1 }, set: ['cores=1'], functional: true },
     code: { ...single('code.champsimtrace', callTrace(6000)), onlyIfHinted: true },
     codeProgram: {
-      workload: 'merge-sort',
-      param: { threads: 1, keys: 100 },
+      workload: 'dispatcher',
+      param: { code: 2, requests: 8, repeats: 2 },
       set: ['cores=1', ...SMALL_CACHES],
       onlyIfHinted: true,
     },
