@@ -54,6 +54,8 @@ export interface InstructionSource {
 
   /** With the capability `code`: decodes what stands at an address. False if that is not executable. */
   decode?(address: number, into: DecodedInstruction): boolean;
+  /** Changes whenever bytes that `decode` has read may have. */
+  readonly codeVersion?: number;
 }
 
 export interface Outcome {

@@ -117,6 +117,10 @@ export class PrefetchEngine implements PrefetchHost {
     return this.context.bus.now;
   }
 
+  get codeVersion(): number {
+    return this.source?.codeVersion ?? 0;
+  }
+
   get mshrsInUse(): number {
     return this.unit.mshrsInUse;
   }

@@ -176,6 +176,8 @@ export interface PrefetchHost extends CacheFacts {
    * holds all its bytes, and they are executable.
    */
   decode(address: number): Readonly<DecodedInstruction> | null;
+  /** Changes whenever bytes that `decode` has read may have. Only for a `#private` memo: snapshots lose it. */
+  readonly codeVersion: number;
   contains(line: number): boolean;
   inFlight(line: number): boolean;
   /** Asks for a call of `onTick` after `delay` cycles. */

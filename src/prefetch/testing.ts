@@ -41,6 +41,7 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
   l1d: PrefetchHost | null = null;
   /** The instructions by address; any other is a plain one of four bytes. */
   code = new Map<number, Partial<DecodedInstruction>>();
+  codeVersion = 0;
   mshrs = 16;
   queueSize = 32;
   cores = 1;

@@ -49,6 +49,7 @@ export class GuestMemory implements Restorable {
   readonly #codePages = new Set<number>();
   #peekedPage = -1;
   #peekedFrame = 0;
+  #codeVersion = 0;
 
   /** @param limit The most bytes that the guest may have touched at one time. */
   constructor(readonly limit = DEFAULT_MEMORY_LIMIT) {}
@@ -180,10 +181,11 @@ export class GuestMemory implements Restorable {
   flushDecodedCode(): void {
     this.#code.clear();
     this.#codePages.clear();
+    this.#peekedPage = -1;
+    this.#codeVersion++;
   }
 
   afterRestore(): void {
-    this.#peekedPage = -1;
     this.#translations.fill(-1);
     this.flushDecodedCode();
   }
@@ -194,18 +196,21 @@ export class GuestMemory implements Restorable {
     return this.#code;
   }
 
+  /** Changes whenever a parcel that was fetched or peeked at may have. */
+  get codeVersion(): number {
+    return this.#codeVersion;
+  }
+
   /** The 16 bits of code at an even address. */
   fetchParcel(address: number): number {
     if (address % 2 !== 0)
       throw new GuestFault('fetch', address, `instruction fetch from odd address ${hex(address)}`);
     const frame = this.frameFor(address, Protection.Execute);
-    const page = pageOf(address);
-    this.#codePages.add(page);
-    this.#translations[slotOf(page) + Translation.WritablePage] = -1;
+    this.watchForWrites(pageOf(address));
     return this.chunkOf(frame).getUint16(frameOffset(frame) + (address & Page.OffsetMask), true);
   }
 
-  /** As `fetchParcel`, but it changes nothing, and gives -1 in place of a fault. */
+  /** As `fetchParcel`, but it backs no page, and gives -1 in place of a fault. */
   peekParcel(address: number): number {
     const page = pageOf(address);
     if (page !== this.#peekedPage) {
@@ -213,6 +218,7 @@ export class GuestMemory implements Restorable {
       if (frame === undefined) return -1;
       this.#peekedPage = page;
       this.#peekedFrame = frame;
+      this.watchForWrites(page);
     }
     const frame = this.#peekedFrame;
     if ((address & 1) !== 0) return -1;
@@ -234,7 +240,7 @@ export class GuestMemory implements Restorable {
   frameForCommit(address: number, size: number): number {
     const region = this.addressMap.at(address);
     if (region === undefined) return -1;
-    if (this.#codePages.has(pageOf(address))) this.#code.invalidate(address, size);
+    if (this.#codePages.has(pageOf(address))) this.codeChanged(address, size);
     return this.translate(pageOf(address), region);
   }
 
@@ -254,6 +260,16 @@ export class GuestMemory implements Restorable {
 
   chunkOf(frame: number): DataView {
     return this.chunks[frame >>> Page.ChunkShift];
+  }
+
+  private watchForWrites(page: number): void {
+    this.#codePages.add(page);
+    this.#translations[slotOf(page) + Translation.WritablePage] = -1;
+  }
+
+  private codeChanged(address: number, length: number): void {
+    this.#code.invalidate(address, length);
+    this.#codeVersion++;
   }
 
   private translate(page: number, region: Region): number {
@@ -293,7 +309,7 @@ export class GuestMemory implements Restorable {
       const next = address + done;
       const piece = bytes.subarray(done, done + Page.Size - (next % Page.Size));
       this.frameBytes(this.frameFor(next, needed)).set(piece, next % Page.Size);
-      if (this.#codePages.has(pageOf(next))) this.#code.invalidate(next, piece.length);
+      if (this.#codePages.has(pageOf(next))) this.codeChanged(next, piece.length);
       done += piece.length;
     }
   }
@@ -316,7 +332,7 @@ export class GuestMemory implements Restorable {
   private forgetPage(page: number): void {
     this.#peekedPage = -1;
     this.#translations.fill(-1, slotOf(page), slotOf(page) + Translation.Stride);
-    if (this.#codePages.delete(page)) this.#code.invalidate(page * Page.Size, Page.Size);
+    if (this.#codePages.delete(page)) this.codeChanged(page * Page.Size, Page.Size);
   }
 }
 

@@ -72,6 +72,10 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
     return this.kernel.memory.space.isMapped(address, 1, Protection.Read);
   }
 
+  get codeVersion(): number {
+    return this.kernel.memory.space.codeVersion;
+  }
+
   decode(address: number, into: DecodedInstruction): boolean {
     return predecode(this.kernel.memory.space, address, into);
   }
