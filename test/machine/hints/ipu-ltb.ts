@@ -1,0 +1,4 @@
+export default [
+  [/\.prefetcher\.(ipu-ltb|echen|echen-plus)\./, { workload: 'codeProgram' }],
+  [/\.ipu-ltb\.(stackEntries|recursionFrames)/, { value: 1 }],
+];
