@@ -1,6 +1,7 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { Random } from '../../src/kernel/random.js';
 import { listSettings } from '../../src/kernel/setting-list.js';
+import { needsOf } from '../../src/prefetch/prefetcher.js';
 import { prefetcherDefinitions, throttleDefinitions } from '../../src/prefetch/registry.js';
 import { hintFor } from '../machine/every-key-hints.js';
 import { expectOneDigest, SMALL_CACHES } from '../support/one-digest.js';
@@ -8,9 +9,10 @@ import { requestFor, scratchFolder, simulate } from '../support/simulate.js';
 import { loopTrace, mixedTrace } from '../support/synthetic-trace.js';
 
 // A mechanism joins by being registered, at every level that it fits.
-const prefetchers = prefetcherDefinitions.flatMap(({ name, levels, needs = [] }) =>
-  levels.map((level) => {
-    const setting = `${level}.prefetcher=${name}`;
+const prefetchers = prefetcherDefinitions.flatMap((definition) =>
+  definition.levels.map((level) => {
+    const setting = `${level}.prefetcher=${definition.name}`;
+    const needs = needsOf(definition, definition.parameters.parse({}));
     return { setting, level, settings: [setting, ...hintFor(setting).set], runsOnTraces: needs.length === 0 };
   }),
 );

@@ -42,6 +42,16 @@ function runCode(host: FakeHost, place: number[]) {
   if (host.contains(lineAt(step + 256))) host.evict(lineAt(step + 256));
 }
 
+/** These scan ahead of fetch, and start again whenever it jumps. */
+const NEED_STRAIGHT_CODE = ['ipu-ltb', 'echen', 'echen-plus'];
+
+/** Half a line of code without a branch. `place[0]` counts the instructions. */
+function runStraightCode(host: FakeHost, place: number[]) {
+  host.accessByte(2 ** 40 + 4 * place[0]);
+  for (let i = 0; i < host.lineSize / 8; i++) host.fetch(2 ** 40 + 4 * place[0]++);
+  host.advance(host.latency / 2);
+}
+
 describe.each(prefetcherDefinitions)('$name', (definition) => {
   it('is found by its name, and refuses an unknown parameter', () => {
     expect(findPrefetcher(definition.name)).toBe(definition);
@@ -62,6 +72,10 @@ describe.each(prefetcherDefinitions)('$name', (definition) => {
       for (let i = 0; i < accesses; i++) {
         const stream = random.below(3);
         host.advance(random.below(50));
+        if (NEED_STRAIGHT_CODE.includes(definition.name)) {
+          runStraightCode(host, lines);
+          continue;
+        }
         if (NEED_CODE.includes(definition.name)) runCode(host, lines);
         else host.access((lines[stream] += stream + 1), { pc: 4 * stream });
         if (definition.followsPredictions) host.fetch(lines[stream] * host.lineSize);

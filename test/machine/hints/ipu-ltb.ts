@@ -1,4 +1,4 @@
 export default [
-  [/\.prefetcher\.(ipu-ltb|echen|echen-plus)\./, { workload: 'codeProgram' }],
+  [/\.prefetcher[.=](ipu-ltb|echen)/, { workload: 'codeProgram' }],
   [/\.ipu-ltb\.(stackEntries|recursionFrames)/, { value: 1 }],
 ];
