@@ -21,6 +21,7 @@ import { bhgp } from './instruction/bhgp.js';
 import { cacheHistory } from './instruction/cache-history.js';
 import { executionHistory } from './instruction/execution-history/execution-history.js';
 import { fdip } from './instruction/fdip/fdip.js';
+import { ipuLtb } from './instruction/ipu-ltb/ipu-ltb.js';
 import { onMiss } from './instruction/on-miss.js';
 import { nextN } from './instruction/on-miss.js';
 import { pips } from './instruction/pips/pips.js';
@@ -58,6 +59,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   bhgp,
   executionHistory,
   cacheHistory,
+  ipuLtb,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
