@@ -19,6 +19,7 @@ import { stream } from './data/stream.js';
 import { stride } from './data/stride.js';
 import { bhgp } from './instruction/bhgp.js';
 import { cacheHistory } from './instruction/cache-history.js';
+import { echen } from './instruction/echen/echen.js';
 import { executionHistory } from './instruction/execution-history/execution-history.js';
 import { fdip } from './instruction/fdip/fdip.js';
 import { ipuLtb } from './instruction/ipu-ltb/ipu-ltb.js';
@@ -60,6 +61,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   executionHistory,
   cacheHistory,
   ipuLtb,
+  echen,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
