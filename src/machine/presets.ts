@@ -8,6 +8,7 @@ import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
 import { executionHistoryPreset } from './presets/execution-history.js';
 import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
 import { ipc1Preset } from './presets/ipc1.js';
+import { ipuLtbPreset } from './presets/ipu-ltb.js';
 import { sandboxPreset } from './presets/sandbox.js';
 import { threadCriticalityPreset } from './presets/thread-criticality.js';
 
@@ -45,6 +46,7 @@ export const presets: readonly Preset[] = [
   bufferReferredPreset,
   executionHistoryPreset,
   cacheHistoryPreset,
+  ipuLtbPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
