@@ -20,6 +20,7 @@ import { stride } from './data/stride.js';
 import { bhgp } from './instruction/bhgp.js';
 import { cacheHistory } from './instruction/cache-history.js';
 import { echen } from './instruction/echen/echen.js';
+import { echenPlus } from './instruction/echen/echen.js';
 import { executionHistory } from './instruction/execution-history/execution-history.js';
 import { fdip } from './instruction/fdip/fdip.js';
 import { ipuLtb } from './instruction/ipu-ltb/ipu-ltb.js';
@@ -62,6 +63,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   cacheHistory,
   ipuLtb,
   echen,
+  echenPlus,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
