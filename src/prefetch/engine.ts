@@ -157,6 +157,10 @@ export class PrefetchEngine implements PrefetchHost {
     return address + decoded.length <= (line + 1) * lineSize || this.contains(line + 1) ? decoded : null;
   }
 
+  cancelQueued(): number {
+    return this.unit.cancelQueued(this.owner);
+  }
+
   contains(line: number): boolean {
     return this.unit.contains(line);
   }

@@ -71,6 +71,24 @@ export class PrefetchQueue {
     this.length--;
   }
 
+  /** Returns how many there were. The others keep their order. */
+  removeAllOf(owner: number): number {
+    const before = this.length;
+    this.length = 0;
+    for (let i = 0; i < before; i++) {
+      const from = this.wrap(this.head + i);
+      if (this.owners[from] === owner) continue;
+      const to = this.wrap(this.head + this.length++);
+      this.lines[to] = this.lines[from];
+      this.readyAt[to] = this.readyAt[from];
+      this.pcs[to] = this.pcs[from];
+      this.fillLevels[to] = this.fillLevels[from];
+      this.metadata[to] = this.metadata[from];
+      this.owners[to] = this.owners[from];
+    }
+    return before - this.length;
+  }
+
   private wrap(index: number): number {
     return index < this.capacity ? index : index - this.capacity;
   }

@@ -129,6 +129,13 @@ export class PrefetchUnit implements Ticker {
     this.resume();
   }
 
+  cancelQueued(owner: number): number {
+    const cancelled = this.queue.removeAllOf(owner);
+    if (this.queue.length <= this.drainMark) this.wakeDrainWatchers();
+    this.resume();
+    return cancelled;
+  }
+
   contains(line: number): boolean {
     const physical = this.peek(line);
     return physical >= 0 && this.target.contains(physical);

@@ -178,6 +178,8 @@ export interface PrefetchHost extends CacheFacts {
   decode(address: number): Readonly<DecodedInstruction> | null;
   /** Changes whenever bytes that `decode` has read may have. Only for a `#private` memo: snapshots lose it. */
   readonly codeVersion: number;
+  /** Takes back its proposals that the queue has not yet issued, and returns their number. */
+  cancelQueued(): number;
   contains(line: number): boolean;
   inFlight(line: number): boolean;
   /** Asks for a call of `onTick` after `delay` cycles. */

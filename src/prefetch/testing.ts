@@ -193,6 +193,12 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
     return this.issued.slice(before);
   }
 
+  cancelQueued(): number {
+    const { queued } = this;
+    this.queued = 0;
+    return queued;
+  }
+
   contains(line: number): boolean {
     return this.present.has(line);
   }

@@ -72,9 +72,10 @@ describe('the walk', () => {
     const { host, after, counters, path } = build({ entries: 4 }, [[at(10, 16), at(50)]]);
     host.fetch(at(10));
     expect(after(9)).toEqual([10, 50, 51, 52]);
+    host.queued = 3;
     host.fetch(pc, details);
     expect(after(9)[0]).toBe(line);
-    expect(counters).toMatchObject({ divergedRestarts: 1, flushedBlocks: 4 });
+    expect(counters).toMatchObject({ divergedRestarts: 1, flushedBlocks: 4, cancelled: 3 });
     expect(path.restarts).toBe(2);
   });
 

@@ -38,6 +38,7 @@ class FdipPrefetcher implements Prefetcher {
   readonly counters = {
     blocks: 0,
     flushedBlocks: 0,
+    cancelled: 0,
     redirectRestarts: 0,
     overtakenRestarts: 0,
     divergedRestarts: 0,
@@ -111,6 +112,8 @@ class FdipPrefetcher implements Prefetcher {
     else if (this.restart === Restart.Overtaken) counters.overtakenRestarts++;
     else counters.divergedRestarts++;
     counters.flushedBlocks += this.queue.length;
+    counters.cancelled += this.host.cancelQueued();
+    this.lastProbed = -1;
     this.restart = Restart.None;
     this.queue.clear();
     this.host.path.restart();
