@@ -34,12 +34,12 @@ const NEED_CODE = ['execution-history', 'bhgp', 'cache-history'];
 
 /** One line of a loop that is twice as long as the cache. `place[0]` counts the lines. */
 function runCode(host: FakeHost, place: number[]) {
-  const lineAt = (step: number) => 2 ** 34 + (step % 512);
+  const lineAt = (step: number) => 2 ** 34 + (step % 64);
   const step = place[0]++;
   const pc = lineAt(step) * host.lineSize;
   host.accessByte(pc, { pc });
   host.fetch(pc, { branch: BranchKind.DirectJump, target: lineAt(step + 1) * host.lineSize });
-  if (host.contains(lineAt(step + 256))) host.evict(lineAt(step + 256));
+  if (host.contains(lineAt(step + 32))) host.evict(lineAt(step + 32));
 }
 
 /** These scan ahead of fetch, and start again whenever it jumps. */

@@ -1,8 +1,10 @@
-const SHORT_LINES = 'l1i.lineSize=16';
-
 export default [
   [/^l1i\.prefetcher\.(execution-history|cache-history|bhgp|on-miss|next-n)\./, { workload: 'code' }],
-  [/^l1i\.prefetcher[.=]cache-history/, { set: [SHORT_LINES] }],
+  // Without the shorter line cache-history is refused.
+  [/^l1i\.prefetcher($|[.=]cache-history)/, { set: ['l1i.lineSize=32'] }],
+  // They learn only from code that is evicted and comes again.
+  [/^l1i\.prefetcher=(execution-history|bhgp)/, { set: ['l1i.size=128', 'l1i.ways=2'] }],
   [/\.execution-history\.(ways|generationBits)/, { set: ['l1i.prefetcher.sets=16'] }],
+  [/\.execution-history\.generationBits/, { value: 0 }],
   [/\.execution-history\.threshold/, { value: 2 }],
 ];
