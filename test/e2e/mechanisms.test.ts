@@ -6,14 +6,14 @@ import { prefetcherDefinitions, throttleDefinitions } from '../../src/prefetch/r
 import { hintFor } from '../machine/every-key-hints.js';
 import { expectOneDigest, SMALL_CACHES } from '../support/one-digest.js';
 import { requestFor, scratchFolder, simulate } from '../support/simulate.js';
-import { loopTrace, mixedTrace } from '../support/synthetic-trace.js';
+import { callTrace, loopTrace, mixedTrace } from '../support/synthetic-trace.js';
 
 // A mechanism joins by being registered, at every level that it fits.
 const prefetchers = prefetcherDefinitions.flatMap((definition) =>
   definition.levels.map((level) => {
     const setting = `${level}.prefetcher=${definition.name}`;
-    const needs = needsOf(definition, definition.parameters.parse({}));
-    return { setting, level, settings: [setting, ...hintFor(setting).set], runsOnTraces: needs.length === 0 };
+    const runsOnTraces = needsOf(definition, definition.parameters.parse({})).length === 0;
+    return { setting, level, settings: [setting, ...hintFor(setting).set], runsOnTraces };
   }),
 );
 const throttles = throttleDefinitions.flatMap(({ name, levels, parameters }) =>
@@ -30,13 +30,15 @@ const throttles = throttleDefinitions.flatMap(({ name, levels, parameters }) =>
 const folder = scratchFolder();
 const snapshot = folder.path('snapshot');
 const stream = loopTrace(1000, (round) => [{ destinations: [3], loads: [0x5000_0000 + 64 * round] }]);
-const trace = folder.write('mixed.trace', Buffer.concat([mixedTrace(3000), stream]));
+const dataTrace = folder.write('mixed.trace', Buffer.concat([mixedTrace(3000), stream]));
+const codeTrace = folder.write('calls.trace', callTrace(5000));
 afterAll(folder.remove);
 
 type Program = [name: string, param: Record<string, string | number>];
 
 const STREAMS: Program = ['triad-parallel', { size: '48KiB', repeats: 1 }];
 const LOCKS: Program = ['histogram', { samples: 200, bins: 16 }];
+const CALLS: Program = ['dispatcher', { threads: 4, code: 1, requests: 4, repeats: 2 }];
 /** For those that one pass over arrays teaches nothing. */
 const INSTEAD_OF_STREAMS: Record<string, Program> = {
   'l1d.prefetcher=ip-stride': ['matmul', { size: 16, block: 16 }],
@@ -52,8 +54,9 @@ describe.each([...prefetchers, ...throttles])(
   'with $setting',
   ({ setting, level, settings, runsOnTraces }) => {
     const set = [...SMALL_CACHES, ...settings];
+    const [usual, trace] = level === 'l1i' ? [CALLS, codeTrace] : [STREAMS, dataTrace];
     // Only an L1D's prefetches can cost a reservation its line.
-    const programs = [INSTEAD_OF_STREAMS[setting] ?? STREAMS, ...(level === 'l1d' ? [LOCKS] : [])];
+    const programs = [INSTEAD_OF_STREAMS[setting] ?? usual, ...(level === 'l1d' ? [LOCKS] : [])];
 
     it('four coherent cores prefetch, and keep their output, ledger and digest', () => {
       const results = programs.map(([name, param]) => {

@@ -12,7 +12,10 @@ const FETCH_A_PAGE_AHEAD = ['=next-line', '.distance=64', '.stopAtPage=false'].m
   (end) => `l1i.prefetcher${end}`,
 );
 
-/** Every row that matches applies, and later ones win. Prefetcher parameters are `LEVEL.prefetcher.NAME.KEY`. */
+/**
+ * Every row that matches applies, and later ones win. Prefetcher parameters are `LEVEL.prefetcher.NAME.KEY`.
+ * Each value of a choice is looked up as `KEY=VALUE`.
+ */
 const HINTS: [RegExp, Hint][] = [
   [/^core\.branch\./, { workload: 'branches' }],
   [/^core\.latency\.(?!forward)/, { workload: 'program' }],

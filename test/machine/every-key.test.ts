@@ -113,11 +113,9 @@ function moved(name: string, context: string[], change: string) {
   return names.filter((statistic) => (before.stats[statistic] ?? 0) !== (after.stats[statistic] ?? 0));
 }
 
-function expectEffect({ key, context }: Subject, values: unknown[]) {
-  const hint = hintFor(key);
-  const usual = hint.workload ? [hint.workload] : triedWithoutHint;
-  // A choice may be refused on those, as a prefetcher that decodes code is on a trace.
-  const names = [...new Set([...usual, hintFor(`${key}=${values[0]}`).workload ?? usual[0]])];
+function expectEffect({ key, type, context }: Subject, values: unknown[]) {
+  const hint = hintFor(type.kind === 'choice' ? `${key}=${values[0]}` : key);
+  const names = hint.workload ? [hint.workload] : triedWithoutHint;
   const set = [...context, ...hint.set];
   const moves = names.some((name) => values.some((value) => moved(name, set, `${key}=${value}`).length > 0));
   const advice = 'make it take effect, or show where it does in every-key-hints.ts';

@@ -12,5 +12,13 @@ export default [
   [/\.prefetchBuffer\.ways/, { value: 1 }],
   [/\.prefetchInWarmup/, { workload: 'unevenMix' }],
   [/^llc\.prefetchEngines/, { workload: 'mix', set: ['llc.prefetcher=stream', 'llc.prefetcher.streams=2'] }],
-  [/^l1i\.prefetcher$/, { workload: 'code' }],
+  [/^l1i\.prefetcher=/, { workload: 'code' }],
+  [/^l1i\.prefetcher=(ipu-ltb|echen)$/, { workload: 'codeProgram' }],
+  [/^l1[id]\.lineSize/, { workload: 'mixed', value: 32 }],
+  [/^l1i\.(prefetchProbe|confirmationBit)/, { workload: 'code', set: eager('l1i') }],
+  [
+    /^l1i\.prefetchTranslation/,
+    { workload: 'code', set: [...eager('l1i'), 'l1i.prefetcher.stopAtPage=false'] },
+  ],
+  [/^(l1i\.(ideal|infinite)|core\.blockingFetch)/, { workload: 'code' }],
 ];

@@ -2,7 +2,7 @@ const eager = (level: string) => [`${level}.prefetcher=next-line`, `${level}.pre
 
 export default [
   [/^memory\.(longestWait|accuracy|drop|countInterference)/, { workload: 'mix', set: eager('l2') }],
-  [/^memory\.scheduler|\.replacement$/, { set: ['l2.prefetcher=stream', 'l2.throttle=thread-criticality'] }],
+  [/^memory\.scheduler|\.replacement=/, { set: ['l2.prefetcher=stream', 'l2.throttle=thread-criticality'] }],
   [/^memory\.longestWait/, { value: 50 }],
   [/^memory\.(accuracyThreshold|dropPrefetches)/, { set: ['memory.accuracyInterval=1000'] }],
   [/^memory\.accuracyInterval/, { value: 1000 }],
