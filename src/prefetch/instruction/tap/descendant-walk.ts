@@ -1,0 +1,65 @@
+import type { AncestryTable } from './ancestry-table.js';
+import type { PageBuffer } from './page-buffer.js';
+import type { TapParameters } from './settings.js';
+
+/** The depth-first walk through a line's descendants, their descendants and so on. */
+export class DescendantWalk {
+  /** What the last walk found, in order. A line may come more than once. */
+  readonly lines: Float64Array;
+  length = 0;
+  /** A row is visited if it holds the number of the present walk, so nothing needs clearing. */
+  private readonly visits: Float64Array;
+  private walks = 0;
+  /** For each level above the present one: its row, its next slot and its confidence. A path can pass every row. */
+  private readonly rows: Int32Array;
+  private readonly slots: Int32Array;
+  private readonly confidences: Float64Array;
+
+  constructor(
+    private readonly parameters: TapParameters,
+    private readonly table: AncestryTable,
+    private readonly pages: PageBuffer,
+  ) {
+    const { rows, descendants } = parameters;
+    this.lines = new Float64Array(rows * descendants);
+    this.visits = new Float64Array(rows);
+    this.rows = new Int32Array(rows);
+    this.slots = new Int32Array(rows);
+    this.confidences = new Float64Array(rows);
+  }
+
+  run(row: number, confidence: number): void {
+    const { table, pages, lines, visits, rows, slots, confidences } = this;
+    const { codes, weights, weightSums, width } = table;
+    const { threshold, depthPenalty } = this.parameters;
+    const walk = ++this.walks;
+    let length = 0;
+    let depth = 0;
+    let slot = row * width;
+    visits[row] = walk;
+    for (;;) {
+      if (slot === (row + 1) * width) {
+        if (--depth < 0) break;
+        row = rows[depth];
+        slot = slots[depth];
+        confidence = confidences[depth];
+        continue;
+      }
+      const weight = weights[slot++];
+      if (weight === 0) continue;
+      const share = (confidence * weight) / (weightSums[row] + depth * depthPenalty);
+      if (share <= threshold) continue;
+      const line = (lines[length++] = pages.lineOf(codes[slot - 1]));
+      const next = table.rowOf(line);
+      if (visits[next] === walk) continue;
+      visits[next] = walk;
+      rows[depth] = row;
+      slots[depth] = slot;
+      confidences[depth++] = confidence;
+      row = next;
+      slot = next * width;
+      confidence = share;
+    }
+    this.length = length;
+  }
+}
