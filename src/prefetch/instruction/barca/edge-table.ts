@@ -1,4 +1,5 @@
 import { BitRows } from '../../tables/bit-rows.js';
+import { SlotIndex } from '../../tables/slot-index.js';
 import type { BarcaParameters } from './settings.js';
 
 /** The control-flow graph: counted edges between nodes, in sets chosen by the source. An edge is its slot. */
@@ -10,8 +11,9 @@ export class EdgeTable {
   readonly patterns: BitRows;
   /** A name for the edge in each slot that no later one shares, so that `edgeOf` can tell a replaced edge. */
   readonly handles: Float64Array;
-  /** The next edge from the same source, by rising way, or -1. It spares the search a scan of the set. */
+  /** The next edge from the same source, by rising way, or -1. With `firstEdges` it spares a scan of the set. */
   readonly siblings: Int32Array;
+  private readonly firstEdges: SlotIndex;
   private readonly sources: Int32Array;
   private readonly waysInUse: Uint16Array;
   private readonly ways: number;
@@ -28,6 +30,7 @@ export class EdgeTable {
     this.patterns = new BitRows(size, regionLines);
     this.handles = new Float64Array(size).map((_, edge) => edge);
     this.siblings = new Int32Array(size);
+    this.firstEdges = new SlotIndex(size);
     this.sources = new Int32Array(size);
     this.waysInUse = new Uint16Array(sets);
     this.ways = ways;
@@ -43,11 +46,7 @@ export class EdgeTable {
 
   /** The edge from `source` in the lowest way, or -1. */
   firstFrom(source: number): number {
-    const { sources } = this;
-    const set = this.setOf(source);
-    const end = set * this.ways + this.waysInUse[set];
-    for (let edge = set * this.ways; edge < end; edge++) if (sources[edge] === source) return edge;
-    return -1;
+    return this.firstEdges.find(source);
   }
 
   find(source: number, target: number): number {
@@ -115,9 +114,11 @@ export class EdgeTable {
     let next = -1;
     for (let edge = first + this.waysInUse[set] - 1; edge >= first; edge--) {
       if (this.sources[edge] !== source) continue;
+      this.firstEdges.delete(edge);
       this.siblings[edge] = next;
       next = edge;
     }
+    if (next >= 0) this.firstEdges.set(next, source);
   }
 
   private setOf(node: number): number {

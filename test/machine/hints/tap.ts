@@ -1,0 +1,4 @@
+export default [
+  [/\.prefetcher\.tap\./, { workload: 'code' }],
+  [/\.tap\.pages/, { value: 1 }],
+];
