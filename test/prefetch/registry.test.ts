@@ -30,7 +30,7 @@ class StraightPath {
 }
 
 /** These learn from code that comes round again after it was evicted, or need a longer line below. */
-const NEED_CODE = ['execution-history', 'bhgp', 'cache-history'];
+const NEED_CODE = ['barca', 'execution-history', 'bhgp', 'cache-history'];
 
 /** One line of a loop that is twice as long as the cache. `place[0]` counts the lines. */
 function runCode(host: FakeHost, place: number[]) {
