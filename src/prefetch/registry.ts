@@ -17,6 +17,7 @@ import { ppf } from './data/spp/ppf.js';
 import { spp } from './data/spp/spp.js';
 import { stream } from './data/stream.js';
 import { stride } from './data/stride.js';
+import { barca } from './instruction/barca/barca.js';
 import { bhgp } from './instruction/bhgp.js';
 import { cacheHistory } from './instruction/cache-history.js';
 import { echen, echenPlus } from './instruction/echen/echen.js';
@@ -62,6 +63,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   ipuLtb,
   echen,
   echenPlus,
+  barca,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
