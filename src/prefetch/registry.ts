@@ -26,6 +26,7 @@ import { fdip } from './instruction/fdip/fdip.js';
 import { ipuLtb } from './instruction/ipu-ltb/ipu-ltb.js';
 import { nextN, onMiss } from './instruction/on-miss.js';
 import { pips } from './instruction/pips/pips.js';
+import { tap } from './instruction/tap/tap.js';
 import type { CacheLevel, PrefetcherDefinition } from './prefetcher.js';
 import { abs } from './throttle/abs/abs.js';
 import { caffeine } from './throttle/caffeine/caffeine.js';
@@ -64,6 +65,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   echen,
   echenPlus,
   barca,
+  tap,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
