@@ -1,0 +1,18 @@
+const of = (name: string, ...settings: string[]) => settings.map((each) => `l1i.prefetcher.${name}.${each}`);
+
+export default [
+  [/\.(djolt|fnl-mma|eip)\./, { workload: 'code' }],
+
+  [/\.djolt\.(long|short|extra)Sets/, { value: 1 }],
+  [/\.djolt\.(extraSets|lowerBits)/, { set: of('djolt', 'vectors=1', 'vectorBits=1') }],
+  [/\.djolt\.(ways|signatureBits)/, { set: of('djolt', 'longSets=4') }],
+  [/\.djolt\.upperEntries/, { set: of('djolt', 'lowerBits=6') }],
+
+  // The shadow cache has to be smaller than the test's L1I.
+  [/^l1i\.prefetcher=fnl-mma/, { set: of('fnl-mma', 'shadowSets=1', 'shadowWays=1') }],
+  [/\.fnl-mma\.(?!shadowSets)/, { set: of('fnl-mma', 'shadowSets=8') }],
+  [/\.fnl-mma\.(footprintEntries|aheadEntries)/, { value: 16 }],
+  [/\.fnl-mma\.(aheadWays|aheadTagBits|decayOneIn)/, { set: of('fnl-mma', 'aheadEntries=32'), value: 1 }],
+  [/\.fnl-mma\.worthMax/, { set: of('fnl-mma', 'agePeriod=64') }],
+  [/\.fnl-mma\.skipShadowed/, { set: of('fnl-mma', 'shadowWays=16', 'distAhead=0') }],
+];
