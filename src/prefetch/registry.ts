@@ -23,6 +23,7 @@ import { cacheHistory } from './instruction/cache-history.js';
 import { echen, echenPlus } from './instruction/echen/echen.js';
 import { executionHistory } from './instruction/execution-history/execution-history.js';
 import { fdip } from './instruction/fdip/fdip.js';
+import { fnlMma } from './instruction/fnl-mma/fnl-mma.js';
 import { ipuLtb } from './instruction/ipu-ltb/ipu-ltb.js';
 import { nextN, onMiss } from './instruction/on-miss.js';
 import { pips } from './instruction/pips/pips.js';
@@ -66,6 +67,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   echenPlus,
   barca,
   tap,
+  fnlMma,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
