@@ -20,6 +20,7 @@ import { stride } from './data/stride.js';
 import { barca } from './instruction/barca/barca.js';
 import { bhgp } from './instruction/bhgp.js';
 import { cacheHistory } from './instruction/cache-history.js';
+import { djolt } from './instruction/djolt/djolt.js';
 import { echen, echenPlus } from './instruction/echen/echen.js';
 import { executionHistory } from './instruction/execution-history/execution-history.js';
 import { fdip } from './instruction/fdip/fdip.js';
@@ -68,6 +69,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   barca,
   tap,
   fnlMma,
+  djolt,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
