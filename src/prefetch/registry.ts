@@ -22,6 +22,7 @@ import { bhgp } from './instruction/bhgp.js';
 import { cacheHistory } from './instruction/cache-history.js';
 import { djolt } from './instruction/djolt/djolt.js';
 import { echen, echenPlus } from './instruction/echen/echen.js';
+import { eip } from './instruction/eip/eip.js';
 import { executionHistory } from './instruction/execution-history/execution-history.js';
 import { fdip } from './instruction/fdip/fdip.js';
 import { fnlMma } from './instruction/fnl-mma/fnl-mma.js';
@@ -70,6 +71,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   tap,
   fnlMma,
   djolt,
+  eip,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
