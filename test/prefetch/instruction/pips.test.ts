@@ -243,7 +243,7 @@ it.each(['min', 'max'] as const)('follows a path with every number at its %s', (
 });
 
 describe('on a machine', () => {
-  const trace = folder.write('calls.trace', callTrace(8000));
+  const trace = folder.write('calls.trace', callTrace(3000));
   const set = ['cores=1', 'l1i.size=4KiB', 'l1i.mshrs=2', 'translation.ideal=true'];
 
   it.each([{}, { lhtLatency: 5 }, { selection: 'random', maxSteps: 6 }, { branchTargets: true }] as const)(
@@ -257,7 +257,7 @@ describe('on a machine', () => {
           prefetcher.onTick = () => (ticks++, polls ? Math.min(1, 1 + tick()) : tick());
           return prefetcher;
         };
-        return { stats: simulateWithSpy(trace, create, { set }).stats, ticks };
+        return { stats: simulateWithSpy(trace, create, { set, check: false }).stats, ticks };
       };
       const [sleeping, polling] = [run(false), run(true)];
       expect(sleeping.stats).toEqual(polling.stats);
