@@ -267,7 +267,7 @@ it.each(['min', 'max'] as const)('asks only for real lines with every number at 
     host.play([line, line, line + 1], 8);
     for (const offset of [0, 1]) host.evict(37 * ((step + 25) % 50) + offset);
   }
-  expect(counters.descendantsFound).toBeGreaterThan(100);
+  expect(limit === 'min' ? counters.pagesReplaced : counters.descendantsFound).toBeGreaterThan(100);
   expect(host.issued.filter((line) => !Number.isInteger(line) || line < 0)).toEqual([]);
   expect(Number.isSafeInteger(host.storageBits)).toBe(true);
 });

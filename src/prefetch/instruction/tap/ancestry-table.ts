@@ -10,7 +10,9 @@ export class AncestryTable {
   /** Row r has the slots from r * `width` on. A free one has a weight of 0. */
   readonly codes: Int32Array;
   readonly weights: Uint16Array;
+  /** The sum and the greatest of each row's weights, kept up to date for the walk. */
   readonly weightSums: Int32Array;
+  readonly heaviest: Uint16Array;
   readonly width: number;
   private readonly maxWeight: number;
   private readonly rowMask: number;
@@ -20,6 +22,7 @@ export class AncestryTable {
     this.codes = new Int32Array(rows * descendants).fill(Code.Free);
     this.weights = new Uint16Array(rows * descendants);
     this.weightSums = new Int32Array(rows);
+    this.heaviest = new Uint16Array(rows);
     this.width = descendants;
     this.maxWeight = 2 ** weightBits - 1;
     this.rowMask = rows - 1;
@@ -64,8 +67,17 @@ export class AncestryTable {
   }
 
   private set(row: number, slot: number, code: number, weight: number): void {
-    this.weightSums[row] += weight - this.weights[slot];
+    const { weights, heaviest, width } = this;
+    const former = weights[slot];
     this.codes[slot] = code;
-    this.weights[slot] = weight;
+    weights[slot] = weight;
+    this.weightSums[row] += weight - former;
+    if (weight >= heaviest[row]) heaviest[row] = weight;
+    else if (former === heaviest[row]) {
+      let greatest = 0;
+      for (let each = row * width; each < (row + 1) * width; each++)
+        greatest = Math.max(greatest, weights[each]);
+      heaviest[row] = greatest;
+    }
   }
 }

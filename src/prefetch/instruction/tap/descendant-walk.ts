@@ -30,35 +30,39 @@ export class DescendantWalk {
 
   run(row: number, confidence: number): void {
     const { table, pages, lines, visits, rows, slots, confidences } = this;
-    const { codes, weights, weightSums, width } = table;
+    const { codes, weights, weightSums, heaviest, width } = table;
     const { threshold, depthPenalty } = this.parameters;
     const walk = ++this.walks;
     let length = 0;
     let depth = 0;
     let slot = row * width;
     visits[row] = walk;
-    for (;;) {
-      if (slot === (row + 1) * width) {
-        if (--depth < 0) break;
-        row = rows[depth];
-        slot = slots[depth];
-        confidence = confidences[depth];
-        continue;
+    levels: for (;;) {
+      const divisor = weightSums[row] + depth * depthPenalty;
+      for (const end = (row + 1) * width; slot < end; slot++) {
+        if (weights[slot] === 0) continue;
+        const share = (confidence * weights[slot]) / divisor;
+        if (share <= threshold) continue;
+        const line = (lines[length++] = pages.lineOf(codes[slot]));
+        const next = table.rowOf(line);
+        if (visits[next] === walk) continue;
+        visits[next] = walk;
+        // Most rows are leaves: not even their heaviest descendant is confident enough.
+        const weight = heaviest[next];
+        if (weight === 0 || (share * weight) / (weightSums[next] + (depth + 1) * depthPenalty) <= threshold)
+          continue;
+        rows[depth] = row;
+        slots[depth] = slot + 1;
+        confidences[depth++] = confidence;
+        row = next;
+        slot = next * width;
+        confidence = share;
+        continue levels;
       }
-      const weight = weights[slot++];
-      if (weight === 0) continue;
-      const share = (confidence * weight) / (weightSums[row] + depth * depthPenalty);
-      if (share <= threshold) continue;
-      const line = (lines[length++] = pages.lineOf(codes[slot - 1]));
-      const next = table.rowOf(line);
-      if (visits[next] === walk) continue;
-      visits[next] = walk;
-      rows[depth] = row;
-      slots[depth] = slot;
-      confidences[depth++] = confidence;
-      row = next;
-      slot = next * width;
-      confidence = share;
+      if (--depth < 0) break;
+      row = rows[depth];
+      slot = slots[depth];
+      confidence = confidences[depth];
     }
     this.length = length;
   }

@@ -55,7 +55,6 @@ export class TapPrefetcher implements Prefetcher {
   private walkedConfidence = 0.5;
   /** The lines proposed on the present access. */
   private readonly proposed: Float64Array;
-  private proposedCount = 0;
   /** Prefetches in flight that a demand has joined, which their MSHRs know. */
   private readonly joined = new Set<number>();
   private readonly audit: Audit | null;
@@ -141,10 +140,21 @@ export class TapPrefetcher implements Prefetcher {
       this.walkedConfidence = confidence;
     }
     this.counters.descendantsFound += walk.length;
-    this.proposedCount = 0;
-    if (this.parameters.nextLine && this.isMissing(line + 1)) this.propose(line + 1, Source.NextLine);
-    for (let index = 0; index < walk.length; index++)
-      if (this.isMissing(walk.lines[index])) this.propose(walk.lines[index], Source.Ancestry);
+    const { proposed } = this;
+    let count = 0;
+    if (this.parameters.nextLine && this.isMissing(line + 1)) {
+      proposed[count++] = line + 1;
+      this.propose(0, Source.NextLine);
+    }
+    for (let index = 0; index < walk.length; index++) {
+      const descendant = walk.lines[index];
+      if (!this.isMissing(descendant)) continue;
+      let place = 0;
+      while (place < count && proposed[place] !== descendant) place++;
+      if (place < count) continue;
+      proposed[count++] = descendant;
+      this.propose(place, Source.Ancestry);
+    }
   }
 
   private isMissing(line: number): boolean {
@@ -153,11 +163,8 @@ export class TapPrefetcher implements Prefetcher {
     return !isInShadow;
   }
 
-  private propose(line: number, source: Source): void {
-    const { proposed } = this;
-    for (let index = 0; index < this.proposedCount; index++) if (proposed[index] === line) return;
-    proposed[this.proposedCount++] = line;
-    if (!this.host.prefetch(line, FillLevel.Here, source)) return;
+  private propose(place: number, source: Source): void {
+    if (!this.host.prefetch(this.proposed[place], FillLevel.Here, source)) return;
     if (source === Source.NextLine) this.counters.nextLineAccepted++;
     else this.counters.ancestryAccepted++;
     if (this.issued === this.maxCount) {
