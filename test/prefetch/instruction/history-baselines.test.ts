@@ -20,9 +20,12 @@ describe('the sequential schemes', () => {
     expect(stream).toMatchObject({ missed, issued });
   });
 
-  it('cross pages, and take a wait for a line in flight as a miss', () => {
-    const stream = new FetchStream(onMiss, {}, { latency: 10 });
-    expect([127, 128].map((line) => stream.look(line * 32))).toEqual([[128], [129]]);
+  it.each([
+    [true, [129]],
+    [false, []],
+  ])('cross pages, and with merges=%s answer a late prefetch with %j', (merges, next) => {
+    const stream = new FetchStream(onMiss, { merges }, { latency: 10 });
+    expect([127, 128].map((line) => stream.look(line * 32))).toEqual([[128], next]);
   });
 
   it.each([
