@@ -30,7 +30,10 @@ class StraightPath {
 }
 
 /** These learn from code that comes round again after it was evicted, or need a longer line below. */
-const NEED_CODE = ['barca', 'execution-history', 'bhgp', 'cache-history'];
+const NEED_CODE = ['fnl-mma', 'eip', 'barca', 'execution-history', 'bhgp', 'cache-history'];
+
+/** FNL+MMA acts only on code that overflows its shadow cache. */
+const PARAMETERS = { 'fnl-mma': { shadowSets: 4 } };
 
 /** One line of a loop that is twice as long as the cache. `place[0]` counts the lines. */
 function runCode(host: FakeHost, place: number[]) {
@@ -60,11 +63,12 @@ describe.each(prefetcherDefinitions)('$name', (definition) => {
 
   it('goes on from a snapshot as if never stopped', () => {
     const build = () => ({
-      host: new FakeHost(
-        definition,
-        {},
-        { latency: 150, nextLineSize: 256, level: definition.levels[0], path: new StraightPath() as never },
-      ),
+      host: new FakeHost(definition, PARAMETERS[definition.name] ?? {}, {
+        latency: 150,
+        nextLineSize: 256,
+        level: definition.levels[0],
+        path: new StraightPath() as never,
+      }),
       random: new Random(1),
       lines: [0, 2 ** 20, 2 ** 34],
     });
