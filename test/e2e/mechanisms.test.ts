@@ -43,6 +43,7 @@ const CALLS: Program = ['dispatcher', { threads: 4, code: 1, requests: 4, repeat
 const INSTEAD_OF_STREAMS: Record<string, Program> = {
   'l1d.prefetcher=ip-stride': ['matmul', { size: 16, block: 16 }],
   'llc.prefetcher=sms': ['triad-parallel', { size: '48KiB', repeats: 2 }],
+  'l1i.prefetcher=fnl-mma': ['dispatcher', { threads: 4, code: 10, requests: 8, repeats: 2 }],
 };
 
 function issuedAt(level: string, { stats }) {
