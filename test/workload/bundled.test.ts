@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { InputError } from '../../src/kernel/errors.js';
 import { packagePath } from '../../src/kernel/package-path.js';
 import { bundledArguments, listBundledPrograms } from '../../src/workload/bundled.js';
-import { KERNELS, PARALLEL_FORMS } from '../../src/workload/collections.js';
+import { CODE_KERNELS, KERNELS, PARALLEL_FORMS } from '../../src/workload/collections.js';
 import { describeWith } from '../support/requirements.js';
 
 const programs = packagePath('scenarios/programs');
@@ -24,6 +24,9 @@ const small = {
   'ping-pong': ['rounds=3'],
   'load-chain': ['bytes=64KiB', 'loads=2501'],
   ...Object.fromEntries([...KERNELS, 'imbalanced'].map((name) => [name, ['size=101KiB', 'repeats=3']])),
+  interpreter: ['calls=131', 'repeats=3'],
+  dispatcher: ['requests=1009', 'repeats=3'],
+  'compiler-passes': ['trees=7', 'repeats=3'],
 };
 
 function runElf(path, args) {
@@ -58,9 +61,9 @@ describe('bundled workloads', () => {
     expect(stems('bin', '.elf').sort()).toEqual(names.toSorted());
   });
 
-  it.each(workloads)('$name is small, keeps its symbols and announces its region', ({ path }) => {
+  it.each(workloads)('$name is small, keeps its symbols and announces its region', ({ name, path }) => {
     const image = readFileSync(path, 'latin1');
-    expect(image.length).toBeLessThan(16 * 1024);
+    expect(image.length).toBeLessThan((CODE_KERNELS.includes(name) ? 320 : 16) * 1024);
     expect(image).toContain('kernel_main');
     expect(image).toContain('.note.fetchline');
     expect(image).not.toMatch(/\.debug_|\/[a-z]{3,}\/[a-z]{3,}/);
@@ -102,7 +105,7 @@ describeWith(['qemu'], 'bundled workloads under QEMU', () => {
     expect(runElf(path, [...spelledOut, ...shortened])).toEqual(run);
   });
 
-  it.each(['matmul', 'jacobi', 'histogram', 'merge-sort', ...PARALLEL_FORMS])(
+  it.each(['matmul', 'jacobi', 'histogram', 'merge-sort', 'dispatcher', ...PARALLEL_FORMS])(
     '%s has one result for any threads',
     (name) => {
       const results = [1, 2, 3, 4, 64, 130].map((n) => resultOf(name, [...small[name], `threads=${n}`]));
@@ -137,7 +140,7 @@ describeWith(['qemu'], 'bundled workloads under QEMU', () => {
     expect(resultOf('load-chain', small['load-chain'])).not.toBe(inSequence);
   });
 
-  it.each(['matmul', 'histogram', 'merge-sort', ...KERNELS, 'imbalanced'])(
+  it.each(['matmul', 'histogram', 'merge-sort', ...KERNELS, 'imbalanced', ...CODE_KERNELS])(
     '%s draws its input from the seed',
     (name) => {
       expect(resultOf(name, [...small[name], 'seed=2'])).not.toBe(resultOf(name, small[name]));
@@ -195,26 +198,29 @@ describeWith(['cross-compiler', 'qemu'], 'rebuilding the bundled workloads', () 
   });
   afterAll(() => rmSync(scratch, { recursive: true }));
 
-  function buildCopy(folder, edits = {}) {
+  /** The others take long to compile, so each is built once, by a test of its own. */
+  const quick = names.filter((name) => !CODE_KERNELS.includes(name));
+
+  function buildCopy(folder, programNames, edits = {}) {
     const copy = join(scratch, folder);
     cpSync(programs, copy, { recursive: true, filter: (path) => !path.endsWith('.elf') });
     for (const [name, [before, after]] of Object.entries(edits)) {
       const source = join(copy, 'kernels', `${name}.c`);
       writeFileSync(source, readFileSync(source, 'utf8').replace(before, after));
     }
-    execFileSync('sh', [join(copy, 'build.sh')]);
+    execFileSync('sh', [join(copy, 'build.sh'), join(copy, 'bin'), ...programNames]);
     return (name) => join(copy, 'bin', `${name}.elf`);
   }
 
   it('gives programs that behave as the committed ones do', () => {
-    const rebuilt = buildCopy('unchanged');
-    for (const { name, path } of workloads) {
-      expect(runElf(rebuilt(name), small[name])).toEqual(runElf(path, small[name]));
+    const rebuilt = buildCopy('unchanged', quick);
+    for (const name of quick) {
+      expect(runElf(rebuilt(name), small[name])).toEqual(runElf(named(name).path, small[name]));
     }
   });
 
   it('gives programs that fail their self-check when the kernel is wrong', () => {
-    const broken = buildCopy('broken', {
+    const broken = buildCopy('broken', quick, {
       matmul: ['b[k * size + column]', 'b[column * size + k]'],
       jacobi: ['from[at - 1]', 'to[at - 1]'],
       histogram: ['i < end; i++', 'i + 1 < end; i++'],
@@ -236,9 +242,23 @@ describeWith(['cross-compiler', 'qemu'], 'rebuilding the bundled workloads', () 
       anneal: ['else swap_places(a, b);', ''],
       imbalanced: ['rates[entry + 1]', 'rates[entry]'],
     });
-    for (const name of names) {
+    for (const name of quick) {
       const { status, stdout } = runElf(broken(name), small[name]);
       expect([name, status, stdout.split('\n')[2]]).toEqual([name, 1, 'self-check FAILED']);
     }
+  });
+
+  const faultWithSeed9 = {
+    interpreter: ['--*stack > 0', '--*stack > (seed == 9)'],
+    dispatcher: ['handlers[route]', 'handlers[route ^ (seed == 9)]'],
+    'compiler-passes': ['constant -= amount', 'constant -= amount + (seed == 9)'],
+  };
+
+  it.each(CODE_KERNELS)('gives a %s that behaves as the committed one, and notices a fault', (name) => {
+    const rebuilt = buildCopy(name, [name], { [name]: faultWithSeed9[name] })(name);
+    expect(runElf(rebuilt, small[name])).toEqual(runElf(named(name).path, small[name]));
+    const args = [...small[name], 'seed=9'];
+    expect(runElf(named(name).path, args).status).toBe(0);
+    expect(runElf(rebuilt, args)).toMatchObject({ status: 1, stdout: expect.stringContaining('FAILED') });
   });
 });

@@ -58,6 +58,7 @@ describe('kernels on the command line', () => {
     [['triad', 'stencil'], { param: ['repeats=2'] }, ['repeats=2']],
     [['triad-parallel'], {}, ['threads=0']],
     [['triad-parallel'], { param: ['threads=1'] }, []],
+    [['dispatcher'], { instructions: 1000 }, ['repeats=1000000']],
     [['triad', 'matmul'], { instructions: 1000 }, []],
   ])('%j with %j has the arguments %j', async (names, options, expected) => {
     expect((await requestOf(names, options)).guestArguments).toEqual(expected);

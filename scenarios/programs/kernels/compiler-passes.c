@@ -45,9 +45,9 @@ static Routine *const analyses[ANALYSES] = {EACH_128(NAME_ANALYSIS)};
 typedef uint64_t Visitor(Frame *frame, uint64_t value, Node *node);
 static Visitor *const rules[PASSES * KINDS];
 
-#define DEFINE_PASS(number)                                                   \
-  ROUTINE uint64_t pass_##number(Frame *frame, uint64_t value, Node *node) {  \
-    node->visits++;                                                           \
+#define DEFINE_PASS(number)                                                         \
+  ROUTINE uint64_t pass_##number(Frame *frame, uint64_t value, Node *node) {        \
+    node->visits++;                                                                 \
     return rules[number * KINDS + node->kind](frame, value + node->constant, node); \
   }
 #define NAME_PASS(number) pass_##number,
@@ -55,18 +55,18 @@ static Visitor *const rules[PASSES * KINDS];
 EACH_PASS(DEFINE_PASS)
 static Visitor *const passes[PASSES] = {EACH_PASS(NAME_PASS)};
 
-#define DEFINE_RULE(number)                                                                       \
-  ROUTINE uint64_t rule_##number(Frame *frame, uint64_t value, Node *node) {                      \
-    const uint64_t routine = HASH(0x2000 + number), children = number % KINDS % 3;                \
-    STEPS(0) STEPS(1) value = analyses[number * 37 % ANALYSES](frame, value);                     \
-    if (children > 0) value = passes[number / KINDS](frame, value, node->left);     \
-    STEPS(2) if (children > 1) value = passes[number / KINDS](frame, value, node->right); \
+#define DEFINE_RULE(number)                                                                                   \
+  ROUTINE uint64_t rule_##number(Frame *frame, uint64_t value, Node *node) {                                  \
+    const uint64_t routine = HASH(0x2000 + number), children = number % KINDS % 3;                            \
+    STEPS(0) STEPS(1) value = analyses[number * 37 % ANALYSES](frame, value);                                 \
+    if (children > 0) value = passes[number / KINDS](frame, value, node->left);                               \
+    STEPS(2) if (children > 1) value = passes[number / KINDS](frame, value, node->right);                     \
     if (CONDITION(routine, PICK(routine, 2, 11))) value = analyses[PICK(routine, 1, ANALYSES)](frame, value); \
-    STEPS(3) STEPS(4) if (children > 0 && BITS_ARE_CLEAR(routine, 15)) {                                   \
-      if (children > 1 && PICK(routine, 3, 2)) commute(node);                                     \
-      else hoist_constant(node, value & 255);                                                     \
-    }                                                                                             \
-    return value;                                                                                 \
+    STEPS(3) STEPS(4) if (children > 0 && BITS_ARE_CLEAR(routine, 15)) {                                      \
+      if (children > 1 && PICK(routine, 3, 2)) commute(node);                                                 \
+      else hoist_constant(node, value & 255);                                                                 \
+    }                                                                                                         \
+    return value;                                                                                             \
   }
 #define NAME_RULE(number) rule_##number,
 EACH_256(DEFINE_RULE)

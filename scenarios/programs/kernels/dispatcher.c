@@ -15,20 +15,20 @@ const Parameter kernel_parameters[] = {
     THREADS, {"requests", &requests, .min = 1, .max = 1000000}, CODE_REPEATS_AND_SEED, {0}};
 
 /* Each layer is a body, its numbered copies, and one more that takes its number as an argument, for the check. */
-#define STORE(number)                              \
-  const uint64_t routine = HASH(0x1000 + number);  \
+#define STORE(number)                             \
+  const uint64_t routine = HASH(0x1000 + number); \
   STEPS(0) STEPS(1) STEPS(2) STEPS(3) STEPS(4) return value;
 
-#define SERVICE(number, CALL)                                                     \
-  const uint64_t routine = HASH(0x2000 + number);                                 \
-  STEPS(0) STEPS(1) value = CALL((number * 37 + 11) % LAYER);                     \
+#define SERVICE(number, CALL)                                                                   \
+  const uint64_t routine = HASH(0x2000 + number);                                               \
+  STEPS(0) STEPS(1) value = CALL((number * 37 + 11) % LAYER);                                   \
   STEPS(2) if (CONDITION(routine, PICK(routine, 2, 11))) value = CALL(PICK(routine, 1, LAYER)); \
   STEPS(3) STEPS(4) return value;
 
-#define HANDLER(number, CALL)                                                     \
-  const uint64_t routine = HASH(0x3000 + number);                                 \
-  STEPS(0) value = CALL(PICK(routine, 0, LAYER));                                 \
-  STEPS(1) value = CALL(number);                                                  \
+#define HANDLER(number, CALL)                                                                   \
+  const uint64_t routine = HASH(0x3000 + number);                                               \
+  STEPS(0) value = CALL(PICK(routine, 0, LAYER));                                               \
+  STEPS(1) value = CALL(number);                                                                \
   STEPS(2) if (CONDITION(routine, PICK(routine, 2, 11))) value = CALL(PICK(routine, 1, LAYER)); \
   STEPS(3) STEPS(4) return value;
 

@@ -11,7 +11,7 @@
 #include "memory-kernel.h"
 
 /* For a kernel that has variables of these names. `code` is the percentage of its routines that the input uses. */
-#define CODE_REPEATS_AND_SEED                                                        \
+#define CODE_REPEATS_AND_SEED                                                             \
   {"code", &code, .min = 1, .max = 100}, {"repeats", &repeats, .min = 1, .max = 1000000}, \
       {"seed", &seed, .min = 0, .max = UINT32_MAX}
 
@@ -75,46 +75,46 @@ ROUTINE uint64_t report_error(Frame *frame, uint64_t value, uint64_t reason) {
 #define FIELD(hash, n) frame->field[PICK(hash, n, FIELDS)]
 
 /* A few instructions without a branch. */
-#define WORK(hash)                                                                                      \
-  (PICK(hash, 0, 6) == 0   ? (FIELD(hash, 1) += value, value ^= FIELD(hash, 2) + PICK(hash, 3, 2000))   \
-   : PICK(hash, 0, 6) == 1 ? (value += lookup_table[FIELD(hash, 1) >> PICK(hash, 2, 24) & 255])         \
-   : PICK(hash, 0, 6) == 2 ? (FIELD(hash, 1) += FIELD(hash, 2) >> (1 + PICK(hash, 3, 15)))              \
-   : PICK(hash, 0, 6) == 3 ? (value += FIELD(hash, 1) * (PICK(hash, 2, 2000) | 1))                      \
+#define WORK(hash)                                                                                         \
+  (PICK(hash, 0, 6) == 0   ? (FIELD(hash, 1) += value, value ^= FIELD(hash, 2) + PICK(hash, 3, 2000))      \
+   : PICK(hash, 0, 6) == 1 ? (value += lookup_table[FIELD(hash, 1) >> PICK(hash, 2, 24) & 255])            \
+   : PICK(hash, 0, 6) == 2 ? (FIELD(hash, 1) += FIELD(hash, 2) >> (1 + PICK(hash, 3, 15)))                 \
+   : PICK(hash, 0, 6) == 3 ? (value += FIELD(hash, 1) * (PICK(hash, 2, 2000) | 1))                         \
    : PICK(hash, 0, 6) == 4 ? (FIELD(hash, 1) ^= value >> (1 + PICK(hash, 2, 30)), value -= FIELD(hash, 3)) \
                            : (FIELD(hash, 1) -= (FIELD(hash, 2) ^ PICK(hash, 3, 2000)) << 1))
 
 #define BITS_ARE_CLEAR(hash, mask) ((value >> PICK(hash, 6, 24) & (mask)) == 0)
 
 /* Five in eleven always go one way, two follow a flag, and the others follow the data with a bias. */
-#define CONDITION(hash, kind)                                \
-  ((kind) < 5    ? frame->options & 1 << PICK(hash, 5, 11)   \
-   : (kind) < 7  ? frame->flags & 1 << PICK(hash, 5, 4)      \
-   : (kind) < 8  ? BITS_ARE_CLEAR(hash, 15)                  \
-   : (kind) < 10 ? !BITS_ARE_CLEAR(hash, 15)                 \
+#define CONDITION(hash, kind)                              \
+  ((kind) < 5    ? frame->options & 1 << PICK(hash, 5, 11) \
+   : (kind) < 7  ? frame->flags & 1 << PICK(hash, 5, 4)    \
+   : (kind) < 8  ? BITS_ARE_CLEAR(hash, 15)                \
+   : (kind) < 10 ? !BITS_ARE_CLEAR(hash, 15)               \
                  : !BITS_ARE_CLEAR(hash, 3))
 
 /* Some work, and then either more work under a condition or a check with an error path that all but never runs. */
-#define LEAF_STEP(n)                                                                   \
-  {                                                                                    \
-    const uint64_t first = HASH(routine + n), second = HASH(first), third = HASH(second); \
-    const uint64_t kind = PICK(first, 4, 16);                                          \
-    WORK(first);                                                                       \
+#define LEAF_STEP(n)                                                                            \
+  {                                                                                             \
+    const uint64_t first = HASH(routine + n), second = HASH(first), third = HASH(second);       \
+    const uint64_t kind = PICK(first, 4, 16);                                                   \
+    WORK(first);                                                                                \
     if (kind < 11 ? !!CONDITION(first, kind) : __builtin_expect(FIELD(first, 5) == value, 0)) { \
-      WORK(second);                                                                    \
-      if (kind < 11) WORK(third);                                                      \
-      else value = report_error(frame, value, PICK(third, 0, 2000));                   \
-    }                                                                                  \
+      WORK(second);                                                                             \
+      if (kind < 11) WORK(third);                                                               \
+      else value = report_error(frame, value, PICK(third, 0, 2000));                            \
+    }                                                                                           \
   }
 
 /* Small routines that all others share. One in four ends in a short loop. */
-#define DEFINE_HELPER(number)                                       \
-  ROUTINE uint64_t helper_##number(Frame *frame, uint64_t value) {  \
-    const uint64_t routine = HASH(0x100 + number);                  \
-    LEAF_STEP(0)                                                    \
-    if (number % 4 == 0) {                                          \
+#define DEFINE_HELPER(number)                                                      \
+  ROUTINE uint64_t helper_##number(Frame *frame, uint64_t value) {                 \
+    const uint64_t routine = HASH(0x100 + number);                                 \
+    LEAF_STEP(0)                                                                   \
+    if (number % 4 == 0) {                                                         \
       for (uint64_t i = 0; i < 3 + number / 4; i++) value += frame->field[i] >> i; \
-    }                                                               \
-    return value;                                                   \
+    }                                                                              \
+    return value;                                                                  \
   }
 #define NAME_HELPER(number) helper_##number,
 
@@ -125,12 +125,12 @@ EACH_16(DEFINE_HELPER, 0x)
 static Routine *const helpers[16] = {EACH_16(NAME_HELPER, 0x)};
 
 /* One or two steps, so that routines differ in length, and perhaps a call of a helper. */
-#define STEPS(n)                                                                    \
-  {                                                                                 \
-    const uint64_t choices = HASH(routine + 0x100 + n);                             \
-    LEAF_STEP(2 * n)                                                                \
+#define STEPS(n)                                                                       \
+  {                                                                                    \
+    const uint64_t choices = HASH(routine + 0x100 + n);                                \
+    LEAF_STEP(2 * n)                                                                   \
     if (PICK(choices, 0, 3) == 0) value = helpers[PICK(choices, 1, 16)](frame, value); \
-    if (PICK(choices, 2, 4) != 0) LEAF_STEP(2 * n + 1)                              \
+    if (PICK(choices, 2, 4) != 0) LEAF_STEP(2 * n + 1)                                 \
   }
 
 #endif
