@@ -15,9 +15,9 @@ const WARMUP = 2_000_000;
 const UNUSED_RECORDS = 2000;
 /** The parameters that bring each of ours nearest to its peer. */
 const PEERS: Record<string, string[]> = {
-  'next-line': ['trigger=miss'],
+  'on-miss': ['spareMshrs=true'],
   'fnl-mma': ['updated=true'],
-  djolt: [],
+  djolt: ['streamRepeats=true'],
   eip: [],
 };
 
