@@ -180,12 +180,12 @@ export class CacheArray {
     recorder.filled(reply, slot, latency, this.victimLine);
   }
 
-  /** Whether the prefetch buffer holds a line, if only as a duplicate. */
+  /** Whether the prefetch buffer holds a line, or a duplicate of one that is still in the cache. */
   isBuffered(line: number): boolean {
     const { buffer, tags } = this;
-    return (
-      buffer !== null && (buffer.find(tags, line) >= 0 || buffer.find(tags, line, duplicateOf(line)) >= 0)
-    );
+    const slot = tags.find(line);
+    if (buffer === null || slot < 0) return false;
+    return slot >= tags.firstBufferSlot || buffer.find(tags, line, duplicateOf(line)) >= 0;
   }
 
   /** Ends a prefetch of a line that the cache holds. It still takes a place in the prefetch buffer. */

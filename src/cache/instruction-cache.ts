@@ -26,7 +26,7 @@ export class PrefetchingInstructionCache extends L1Cache {
     this.confirms = options.settings.confirmationBit;
     this.partners = new Array<Message | null>(this.mshrCount).fill(null);
     this.transferCycles = new Int32Array(this.mshrCount);
-    if (this.confirms) l2?.keepConfirmationBits(this.id);
+    if (this.confirms) l2?.keepConfirmationBits(this);
   }
 
   override startPrefetch(prefetch: Message, fill: FillLevel): boolean {

@@ -1,7 +1,7 @@
 import type { CacheController } from '../coherence/cache-controller.js';
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
-import { isAwaited, Message, MessageKind, MessageQueue, Origin, Supplier } from '../ports/message.js';
+import { Message, MessageKind, MessageQueue, Origin, Supplier } from '../ports/message.js';
 import { EvictionCause, type FillLevel } from '../prefetch/prefetcher.js';
 import type { CacheOptions } from './cache-array.js';
 import { PrivateCache, type NextLevel } from './private-cache.js';
@@ -19,6 +19,8 @@ export class L2Cache extends PrivateCache implements NextLevel {
   /** The cache whose prefetches need a confirmation bit, or -1; and for each slot whether its bit is clear. */
   private confirmsFor = -1;
   private unconfirmed = new Uint8Array(0);
+  /** For each of that cache's MSHRs, whether a demand has joined it. */
+  private awaitedAbove: Uint8Array = new Uint8Array(0);
 
   constructor(context: Context, controller: CacheController, options: CacheOptions<L2Settings>) {
     super(context, controller, controller, options);
@@ -41,8 +43,9 @@ export class L2Cache extends PrivateCache implements NextLevel {
   }
 
   /** Only while the machine is being built. */
-  keepConfirmationBits(cache: number): void {
-    this.confirmsFor = cache;
+  keepConfirmationBits(cache: PrivateCache): void {
+    this.confirmsFor = cache.id;
+    this.awaitedAbove = cache.array.mshrs.awaited;
     this.unconfirmed = new Uint8Array(this.array.tags.lines.length);
   }
 
@@ -99,7 +102,7 @@ export class L2Cache extends PrivateCache implements NextLevel {
 
   /** False if it has refused the request. */
   private confirm(slot: number, request: Message): boolean {
-    if (isAwaited(request)) this.unconfirmed[slot] = 0;
+    if (this.awaitedAbove[request.tag] === 1) this.unconfirmed[slot] = 0;
     if (this.unconfirmed[slot] === 0) return true;
     request.kind = MessageKind.Dropped;
     this.controller.portOf(request.source).deliver(request);
@@ -111,7 +114,8 @@ export class L2Cache extends PrivateCache implements NextLevel {
     const slot = tags.find(read.line);
     read.kind = MessageKind.Read;
     if (slot < 0) this.request(read, 0);
-    else this.answer(read, tags.states[slot], tags.versions[slot], Supplier.L2);
+    else if (read.source !== this.confirmsFor || this.confirm(slot, read))
+      this.answer(read, tags.states[slot], tags.versions[slot], Supplier.L2);
   }
 
   private promote(promotion: Message): void {

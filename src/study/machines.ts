@@ -79,7 +79,14 @@ export class Machines {
       const served = Object.entries(this.common[level]).filter(([key]) =>
         /^(prefetch|countPollution|confirmationBit)/.test(key),
       );
-      const cache = { ...machine[level], ...Object.fromEntries(served), prefetcher: [], throttle: [] };
+      const real = level === 'l1i' ? { ideal: false, infinite: false } : {};
+      const cache = {
+        ...machine[level],
+        ...Object.fromEntries(served),
+        ...real,
+        prefetcher: [],
+        throttle: [],
+      };
       Object.assign(result, { [level]: cache });
     }
     return result;
@@ -127,10 +134,15 @@ function relocated(message: string, settings: Written[], machine: Written | unde
   return place === undefined ? message : place[1] + message.slice(place[0].length);
 }
 
+/** An ideal or infinite L1I stands in for a prefetcher. */
+function boundAt({ l1i }: MachineConfig, level: CacheLevel): string {
+  return level !== 'l1i' ? '' : l1i.ideal ? 'ideal' : l1i.infinite ? 'infinite' : '';
+}
+
 function prefetches(machine: MachineConfig, level: CacheLevel): boolean {
-  return machine[level].prefetcher.length > 0;
+  return machine[level].prefetcher.length > 0 || boundAt(machine, level) !== '';
 }
 
 function prefetchingAt(machine: MachineConfig, level: CacheLevel): string {
-  return canonicalJson([machine[level].prefetcher, machine[level].throttle]);
+  return canonicalJson([machine[level].prefetcher, machine[level].throttle, boundAt(machine, level)]);
 }

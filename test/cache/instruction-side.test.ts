@@ -150,6 +150,28 @@ it('the confirmation bit stops a useless prefetch from coming twice', () => {
   });
 });
 
+it('a duplicate in the buffer does not stop a prefetch once the cache has lost the line', () => {
+  const again = (host) => ({
+    onFill: ({ line, prefetched }) => line === FIRST_LINE && !prefetched && host.prefetch(line),
+    onAccess: (access) => isMiss(access) && access.line === FIRST_LINE + 50 && host.prefetch(FIRST_LINE),
+  });
+  expect(spy(again, 'l1i.prefetchProbe=false', 'l1i.prefetchBuffer.lines=4')).toMatchObject({
+    'core0.l1i.prefetch.duplicates': 1,
+    'core0.l1i.prefetch.timely': PASSES - 1,
+  });
+});
+
+it('the L2 does not refuse a prefetch that a demand has joined', () => {
+  // The first request for the line is far too early, which clears its bit; the second is late.
+  const twice = (host) => ({
+    onAccess: ({ line, hit }) => !hit && line === FIRST_LINE + 5 && host.prefetch(FIRST_LINE + 40),
+    onFill: ({ line }) => line === FIRST_LINE + 39 && host.prefetch(FIRST_LINE + 40),
+  });
+  const stats = spy(twice, 'l1i.confirmationBit=true');
+  expect(stats['core0.l1i.prefetch.late']).toBe(PASSES);
+  expect(stats['core0.l2.by.prefetch.accesses']).toBe(2 * PASSES);
+});
+
 it('a paired request brings two lines for one look-up of the L2', () => {
   const pairs = (host) => ({ onAccess: (access) => isMiss(access) && host.pairWithMiss(1) });
   expect(spy(pairs, 'l1i.lineSize=32')).toMatchObject({

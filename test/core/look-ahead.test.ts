@@ -100,3 +100,20 @@ describe.each(['out-of-order', 'in-order'])('on an %s core', (model) => {
     expect(refused).toBe(misses);
   });
 });
+
+it('branches are shown in order, each once, through ordering flushes', () => {
+  let disorders = 0;
+  const follower = () => {
+    const shown: number[] = [];
+    const committed: number[] = [];
+    const compare = () => {
+      while (shown.length > 0 && committed.length > 0)
+        disorders += Number(shown.shift() !== committed.shift());
+    };
+    return { onFetch: ({ pc }) => shown.push(pc), onCommit: ({ pc }) => (committed.push(pc), compare()) };
+  };
+  const options = { param: { samples: 3000, bins: 2, lock: 'spin' }, set: ['core.mispredictPenalty=40'] };
+  const { stats } = simulateWithSpy('histogram', follower, options);
+  expect(stats['core0.lsq.orderingFlushes']).toBeGreaterThan(20);
+  expect(disorders).toBe(0);
+});

@@ -134,6 +134,8 @@ export class FrontEnd implements AccessOwner {
   /** Starts again from the oldest instruction that has not retired. */
   flush(): void {
     const { head } = this.ring;
+    // A branch that has resolved will not stop the refetch.
+    if (this.mispredicted >= 0 && this.refetches === 0 && this.holdSlot < 0) this.redirect();
     if (this.refetches === 0)
       this.refetchEndsInMispredict = this.holdSlot >= 0 && this.nextStall === Stall.Branch;
     this.refetches += (this.fetched - head) | 0;

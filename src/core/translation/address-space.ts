@@ -44,7 +44,10 @@ export class AddressSpace {
   /** Level 0 maps pages to frames; each higher level maps a region to the frame of its table. */
   private readonly levels = Array.from({ length: 6 }, () => new Map<number, number>());
   private readonly pages = new Map<number, number>();
-  /** Saves most searches of `pages`, by a frame's low bits. */
+  /** Saves most searches of level 0, by a page's low bits. */
+  private readonly knownPages = new Float64Array(Recent.Mask + 1).fill(-1);
+  private readonly knownFrames = new Int32Array(Recent.Mask + 1);
+  /** The same for `pages`, by a frame's. */
   private readonly recentFrames = new Int32Array(Recent.Mask + 1).fill(-1);
   private readonly recentPages = new Float64Array(Recent.Mask + 1);
 
@@ -52,7 +55,8 @@ export class AddressSpace {
 
   /** The frame, or -1 if there is none yet. */
   peek(level: number, key: number): number {
-    return this.levels[level].get(key) ?? -1;
+    const index = key & Recent.Mask;
+    return level === 0 && this.knownPages[index] === key ? this.knownFrames[index] : this.search(level, key);
   }
 
   frameOf(level: number, key: number): number {
@@ -73,5 +77,14 @@ export class AddressSpace {
       this.recentPages[index] = this.pages.get(frame) ?? -1;
     }
     return this.recentPages[index];
+  }
+
+  private search(level: number, key: number): number {
+    const frame = this.levels[level].get(key) ?? -1;
+    if (level === 0 && frame >= 0) {
+      this.knownPages[key & Recent.Mask] = key;
+      this.knownFrames[key & Recent.Mask] = frame;
+    }
+    return frame;
   }
 }

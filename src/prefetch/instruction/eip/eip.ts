@@ -51,7 +51,7 @@ class EipPrefetcher implements Prefetcher {
     if (access.own) this.creditUse(access);
     if (line === this.previousLine) return;
     this.queuePrefetches(line);
-    const isFreshMiss = !access.hit && this.requests.missed(line);
+    const isFreshMiss = !access.hit && this.requests.missed(line, access.merged);
     if (line !== this.previousLine + 1) this.startRun(line, isFreshMiss);
     this.previousLine = line;
     this.issue();

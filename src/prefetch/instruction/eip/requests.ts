@@ -80,9 +80,9 @@ export class Requests {
   }
 
   /** Notes a miss, and returns whether it is the first demand that waits for this line. */
-  missed(line: number): boolean {
+  missed(line: number, merged: boolean): boolean {
     let slot = this.underWay.find(line | 0);
-    if (slot < 0) slot = this.start(line, slot);
+    if (slot < 0 || !merged) slot = this.start(line, slot);
     const isFirst = this.demanded[slot] === 0;
     this.demanded[slot] = 1;
     return isFirst;

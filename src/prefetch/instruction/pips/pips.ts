@@ -119,8 +119,8 @@ export const pips = definePrefetcher({
   levels: ['l1i'],
   parameters: pipsSchema,
   obstacle: ({ queueLimit }, { queueSize }) =>
-    queueLimit > queueSize
-      ? `its queueLimit of ${queueLimit} is beyond the queue's ${queueSize} entries: lower it, or raise l1i.prefetchQueue`
+    queueLimit >= queueSize
+      ? `never exceeds its queueLimit of ${queueLimit} with the queue's ${queueSize} entries: lower it, or raise l1i.prefetchQueue`
       : undefined,
   storageBits: (parameters) =>
     NodeTable.storageBits(lhtShape(parameters), parameters) +

@@ -14,6 +14,11 @@ export class DescendantWalk {
   private readonly rows: Int32Array;
   private readonly slots: Int32Array;
   private readonly confidences: Float64Array;
+  /** For each slot of the table, the code that was last decoded there, with its line and that line's row. */
+  private readonly decodedCodes: Int32Array;
+  private readonly decodedLines: Float64Array;
+  private readonly decodedRows: Int32Array;
+  private pageReplacements = 0;
 
   constructor(
     private readonly parameters: TapParameters,
@@ -26,10 +31,15 @@ export class DescendantWalk {
     this.rows = new Int32Array(rows);
     this.slots = new Int32Array(rows);
     this.confidences = new Float64Array(rows);
+    this.decodedCodes = new Int32Array(rows * descendants).fill(-1);
+    this.decodedLines = new Float64Array(rows * descendants);
+    this.decodedRows = new Int32Array(rows * descendants);
   }
 
   run(row: number, confidence: number): void {
-    const { table, pages, lines, visits, rows, slots, confidences } = this;
+    const { table, lines, visits, rows, slots, confidences, decodedCodes, decodedLines, decodedRows } = this;
+    if (this.pageReplacements !== this.pages.replacements) decodedCodes.fill(-1);
+    this.pageReplacements = this.pages.replacements;
     const { codes, weights, weightSums, heaviest, width } = table;
     const { threshold, depthPenalty } = this.parameters;
     const walk = ++this.walks;
@@ -43,8 +53,9 @@ export class DescendantWalk {
         if (weights[slot] === 0) continue;
         const share = (confidence * weights[slot]) / divisor;
         if (share <= threshold) continue;
-        const line = (lines[length++] = pages.lineOf(codes[slot]));
-        const next = table.rowOf(line);
+        if (decodedCodes[slot] !== codes[slot]) this.decode(slot);
+        lines[length++] = decodedLines[slot];
+        const next = decodedRows[slot];
         if (visits[next] === walk) continue;
         visits[next] = walk;
         // Most rows are leaves: not even their heaviest descendant is confident enough.
@@ -65,5 +76,11 @@ export class DescendantWalk {
       confidence = confidences[depth];
     }
     this.length = length;
+  }
+
+  private decode(slot: number): void {
+    const line = this.pages.lineOf((this.decodedCodes[slot] = this.table.codes[slot]));
+    this.decodedLines[slot] = line;
+    this.decodedRows[slot] = this.table.rowOf(line);
   }
 }

@@ -5,6 +5,8 @@ import { bitsFor } from '../../../kernel/bits.js';
  * index of its page, and its place there. Replacing a page redirects the codes that name it.
  */
 export class PageBuffer {
+  /** A replacement changes what old codes mean. */
+  replacements = 0;
   private readonly firstLines: Float64Array;
   private readonly recentlyUsed: Uint8Array;
   private readonly indices = new Map<number, number>();
@@ -49,6 +51,7 @@ export class PageBuffer {
       index = recentlyUsed.indexOf(0);
       indices.delete(firstLines[index]);
       this.counters.pagesReplaced++;
+      this.replacements++;
     }
     this.counters.pagesAdded++;
     firstLines[index] = firstLine;

@@ -44,6 +44,7 @@ export class TapPrefetcher implements Prefetcher {
   readonly pages: PageBuffer;
   /** Distinct lines, newest first, then -1. */
   readonly history: Float64Array;
+  private readonly historyRows: Int32Array;
   /** The accuracy counters. */
   issued = 0;
   useful = 0;
@@ -66,6 +67,7 @@ export class TapPrefetcher implements Prefetcher {
     this.table = new AncestryTable(parameters);
     this.pages = new PageBuffer(parameters.pages, host.linesPerPage, this.counters);
     this.history = new Float64Array(parameters.history).fill(-1);
+    this.historyRows = new Int32Array(parameters.history);
     this.maxCount = 2 ** parameters.accuracyBits - 1;
     this.shadow = new ShadowTags(host, parameters.shadowTagBits);
     this.walk = new DescendantWalk(parameters, this.table, this.pages);
@@ -111,22 +113,22 @@ export class TapPrefetcher implements Prefetcher {
   }
 
   private learn(line: number): void {
-    const { history, table } = this;
+    const { history, historyRows, table } = this;
     const code = this.pages.encode(line);
     for (let age = 0; age < history.length && history[age] >= 0; age++) {
       const ancestor = history[age];
       if (ancestor === line || (ancestor === line - 1 && this.parameters.nextLine)) continue;
-      table.strengthen(table.rowOf(ancestor), code);
+      table.strengthen(historyRows[age], code);
     }
     this.walkedRow = -1;
   }
 
   private unlearn(line: number): void {
-    const { history, table } = this;
+    const { history, historyRows, table } = this;
     const code = this.pages.find(line);
     if (code < 0) return;
     for (let age = 0; age < history.length && history[age] >= 0; age++)
-      table.weaken(table.rowOf(history[age]), code, this.parameters.uselessPenalty);
+      table.weaken(historyRows[age], code, this.parameters.uselessPenalty);
     this.walkedRow = -1;
   }
 
@@ -175,11 +177,16 @@ export class TapPrefetcher implements Prefetcher {
   }
 
   private remember(line: number): void {
-    const { history } = this;
+    const { history, historyRows } = this;
+    if (history[0] === line) return;
     let age = 0;
     while (age < history.length - 1 && history[age] !== line) age++;
-    for (; age > 0; age--) history[age] = history[age - 1];
+    for (; age > 0; age--) {
+      history[age] = history[age - 1];
+      historyRows[age] = historyRows[age - 1];
+    }
     history[0] = line;
+    historyRows[0] = this.table.rowOf(line);
   }
 }
 
