@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { needsOf } from '../../src/prefetch/prefetcher.js';
 import { prefetcherDefinitions } from '../../src/prefetch/registry.js';
 import { fastest, fetchline, geometricMean, printTable, traceFolder } from './measure.js';
 
@@ -7,25 +8,42 @@ import { fastest, fetchline, geometricMean, printTable, traceFolder } from './me
  * With BASELINE_CLI, the dist/cli.js of another build: this build's time over that one's, with no prefetcher.
  */
 
-const trace = (name: string) => [join(traceFolder, `${name}.champsimtrace.xz`), '--machine', 'champsim'];
+const trace = (name: string, machine = 'champsim') => [
+  join(traceFolder, `${name}.champsimtrace.xz`),
+  '--machine',
+  machine,
+];
 const program = (name: string, ...more: string[]) => [name, '--set', 'cores=1', ...more];
 
 const WORKLOADS = {
   data: { spec06_lbm: trace('spec06_lbm'), cc1: trace('cc1') },
-  instructions: { ipc1_server_030: trace('ipc1_server_030'), cc1: trace('cc1') },
+  instructions: {
+    ipc1_server_030: trace('ipc1_server_030', 'ipc1'),
+    ipc1_client_001: trace('ipc1_client_001', 'ipc1'),
+  },
+  code: {
+    dispatcher: program('dispatcher', '--fast-forward', 'roi', '--instructions', '3M'),
+    interpreter: program('interpreter', '--fast-forward', 'roi', '--instructions', '3M'),
+  },
   values: {
     spmv: program('spmv', '--fast-forward', 'roi', '--instructions', '3M'),
     'merge-sort': program('merge-sort', '--param', 'threads=1', '--param', 'keys=20k'),
   },
 };
 
-function kindOf({ levels, needs = [] }) {
-  if (needs.length > 0) return 'values';
+function kindOf(definition) {
+  const { levels } = definition;
+  const needs = needsOf(definition, definition.parameters.parse({}));
+  if (needs.length > 0) return needs.includes('values') ? 'values' : 'code';
   return levels.includes('l1d') || levels.includes('l2') ? 'data' : 'instructions';
 }
 
 /** The level for which a prefetcher was designed, where that is not the L2 or the first that it fits. */
 const HOME_LEVELS = { sms: 'l1d', stride: 'l1d', ipcp: 'l1d', 'hybrid-adaptive': 'l1d' };
+
+/** What a prefetcher needs in order to run on these machines. */
+const furtherSettings = (setting: string) =>
+  setting.endsWith('=cache-history') ? ['--set', 'l1i.prefetcher.groupBytes=256'] : [];
 
 function prefetchers(names: string[]) {
   const chosen = prefetcherDefinitions.filter(({ name }) => names.length === 0 || names.includes(name));
@@ -43,7 +61,7 @@ function prefetchers(names: string[]) {
       // The plain run is timed first and last, and the lesser counts.
       const runs = fastest(
         plain,
-        ...settings.map((each) => () => fetchline([...args, '--set', each])),
+        ...settings.map((each) => () => fetchline([...args, '--set', each, ...furtherSettings(each)])),
         plain,
       );
       const rate = Math.max(runs[0].rate, runs.at(-1).rate);
@@ -60,7 +78,7 @@ function prefetchers(names: string[]) {
 function builds(baseline: string) {
   const workloads = {
     ...WORKLOADS.data,
-    ...WORKLOADS.instructions,
+    ipc1_server_030: trace('ipc1_server_030'),
     jacobi: ['jacobi', '--param', 'sweeps=16'],
   };
   const rows = Object.entries(workloads).map(([name, args]) => {
