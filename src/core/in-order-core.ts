@@ -6,10 +6,10 @@ import { Origin } from '../ports/message.js';
 import { Supply, type InstructionSource } from '../ports/workload.js';
 import { AccessPath, type AccessOwner } from './access-path.js';
 import { BranchCounts } from './branch-counts.js';
+import { BranchReporter } from './branch-reporter.js';
 import { Prediction, type BranchUnit } from './branch/branch-unit.js';
 import { operationLatencies, type Core, type CoreParts } from './core.js';
 import { CycleStack, Stall, type StallSource } from './cycle-stack.js';
-import { showRedirect } from './redirect.js';
 import { Serialiser, Serialising } from './serialiser.js';
 import { NoStore, StoreQueue } from './store-queue.js';
 
@@ -34,6 +34,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   private readonly ring: InstructionRing;
   private readonly observers: readonly InstructionObserver[];
   private readonly branches: BranchUnit;
+  private readonly reporter: BranchReporter;
   private readonly fetches: AccessPath;
   private readonly loads: AccessPath;
   private readonly stores: StoreQueue;
@@ -52,8 +53,6 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   private nextLoad = 0;
   private loadsLeft = 0;
   private penalty = 0;
-  /** The slot of a mispredicted branch, until the next fetch; else -1. */
-  private mispredicted = -1;
   /** A load that retires as its line arrives passes the value straight to the next instruction. */
   private bypasses = false;
 
@@ -64,6 +63,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     this.ring = source.ring;
     this.observers = parts.observers;
     this.branches = parts.branches;
+    this.reporter = new BranchReporter(parts);
     this.fetches = new AccessPath(parts, Origin.Fetch, this.ring.pc, 1, this);
     this.loads = new AccessPath(parts, Origin.Load, this.ring.loadAddress, 1, this);
     this.stores = new StoreQueue(parts, this);
@@ -90,6 +90,11 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
 
   sourceReady(): void {
     this.wake();
+  }
+
+  /** One instruction is in flight, and writes its register as it retires. */
+  hasExecuted(): boolean {
+    return false;
   }
 
   currentStall(): Stall {
@@ -140,10 +145,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   private fetch(now: number, slot: number): boolean {
     const { ring } = this;
     if (this.stack.retired >= this.limit) return this.block(now, Stall.Idle);
-    if (this.mispredicted >= 0) {
-      showRedirect(this.branches, this.observers, ring, this.mispredicted);
-      this.mispredicted = -1;
-    }
+    if (this.reporter.mispredicted >= 0) this.reporter.redirect();
     const supply = ring.head === ring.tail ? this.source.supply(1) : Supply.Supplied;
     if (supply === Supply.Drain) {
       this.stage = Stage.Switch;
@@ -168,16 +170,15 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     if ((info & (Info.BranchMask << Info.BranchShift)) !== 0) {
       const prediction = this.branches.judge(this.ring, slot);
       this.counts.countBranch(info);
-      if (prediction === Prediction.Correct) this.branches.train(this.ring, slot);
+      if (prediction === Prediction.Correct) this.reporter.predictedWell(slot);
       else {
-        this.mispredicted = slot;
+        this.reporter.predictedWrongly(slot);
         this.counts.countMispredict(info, 0);
         this.penalty = this.parts.settings.mispredictPenalty;
       }
       if ((info & Info.Taken) !== 0) this.fetchedLine = -1;
-    }
-    if (this.mispredicted < 0)
-      for (let i = 0; i < this.observers.length; i++) this.observers[i].fetched?.(this.ring, slot);
+      if (this.reporter.showsPredictions) this.reporter.decoded(slot);
+    } else for (let i = 0; i < this.observers.length; i++) this.observers[i].fetched?.(this.ring, slot);
     this.loadsLeft = (info >> Info.LoadsShift) & Info.CountMask;
     this.stage = (info & Info.OperationMask) >= Operation.Fence ? Stage.Serialise : Stage.Loads;
     return true;

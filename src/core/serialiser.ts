@@ -1,4 +1,4 @@
-import type { FirstLevelCache } from '../ports/cache.js';
+import type { FirstLevelCache, InstructionObserver } from '../ports/cache.js';
 import { Operation } from '../ports/instruction-ring.js';
 import { Origin } from '../ports/message.js';
 import type { InstructionSource } from '../ports/workload.js';
@@ -29,6 +29,7 @@ export class Serialiser implements AccessOwner {
   private readonly l1d: FirstLevelCache;
   private readonly path: AccessPath;
   private readonly tap: MemoryTap | null;
+  private readonly observers: readonly InstructionObserver[];
   private waiting = false;
   /** The line that has just arrived for the pending atomic, or -1. */
   private arrivedLine = -1;
@@ -43,6 +44,7 @@ export class Serialiser implements AccessOwner {
     this.source = parts.source;
     this.l1d = parts.l1d;
     this.tap = parts.tap;
+    this.observers = parts.observers;
     this.path = new AccessPath(parts, Origin.Atomic, parts.source.ring.loadAddress, 1, this);
     parts.context.statistics.add(`core${parts.id}.sync`, this.counters);
   }
@@ -64,6 +66,7 @@ export class Serialiser implements AccessOwner {
 
     let line = this.arrivedLine;
     let delay = this.arrivalDelay;
+    if (line < 0) for (const observer of this.observers) observer.atomicStarted?.(this.source.ring, slot);
     if (line < 0 || !this.l1d.write(line)) {
       this.arrivedLine = -1;
       this.waiting = !this.path.start(load, slot);
@@ -85,7 +88,9 @@ export class Serialiser implements AccessOwner {
   /** Switches threads; returns the cycles that it takes. */
   switchThread(): number {
     this.endHold();
-    return 1 + this.source.perform();
+    const cycles = 1 + this.source.perform();
+    for (const observer of this.observers) observer.switched?.();
+    return cycles;
   }
 
   /** Lets go of a reserved line once the core has run too far for a store-conditional to follow. */

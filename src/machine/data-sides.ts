@@ -28,7 +28,12 @@ export function withDataSides(machine: MachineConfig, context: Context): Machine
 
 export function dataSideOf(definition: PrefetcherDefinition, { l1i }: MachineConfig): PrefetcherDefinition {
   const place = l1i.prefetcher.findIndex(({ name }) => name === definition.name);
-  return { ...definition, followsPredictions: false, create: () => new DataSide(place) };
+  return {
+    ...definition,
+    followsPredictions: false,
+    watchesPredictions: false,
+    create: () => new DataSide(place),
+  };
 }
 
 export function joinDataSides(cores: readonly Record<'l1i' | 'l1d', L1Cache>[]): void {

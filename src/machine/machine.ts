@@ -78,13 +78,20 @@ export class Machine {
     const engines = [l1i, l1d, l2].flatMap((cache) => cache?.array.prefetchUnit?.engines ?? []);
     for (const engine of engines) engine.attachCore(source, branches);
     const watchers = this.memorySystem.throttles.flatMap(({ commitWatchers }) => commitWatchers);
-    const feed = new InstructionFeed([
-      ...engines.map(({ prefetcher }) => prefetcher),
-      ...watchers.map((watcher) => new CommitsOfCore(watcher, id)),
-    ]);
-    const observers = feed.isWatched ? [feed, ...further] : [...further];
+    const feed = new InstructionFeed(
+      [
+        ...engines.map(({ prefetcher }) => prefetcher),
+        ...watchers.map((watcher) => new CommitsOfCore(watcher, id)),
+      ],
+      source.ring,
+      engines.find(({ values }) => values !== null)?.values ?? null,
+      branches.log,
+    );
+    const observers = [...branches.observers, ...(feed.isWatched ? [feed] : []), ...further];
     const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, branches, observers, tap };
-    return config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
+    const core = config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
+    for (const engine of engines) engine.progress = core;
+    return core;
   }
 }
 

@@ -76,6 +76,13 @@ export interface InstructionObserver {
   /** A mispredicted branch comes only when fetch starts again after it, and then also to `redirected`. */
   fetched?(ring: InstructionRing, slot: number): void;
   redirected?(ring: InstructionRing, slot: number): void;
+  /** These two are for branches, and only while the branch unit logs its predictions. */
+  predicted?(ring: InstructionRing, slot: number): void;
+  decoded?(ring: InstructionRing, slot: number): void;
+  /** An atomic asks for its line. */
+  atomicStarted?(ring: InstructionRing, slot: number): void;
+  /** The core has gone through a thread switch, perhaps back to the same thread. */
+  switched?(): void;
   committed(ring: InstructionRing, slot: number): void;
 }
 

@@ -13,8 +13,16 @@ export interface PredictedPath {
   readonly kind: BranchKind;
   readonly length: number;
 
+  /** With `watchesPredictions`: the chance that `follow` was right the last time. */
+  readonly probability: number;
+
   /** Starts afresh from the core's history and return stack, as they are after the last branch that it showed. */
   restart(): void;
+  /** With `watchesPredictions`: as they were after the last branch that was decoded. */
+  restartAtDecode(): void;
+  forgetCalls(): void;
+  /** Moves past a branch in a given direction, without predicting. */
+  pass(pc: number, kind: BranchKind, length: number, taken: boolean): void;
   /** The address of the first branch from `start` to just before `end` that the BTB holds, or -1. */
   findBranch(start: number, end: number): number;
   /**
@@ -22,6 +30,13 @@ export interface PredictedPath {
    * instruction's own bits are at hand and hold one.
    */
   follow(pc: number, kind: BranchKind, length: number, decodedTarget?: number): number;
+}
+
+/** What the core predicted, by ring slot. */
+export interface Predictions {
+  /** An address, or a `Next`. */
+  readonly targets: Float64Array;
+  readonly probabilities: Float64Array;
 }
 
 /** What a decoder tells of an instruction without executing it. */

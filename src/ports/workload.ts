@@ -1,5 +1,6 @@
 import type { InstructionRing } from './instruction-ring.js';
 import type { DecodedInstruction } from './look-ahead.js';
+import type { ValueLog } from './values.js';
 
 export const enum Supply {
   /** At least one instruction was added to the ring. */
@@ -51,6 +52,9 @@ export interface InstructionSource {
 
   /** Whether a page walk would find the address readable. A trace cannot tell. */
   isMapped?(address: number): boolean;
+
+  /** With the capability `values`: starts to keep them. Only while the machine is being built. */
+  logValues?(): ValueLog;
 
   /** With the capability `code`: decodes what stands at an address. False if that is not executable. */
   decode?(address: number, into: DecodedInstruction): boolean;

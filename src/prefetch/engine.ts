@@ -2,11 +2,13 @@ import { InputError } from '../kernel/errors.js';
 import type { Random } from '../kernel/random.js';
 import type { Context } from '../ports/context.js';
 import { DecodedInstruction, type PredictedPath } from '../ports/look-ahead.js';
+import type { Progress, ValueLog } from '../ports/values.js';
 import type { InstructionSource } from '../ports/workload.js';
 import { Owner } from './ledger.js';
 import type { PrefetchUnit } from './prefetch-unit.js';
 import {
   FillLevel,
+  needsOf,
   type CacheFacts,
   type CacheLevel,
   type Prefetcher,
@@ -61,7 +63,12 @@ export class PrefetchEngine implements PrefetchHost {
   private predictedPath: PredictedPath | null = null;
   private source: InstructionSource | null = null;
   private readonly decoded = new DecodedInstruction();
+  /** Null unless it needs them. */
+  values: ValueLog | null = null;
+  progress: Progress | null = null;
+  private readonly needsValues: boolean;
   private readonly followsPredictions: boolean;
+  private readonly watchesPredictions: boolean;
   private readonly home: PrefetchUnit;
   private readonly demands: Float64Array;
   private readonly counts = {
@@ -88,6 +95,8 @@ export class PrefetchEngine implements PrefetchHost {
     this.cores = facts.cores;
     this.memoryCyclesPerLine = home.memoryCyclesPerLine;
     this.followsPredictions = definition.followsPredictions === true;
+    this.watchesPredictions = definition.watchesPredictions === true;
+    this.needsValues = needsOf(definition, parameters).includes('values');
     this.core = core;
     this.bank = bank;
     this.place = place;
@@ -100,10 +109,12 @@ export class PrefetchEngine implements PrefetchHost {
   }
 
   /** For an engine of a private cache. */
-  attachCore(source: InstructionSource, branches: { newPath(): PredictedPath }): void {
+  attachCore(source: InstructionSource, branches: { newPath(watched: boolean): PredictedPath }): void {
     this.source = source;
     this.pcShift = source.capabilities.includes('code') ? 1 : 2;
-    if (this.followsPredictions) this.predictedPath = branches.newPath();
+    if (this.needsValues) this.values = source.logValues?.() ?? null;
+    if (this.followsPredictions || this.watchesPredictions)
+      this.predictedPath = branches.newPath(this.watchesPredictions);
   }
 
   get path(): PredictedPath {
@@ -159,6 +170,13 @@ export class PrefetchEngine implements PrefetchHost {
 
   cancelQueued(): number {
     return this.unit.cancelQueued(this.owner);
+  }
+
+  register(index: number): number {
+    if (this.values !== null && this.progress !== null) return this.values.register(index, this.progress);
+    throw new InputError(
+      "host.register needs needs: ['values'] and a private cache, and is not there in create",
+    );
   }
 
   contains(line: number): boolean {

@@ -1,13 +1,16 @@
 import type { LineTranslator } from '../ports/cache.js';
-import { BranchKind, Info, type InstructionRing } from '../ports/instruction-ring.js';
+import { BranchKind, Info, Ring, type InstructionRing, type Operation } from '../ports/instruction-ring.js';
+import type { Predictions } from '../ports/look-ahead.js';
 import { Origin, Supplier } from '../ports/message.js';
+import { AtomicKind, type ValueLog } from '../ports/values.js';
 import type { InstructionSource } from '../ports/workload.js';
 import {
   EvictionCause,
   type AccessEvent,
   type EvictionEvent,
+  type ExecutedEvent,
   type FillEvent,
-  type InstructionEvent,
+  type PredictionEvent,
 } from './prefetcher.js';
 
 // The reused objects behind the events. Fractions make V8 lay a field out as a double from the start.
@@ -83,7 +86,7 @@ export class Eviction implements EvictionEvent {
   metadata = 0;
 }
 
-export class Instruction implements InstructionEvent {
+export class Instruction implements ExecutedEvent {
   pc = 0.5;
   length = 0;
   branch = BranchKind.None;
@@ -91,9 +94,49 @@ export class Instruction implements InstructionEvent {
   target = 0.5;
   loads = 0;
   stores = 0;
+  private slot = 0;
 
-  read(ring: InstructionRing, slot: number): void {
+  constructor(
+    private readonly ring: InstructionRing,
+    private readonly values: ValueLog | null,
+  ) {}
+
+  get sequence(): number {
+    return sequenceOf(this.ring, this.slot);
+  }
+
+  get operation(): Operation {
+    return this.ring.info[this.slot] & Info.OperationMask;
+  }
+
+  get destination(): number {
+    return this.ring.destinations[this.slot] & 255;
+  }
+
+  get baseRegister(): number {
+    return this.loads + this.stores > 0 ? this.ring.sources[this.slot] & 255 : 0;
+  }
+
+  get address(): number {
+    return this.values === null || this.loads + this.stores === 0 ? 0 : this.values.addresses[this.slot];
+  }
+
+  get baseValue(): number {
+    return this.values === null || this.loads + this.stores === 0 ? 0 : this.values.baseValues[this.slot];
+  }
+
+  get atomic(): AtomicKind {
+    return this.values === null ? AtomicKind.None : this.values.atomicKinds[this.slot];
+  }
+
+  get atomicResult(): number {
+    return this.values === null ? 0 : this.values.atomicResults[this.slot];
+  }
+
+  read(slot: number): void {
+    const { ring } = this;
     const info = ring.info[slot];
+    this.slot = slot;
     this.pc = ring.pc[slot];
     this.length = (info >> Info.LengthShift) & Info.LengthMask;
     this.branch = (info >> Info.BranchShift) & Info.BranchMask;
@@ -102,4 +145,29 @@ export class Instruction implements InstructionEvent {
     this.loads = (info >> Info.LoadsShift) & Info.CountMask;
     this.stores = (info >> Info.StoresShift) & Info.CountMask;
   }
+}
+
+export class PredictedBranch implements PredictionEvent {
+  pc = 0.5;
+  length = 0;
+  branch = BranchKind.None;
+  sequence = 0;
+  target = 0.5;
+  probability = 0.5;
+
+  read(ring: InstructionRing, slot: number, predictions: Predictions): void {
+    const info = ring.info[slot];
+    this.pc = ring.pc[slot];
+    this.length = (info >> Info.LengthShift) & Info.LengthMask;
+    this.branch = (info >> Info.BranchShift) & Info.BranchMask;
+    this.sequence = sequenceOf(ring, slot);
+    this.target = predictions.targets[slot];
+    this.probability = predictions.probabilities[slot];
+  }
+}
+
+/** The cursor of a slot that is in flight, or has just retired. */
+function sequenceOf({ head }: InstructionRing, slot: number): number {
+  const half = Ring.Slots / 2;
+  return (head + ((slot - head + half) & Ring.Mask) - half) | 0;
 }

@@ -70,6 +70,8 @@ export const enum Bucket {
   PassedUpUseless,
   /** Of the useless: fetched without probing, while the cache held the line. */
   Duplicate,
+  /** Of the useless: taken by another core's write. */
+  Invalidated,
   Count,
 }
 
@@ -86,6 +88,7 @@ const BUCKET_NAMES = [
   'passedUp',
   'passedUpUseless',
   'duplicates',
+  'invalidated',
 ] as const;
 
 export type Ledger = Record<(typeof BUCKET_NAMES)[number], number>;

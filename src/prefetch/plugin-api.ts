@@ -3,10 +3,11 @@ export { bitsFor, isPowerOfTwo } from '../kernel/bits.js';
 export { InputError } from '../kernel/errors.js';
 export { bytes, choice, flag, integer } from '../kernel/settings.js';
 export { Delay, Trait } from '../ports/feedback.js';
-export { BranchKind } from '../ports/instruction-ring.js';
+export { BranchKind, Operation } from '../ports/instruction-ring.js';
 export { Next } from '../ports/look-ahead.js';
 export type { DecodedInstruction, PredictedPath } from '../ports/look-ahead.js';
 export { Origin, Supplier } from '../ports/message.js';
+export { AtomicKind } from '../ports/values.js';
 export { isAbsent } from './data/lines.js';
 export { staysInPage } from './data/page.js';
 export { DEMANDS, DEMANDS_AND_PREFETCHES, originsSetting, Trigger, triggerSetting } from './data/triggers.js';
@@ -18,8 +19,10 @@ export type {
   CacheFacts,
   CacheLevel,
   EvictionEvent,
+  ExecutedEvent,
   FillEvent,
   InstructionEvent,
+  PredictionEvent,
   Prefetcher,
   PrefetchHost,
 } from './prefetcher.js';

@@ -18,6 +18,10 @@ const PREFETCHER_HOOKS = Object.keys({
   onRedirect: true,
   onCommit: true,
   onDataAccess: true,
+  onPrediction: true,
+  onDecode: true,
+  onAtomic: true,
+  onThreadSwitch: true,
 } satisfies Hooks<Prefetcher>);
 
 const THROTTLE_HOOKS = Object.keys({
@@ -36,6 +40,7 @@ const PREFETCHER_KEYS = [
   'needs',
   'needsWith',
   'followsPredictions',
+  'watchesPredictions',
   'servesL1d',
   'implies',
   'obstacle',

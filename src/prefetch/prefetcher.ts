@@ -1,9 +1,10 @@
 import type { z } from 'zod';
 import type { Random } from '../kernel/random.js';
 import type { Counters } from '../kernel/statistics.js';
-import type { BranchKind } from '../ports/instruction-ring.js';
+import type { BranchKind, Operation } from '../ports/instruction-ring.js';
 import type { DecodedInstruction, PredictedPath } from '../ports/look-ahead.js';
 import type { Origin, Supplier } from '../ports/message.js';
+import type { AtomicKind } from '../ports/values.js';
 import type { Capability } from '../ports/workload.js';
 
 export const CACHE_LEVELS = ['l1i', 'l1d', 'l2', 'llc'] as const;
@@ -91,6 +92,34 @@ export interface InstructionEvent {
   readonly stores: number;
 }
 
+/** An instruction that has executed. Without the need `values`, the fields from `address` on are 0. */
+export interface ExecutedEvent extends InstructionEvent {
+  /** Counts the core's instructions as an int32 that wraps: compare by `(a - b) | 0`. */
+  readonly sequence: number;
+  readonly operation: Operation;
+  /** x1 to x31, or f0 to f31 from 32 on; 0 for none. */
+  readonly destination: number;
+  /** These three are of a load, store or atomic. The address is virtual. */
+  readonly baseRegister: number;
+  readonly address: number;
+  readonly baseValue: number;
+  readonly atomic: AtomicKind;
+  /** At commit: the low word that an atomic found, or for a store-conditional 0 on success. */
+  readonly atomicResult: number;
+}
+
+/** A branch as the core predicted it, rightly or not. */
+export interface PredictionEvent {
+  readonly pc: number;
+  readonly length: number;
+  readonly branch: BranchKind;
+  readonly sequence: number;
+  /** An address, or a `Next`. */
+  readonly target: number;
+  /** The chance that it is right. */
+  readonly probability: number;
+}
+
 export const enum FillLevel {
   /** The prefetcher's own cache. */
   Here,
@@ -156,7 +185,7 @@ export interface PrefetchHost extends CacheFacts {
   // These three are there once `create` has returned.
   /** The low bits of a PC that tables should leave out: 1 for RISC-V, 2 for a trace. */
   readonly pcShift: number;
-  /** With the definition's `followsPredictions`. */
+  /** With the definition's `followsPredictions` or `watchesPredictions`. */
   readonly path: PredictedPath;
   /** With the definition's `servesL1d`. */
   readonly l1d: PrefetchHost | null;
@@ -180,6 +209,8 @@ export interface PrefetchHost extends CacheFacts {
   readonly codeVersion: number;
   /** Takes back its proposals that the queue has not yet issued, and returns their number. */
   cancelQueued(): number;
+  /** With the need `values`: x1 to x31, as the instructions that have finished executing by now left it. */
+  register(index: number): number;
   contains(line: number): boolean;
   inFlight(line: number): boolean;
   /** Asks for a call of `onTick` after `delay` cycles. */
@@ -219,8 +250,18 @@ export interface Prefetcher {
   /** As `onFetch`, for branches alone. */
   onBranch?(instruction: InstructionEvent): void;
   /** After those two, for a branch that was mispredicted. */
-  onRedirect?(instruction: InstructionEvent): void;
-  onCommit?(instruction: InstructionEvent): void;
+  onRedirect?(instruction: ExecutedEvent): void;
+  onCommit?(instruction: ExecutedEvent): void;
+
+  // With the definition's `watchesPredictions`: every branch, as it is fetched and as it is decoded.
+  onPrediction?(prediction: PredictionEvent): void;
+  onDecode?(prediction: PredictionEvent): void;
+
+  // With the need `values`.
+  /** An atomic has its address, and asks for its line. */
+  onAtomic?(instruction: ExecutedEvent): void;
+  /** Another thread has taken the core. One that sleeps and wakes again is no switch. */
+  onThreadSwitch?(): void;
 
   /** With the definition's `servesL1d`: the L1D's `onAccess`. */
   onDataAccess?(access: AccessEvent): void;
@@ -238,6 +279,8 @@ export interface PrefetcherDefinition<Parameters = Record<string, unknown>> {
   needsWith?(parameters: NoInfer<Parameters>): readonly Capability[];
   /** Whether it uses `host.path`. */
   readonly followsPredictions?: boolean;
+  /** As that, with confidence, `onPrediction` and `onDecode`. */
+  readonly watchesPredictions?: boolean;
   /** Whether one engine at the L1I also watches and fills the L1D. */
   servesL1d?(parameters: NoInfer<Parameters>): boolean;
   /** Keys of the machine that are part of the design. They become defaults, which presets and users may override. */

@@ -6,7 +6,7 @@ import { Access, Eviction, Fill } from './events.js';
 import { Bucket, LedgerBook, Owner, PrefetchMark, PrefetchNotes } from './ledger.js';
 import { Occupancy } from './occupancy.js';
 import type { PrefetchUnit } from './prefetch-unit.js';
-import type { EvictionCause } from './prefetcher.js';
+import { EvictionCause } from './prefetcher.js';
 import type { CacheWatcher } from './throttle/throttle.js';
 
 export interface RecorderOptions {
@@ -156,6 +156,8 @@ export class PrefetchRecorder {
     const owner = lines.owners[slot];
     eviction.line = this.visibleLine(line);
     eviction.cause = cause;
+    if (cause === EvictionCause.Invalidation && lines.marks[slot] === PrefetchMark.Counted)
+      this.book.count(owner, Bucket.Invalidated);
     eviction.unused = this.resolveUnused(slot);
     const stack = this.stacks[(this.fill.victimCore = owner & Owner.CoreMask)];
     for (let place = 0; place < stack.length; place++) {

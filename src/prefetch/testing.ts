@@ -39,6 +39,7 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
   /** Give these two among the facts if the prefetcher uses them. */
   path!: PredictedPath;
   l1d: PrefetchHost | null = null;
+  registers = new Array<number>(32).fill(0);
   /** The instructions by address; any other is a plain one of four bytes. */
   code = new Map<number, Partial<DecodedInstruction>>();
   codeVersion = 0;
@@ -197,6 +198,10 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
     const { queued } = this;
     this.queued = 0;
     return queued;
+  }
+
+  register(index: number): number {
+    return this.registers[index];
   }
 
   contains(line: number): boolean {

@@ -16,13 +16,22 @@ export interface AtomicAccess {
   before: number;
   /** Its destination register; 0 if it drops the result. */
   result: number;
+  /** Of a store-conditional. */
+  failed: boolean;
 }
 
 /** Executes the A extension, and holds the reservation. */
 export class AtomicUnit {
   /** -1 for none. */
   reservedAddress = -1;
-  readonly latest: AtomicAccess = { kind: Atomic.Add, address: 0, size: 0, before: 0, result: 0 };
+  readonly latest: AtomicAccess = {
+    kind: Atomic.Add,
+    address: 0,
+    size: 0,
+    before: 0,
+    result: 0,
+    failed: false,
+  };
   private reservedSize = 0;
   private reservedLow = 0;
   private reservedHigh = 0;
@@ -71,6 +80,7 @@ export class AtomicUnit {
       const succeeds = isReserved && oldLow === this.reservedLow && oldHigh === this.reservedHigh;
       this.reservedAddress = -1;
       if (succeeds) data.store(low, high, size, newLow, newHigh);
+      latest.failed = !succeeds;
       oldLow = succeeds ? 0 : 1;
       oldHigh = 0;
     } else if (kind === Atomic.Add) {

@@ -57,7 +57,7 @@ export class Hart implements RegisterState {
   readonly arithmetic = new FloatArithmetic(this.words);
   private readonly atomics: AtomicUnit;
   /** Kept because another hart may overwrite the code before `perform`. */
-  private pendingEncoding = 0;
+  pendingEncoding = 0;
   readonly #counters: Counters;
   readonly #listener: HartListener | null;
 

@@ -81,6 +81,7 @@ export const cacheMetrics: readonly Metric<CacheView>[] = [
     quotient(unused(cache), cache.unprefetched('misses')),
   ),
   metric('lateness', 'fraction', 'lower', share(['prefetch.late'], USEFUL)),
+  metric('invalidated', 'fraction', 'lower', share(['prefetch.invalidated'], ['prefetch.issued'])),
   metric('pollution', 'fraction', 'lower', share(POLLUTION, ['misses'])),
   metric('missRatio', 'fraction', 'lower', share(['misses'], ['accesses'])),
   metric('mpki', 'number', 'lower', (cache) => cache.perThousand('misses'), 'MPKI'),

@@ -1,10 +1,14 @@
+import type { InstructionObserver } from '../../ports/cache.js';
 import { BranchKind, Info, type InstructionRing } from '../../ports/instruction-ring.js';
-import type { PredictedPath } from '../../ports/look-ahead.js';
+import { Next, type PredictedPath } from '../../ports/look-ahead.js';
 import { BranchMap } from './branch-map.js';
+import { Confidence, fixedProbability } from './confidence.js';
 import { Lookup, type DirectionPredictor, type History } from './direction/direction-predictor.js';
 import { createDirectionPredictor } from './direction/registry.js';
 import { IndirectTable } from './indirect-table.js';
-import { PathCursor } from './path-cursor.js';
+import { LateTraining } from './late-training.js';
+import { Guess, PathCursor } from './path-cursor.js';
+import { PredictionLog } from './prediction-log.js';
 import { ReturnStack } from './return-stack.js';
 import type { BranchSettings } from './settings.js';
 import { Btb, TargetBuffer } from './target-buffer.js';
@@ -25,6 +29,14 @@ export class BranchUnit {
   readonly returns: ReturnStack;
   /** The latest conditional outcomes, for the indirect table. */
   outcomes = 0;
+  /** These two are there once a mechanism watches predictions. */
+  log: PredictionLog | null = null;
+  decodePoint: PathCursor | null = null;
+  readonly guess = new Guess();
+  private readonly paths: PathCursor[] = [];
+  private readonly lateTraining: LateTraining | null;
+  /** Whether a prediction has to be kept for `log` or `lateTraining`. */
+  private keepsPredictions: boolean;
   private readonly lookup = new Lookup();
   private map: BranchMap | null = null;
   private readonly trainOnAllBranches: boolean;
@@ -45,12 +57,41 @@ export class BranchUnit {
     this.knownBranchesOnly = settings.knownBranchesOnly;
     this.directionShift = settings.directionShift;
     this.targetShift = settings.targetShift;
+    this.lateTraining = settings.trainAtCommit ? new LateTraining(this.direction) : null;
+    this.keepsPredictions = settings.trainAtCommit;
   }
 
-  /** Only while the machine is being built. */
-  newPath(): PredictedPath {
+  /** What has to see the core's instructions retire. */
+  get observers(): InstructionObserver[] {
+    return [this.lateTraining, this.log].filter((observer) => observer !== null);
+  }
+
+  /** Only while the machine is being built. `watched` adds confidence, and the log of predictions. */
+  newPath(watched: boolean): PredictedPath {
+    const { settings } = this;
     this.map ??= new BranchMap(this.btb, this.targetShift);
-    return new PathCursor(this, this.map, this.settings);
+    const path = new PathCursor(this, this.map, settings);
+    this.paths.push(path);
+    if (watched && this.log === null) {
+      this.log = new PredictionLog();
+      this.paths.push((this.decodePoint = new PathCursor(this, this.map, settings)));
+      this.keepsPredictions = true;
+    }
+    if (this.log !== null)
+      for (const { history } of [this, ...this.paths]) history.widen(Confidence.LocalEntries);
+    return path;
+  }
+
+  /** With `log`: a branch has left the decoder. */
+  decoded(ring: InstructionRing, slot: number): void {
+    const info = ring.info[slot];
+    const kind: BranchKind = (info >> Info.BranchShift) & Info.BranchMask;
+    this.decodePoint?.pass(
+      ring.pc[slot],
+      kind,
+      lengthIn(info),
+      this.log?.targets[slot] !== Next.FallsThrough,
+    );
   }
 
   /** Predicts the branch in `slot` and judges the prediction. `train` must follow before the next. */
@@ -74,7 +115,8 @@ export class BranchUnit {
     const predictedTaken =
       (leansTaken && isSeen) || (believed !== BranchKind.None && believed !== BranchKind.Conditional);
 
-    if (predictedTaken === taken && (!taken || this.predictsTarget(ring, slot, key, entry)))
+    if (this.keepsPredictions) this.keep(ring, slot, predictedTaken, isSeen);
+    if (predictedTaken === taken && (!taken || this.predictedTarget(key, entry) === ring.target[slot]))
       return Prediction.Correct;
     const decodeKnows =
       kind === BranchKind.DirectJump ||
@@ -92,7 +134,7 @@ export class BranchUnit {
     const key = (pc >>> this.targetShift) | 0;
     let { entry } = this;
     if (this.trainsDirection) {
-      this.direction.train(this.lookup, taken);
+      if (this.lateTraining === null) this.direction.train(this.lookup, taken);
       this.history.record((pc >>> this.directionShift) | 0, taken);
       if (kind === BranchKind.Conditional) this.outcomes = (this.outcomes << 1) | (taken ? 1 : 0);
     }
@@ -104,20 +146,38 @@ export class BranchUnit {
       if (this.map !== null) this.map.note(entry, key, pc, lengthIn(info));
     }
     if (entry !== Btb.Miss) this.btb.touch(entry);
+    this.guess.isOpen = false;
   };
 
-  /** The kind that the BTB remembers, not the real one, picks the table that gives the target. */
-  private predictsTarget(ring: InstructionRing, slot: number, key: number, entry: number): boolean {
-    if (entry === Btb.Miss) return false;
-    const target = ring.target[slot];
+  private keep(ring: InstructionRing, slot: number, taken: boolean, isSeen: boolean): void {
+    const { log, guess, lookup } = this;
+    if (this.trainsDirection) this.lateTraining?.keep(slot, lookup);
+    if (log === null) return;
+    const pc = (guess.pc = ring.pc[slot]);
+    const kind = (guess.kind = (ring.info[slot] >> Info.BranchShift) & Info.BranchMask);
+    guess.length = lengthIn(ring.info[slot]);
+    guess.taken = taken;
+    guess.isOpen = true;
+    const target = taken ? this.predictedTarget((pc >>> this.targetShift) | 0, this.entry) : 0;
+    log.targets[slot] = taken ? (target < 0 ? Next.Unknown : target) : Next.FallsThrough;
+    log.probabilities[slot] = fixedProbability(kind);
+    if (kind !== BranchKind.Conditional || !isSeen) return;
+    const self = this.direction.selfConfidence?.(lookup, taken) ?? Confidence.SelfMax;
+    log.estimates[slot] = log.estimator.estimate((pc >>> this.directionShift) | 0, this.history, self);
+    log.probabilities[slot] = log.estimator.probability(log.estimates[slot]);
+  }
+
+  /** -1 for none. The kind that the BTB remembers, not the real one, picks the table that gives it. */
+  private predictedTarget(key: number, entry: number): number {
+    if (entry === Btb.Miss) return -1;
     switch (this.btb.kind[entry] as BranchKind) {
       case BranchKind.Return:
-        return this.returns.predict() === target;
+        return this.returns.predict();
       case BranchKind.IndirectJump:
       case BranchKind.IndirectCall:
-        return this.indirect.target[this.indirect.indexOf(key, this.outcomes)] === target;
+        return this.indirect.target[this.indirect.indexOf(key, this.outcomes)];
       default:
-        return this.btb.target[entry] === target;
+        return this.btb.target[entry];
     }
   }
 

@@ -54,6 +54,10 @@ export class ReturnStack {
     this.drop();
   }
 
+  clear(): void {
+    this.depth = 0;
+  }
+
   /** Pops without learning. */
   drop(): void {
     if (this.depth === 0) return;

@@ -6,11 +6,11 @@ import { Origin } from '../../ports/message.js';
 import { Supply, type InstructionSource } from '../../ports/workload.js';
 import { AccessPath, type AccessOwner } from '../access-path.js';
 import { BranchCounts } from '../branch-counts.js';
+import { BranchReporter } from '../branch-reporter.js';
 import { Prediction, type BranchUnit } from '../branch/branch-unit.js';
 import type { CoreParts } from '../core.js';
 import { Stall } from '../cycle-stack.js';
 import { RecencyTable } from '../recency-table.js';
-import { showRedirect } from '../redirect.js';
 import type { Wakeable } from '../store-queue.js';
 
 /** Times in the pipeline are the low 32 bits of the cycle, compared by their difference. */
@@ -67,8 +67,7 @@ export class FrontEnd implements AccessOwner {
   /** Instructions fetched again after a flush keep their first prediction, and are shown to nobody. */
   private refetches = 0;
   private refetchEndsInMispredict = false;
-  /** The slot of the mispredicted branch that fetch has yet to start again after, or -1. */
-  private mispredicted = -1;
+  private redecodes = 0;
   /** The line for which a blocking fetch has waited, and that it need not look up again. */
   private arrivedLine: number = Address.None;
   private readonly blocks: boolean;
@@ -77,6 +76,7 @@ export class FrontEnd implements AccessOwner {
   private readonly ring: InstructionRing;
   private readonly observers: readonly InstructionObserver[];
   private readonly branches: BranchUnit;
+  private readonly reporter: BranchReporter;
   private readonly path: AccessPath;
   private readonly decodedCache: RecencyTable | null;
   private readonly counts: BranchCounts;
@@ -102,6 +102,7 @@ export class FrontEnd implements AccessOwner {
     this.ring = source.ring;
     this.observers = parts.observers;
     this.branches = parts.branches;
+    this.reporter = new BranchReporter(parts);
     this.blocks = settings.blockingFetch;
     this.path = new AccessPath(parts, Origin.Fetch, this.ring.pc, Ring.Slots, this);
     this.decodedCache = entries > 0 ? new RecencyTable(entries, ways) : null;
@@ -139,6 +140,7 @@ export class FrontEnd implements AccessOwner {
     if (this.refetches === 0)
       this.refetchEndsInMispredict = this.holdSlot >= 0 && this.nextStall === Stall.Branch;
     this.refetches += (this.fetched - head) | 0;
+    this.redecodes += (this.decoded - head) | 0;
     this.fetched = this.decoded = head;
     this.path.cancelAll();
     this.arrivedLine = Address.None;
@@ -161,7 +163,7 @@ export class FrontEnd implements AccessOwner {
   /** Fetches one group, which ends at a taken branch. Returns whether anything moved. */
   readonly fetch = (now: number): boolean => {
     if (this.hold !== Hold.None || this.resumeAt > this.bus.now) return false;
-    if (this.mispredicted >= 0 && this.refetches === 0) this.redirect();
+    if (this.reporter.mispredicted >= 0 && this.refetches === 0) this.reporter.redirect();
     const { ring, readyAt, notes, decodedCache } = this;
     const first = this.fetched;
     let next = first;
@@ -237,6 +239,7 @@ export class FrontEnd implements AccessOwner {
       if (own !== window) decodedCache.set((window = own) & Address.None, 0);
     }
     this.decoded = (first + done) | 0;
+    if (this.reporter.showsPredictions) this.showDecoded(first, done);
     return done > 0;
   };
 
@@ -270,12 +273,8 @@ export class FrontEnd implements AccessOwner {
   private predict(slot: number, info: number): void {
     const prediction = this.branches.judge(this.ring, slot);
     this.counts.countBranch(info);
-    if (prediction === Prediction.Correct) {
-      this.branches.train(this.ring, slot);
-      if (this.observers.length > 0) this.showFetched(slot);
-      return;
-    }
-    this.mispredicted = slot;
+    if (prediction === Prediction.Correct) return this.reporter.predictedWell(slot);
+    this.reporter.predictedWrongly(slot);
     this.counts.countMispredict(info, Math.min(this.robSize, (this.decoded - this.ring.head) | 0));
     const passesDecoder = (this.notes[slot] & Note.Decoded) === 0;
     const hold =
@@ -283,9 +282,11 @@ export class FrontEnd implements AccessOwner {
     this.stop(hold, slot, Stall.Branch);
   }
 
-  private redirect(): void {
-    showRedirect(this.branches, this.observers, this.ring, this.mispredicted);
-    this.mispredicted = -1;
+  private showDecoded(first: number, count: number): void {
+    for (let i = 0; i < count; i++) {
+      if (this.redecodes > 0) this.redecodes--;
+      else this.reporter.decoded((first + i) & Ring.Mask);
+    }
   }
 
   private repeatPrediction(slot: number): void {

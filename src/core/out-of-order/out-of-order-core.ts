@@ -99,6 +99,13 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     this.wake();
   }
 
+  hasExecuted(cursor: number): boolean {
+    const { rob } = this;
+    const entry = this.entryOf(cursor);
+    if (((cursor - this.renamed) | 0) >= 0 || rob[entry | Rob.FirstWaiter] !== Waiter.Timed) return false;
+    return ((rob[entry | Rob.DoneAt] - (this.bus.now | 0)) | 0) <= 0;
+  }
+
   currentStall(): Stall {
     const { head } = this.ring;
     if (this.stack.retired >= this.limit) return Stall.Idle;

@@ -2,6 +2,7 @@ import type { InstructionObserver } from '../../ports/cache.js';
 import type { Bus } from '../../ports/context.js';
 import { Info, InstructionRing } from '../../ports/instruction-ring.js';
 import type { DecodedInstruction } from '../../ports/look-ahead.js';
+import type { ValueLog } from '../../ports/values.js';
 import {
   Supply,
   type Capability,
@@ -20,6 +21,7 @@ import type { Kernel } from './kernel.js';
 import type { ScheduledCore } from './scheduler.js';
 import { mayRunOn, type Thread } from './thread.js';
 import { TurnRecorder } from './turn-recorder.js';
+import { ValueRecorder } from './value-recorder.js';
 
 /** Instructions that are enough to finish one constrained LR/SC loop, from anywhere in it. */
 export const ATOMIC_WINDOW = 64;
@@ -46,6 +48,7 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
   private undisturbedUntil = 0;
   private saidIdle = false;
   private metMarker = false;
+  private values: ValueRecorder | null = null;
   #recorder: TurnRecorder | null = null;
 
   constructor(
@@ -76,6 +79,10 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
     return this.kernel.memory.space.codeVersion;
   }
 
+  logValues(): ValueLog {
+    return (this.values ??= new ValueRecorder(this.hart, this.ring));
+  }
+
   decode(address: number, into: DecodedInstruction): boolean {
     return predecode(this.kernel.memory.space, address, into);
   }
@@ -87,7 +94,8 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
     }
     const tail = this.ring.tail;
     try {
-      this.hart.supply(this.ring, wanted);
+      if (this.values === null) this.hart.supply(this.ring, wanted);
+      else this.values.supply(wanted);
     } catch (error) {
       this.fail(error);
       if (this.ring.tail === tail) return Supply.Finished;
@@ -102,6 +110,7 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
   perform(): number {
     const { hart, kernel, thread } = this;
     if (kernel.outcome !== null) return 0;
+    this.values?.invalidate();
     if (thread === null || hart.pending === Pending.None) {
       const cycles = kernel.drawSwitchCycles();
       return this.switchThreads(cycles) ? cycles : 0;
@@ -133,6 +142,7 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
   performed(access: AtomicAccess | null): void {
     const { hart, kernel, thread } = this;
     if (thread === null) return;
+    if (access !== null && this.isTimed) this.values?.performed(access);
     kernel.observer?.performed(thread, access, hart);
     hart.data.watchedWords = thread.watchedWords;
   }
@@ -162,6 +172,7 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
     const start = hart.retired;
     this.isTimed = this.saidIdle = this.metMarker = false;
     this.undisturbedUntil = 0;
+    this.values?.invalidate();
     kernel.reviewIfDue();
     kernel.clock.beginTurn(hart);
     try {
@@ -187,6 +198,7 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
     this.hart.loadFrom(thread.registers);
     this.hart.data.watchedWords = thread.watchedWords;
     this.thread = thread;
+    this.values?.threadLoaded(thread.id);
     this.kernel.observer?.threadLoaded(thread);
     this.retiredAtLoad = this.hart.retired;
     this.sliceEnd = this.kernel.clock.now + delay + this.kernel.settings.timeSlice;

@@ -1,14 +1,20 @@
 /** Recent outcomes. Kept apart from the predictor's tables, so that a look-ahead can bring its own. */
 export class History {
   /** The newest outcome is bit 0 of word 0. */
-  readonly global: Int32Array;
+  global: Int32Array;
   /** The outcomes of each branch, by key. */
-  readonly local: Uint16Array;
+  local: Uint16Array;
 
   /** `localHistories` is zero or a power of two. */
   constructor(globalBits: number, localHistories = 0) {
     this.global = new Int32Array(Math.ceil(globalBits / 32));
     this.local = new Uint16Array(localHistories);
+  }
+
+  /** Keeps at least one word of global history and some local ones, whatever the predictor reads. */
+  widen(localHistories: number): void {
+    if (this.global.length === 0) this.global = new Int32Array(1);
+    if (this.local.length === 0) this.local = new Uint16Array(localHistories);
   }
 
   copy(other: History): void {
@@ -45,6 +51,8 @@ export interface DirectionPredictor {
   /** Changes nothing but `lookup`. `key` is the low 32 bits of the address less its ignored bits, as an int32. */
   predict(key: number, history: History, lookup: Lookup): boolean;
   train(lookup: Lookup, taken: boolean): void;
+  /** From 0 to 6: how firmly the counters that `lookup` read stand behind a prediction. */
+  selfConfidence?(lookup: Lookup, taken: boolean): number;
 }
 
 /** Moves a two-bit saturating counter. Values of 2 and 3 mean "taken". */

@@ -33,6 +33,11 @@ export class Tournament implements DirectionPredictor {
     return (this.chooser[globalIndex] >= 2 ? this.global[globalIndex] : this.local[localIndex]) >= 2;
   }
 
+  selfConfidence({ indices }: Lookup, taken: boolean): number {
+    const sum = this.local[indices[Component.Local]] + this.global[indices[Component.Global]];
+    return taken ? sum : 6 - sum;
+  }
+
   train(lookup: Lookup, taken: boolean): void {
     const localIndex = lookup.indices[Component.Local];
     const globalIndex = lookup.indices[Component.Global];
