@@ -16,10 +16,13 @@ describe.each(['out-of-order', 'in-order'])('on an %s core', (model) => {
     const seen = new Set<number>();
     let [looks, stale, early] = [0, 0, 0];
     const spy = (host) => {
+      let followsLink = false;
       let miss: { register: number; address: number; line: number } | null = null;
       return {
         onCommit({ pc, loads, baseRegister, destination }) {
-          if (loads > 0 && baseRegister === destination) chains.add(pc);
+          const isLink = loads > 0 && baseRegister === destination;
+          if (isLink && followsLink) chains.add(pc);
+          followsLink = isLink;
         },
         onAccess({ pc, hit, baseRegister, virtualAddress, line }) {
           if (!chains.has(pc)) return;

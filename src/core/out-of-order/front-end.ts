@@ -136,7 +136,8 @@ export class FrontEnd implements AccessOwner {
   flush(): void {
     const { head } = this.ring;
     // A branch that has resolved will not stop the refetch.
-    if (this.mispredicted >= 0 && this.refetches === 0 && this.holdSlot < 0) this.redirect();
+    if (this.reporter.mispredicted >= 0 && this.refetches === 0 && this.holdSlot < 0)
+      this.reporter.redirect();
     if (this.refetches === 0)
       this.refetchEndsInMispredict = this.holdSlot >= 0 && this.nextStall === Stall.Branch;
     this.refetches += (this.fetched - head) | 0;
