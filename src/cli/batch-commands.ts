@@ -126,7 +126,9 @@ async function run(
     ...workloads.flatMap((workload) => workload.files),
   ]);
   const typed = experiments.flatMap(({ workloads }) => workloads.map(({ text }) => text));
-  checkOutputs(options, [...inputs, ...(options.plugin ?? []), ...typed, ...files.map(({ path }) => path)]);
+  const redirected = plans.flatMap(({ points }) => points.flatMap(({ run }) => run.standardInput ?? []));
+  const read = [...files.map(({ path }) => path), ...new Set(redirected)];
+  checkOutputs(options, [...inputs, ...(options.plugin ?? []), ...typed, ...read]);
   return runPlans(plans, options, screen);
 }
 

@@ -74,8 +74,8 @@ function pointsOf(
   const inMix = files.length > 1;
   const job = (members: Member[], machine: MachineConfig): Job => {
     try {
-      const { request, measuredCycles } = jobOf(experiment, members, machine, inMix);
-      return { request: { ...request, plugins: plugins.usedBy(machine) }, measuredCycles };
+      const { request, ...rest } = jobOf(experiment, members, machine, inMix);
+      return { ...rest, request: { ...request, plugins: plugins.usedBy(machine) } };
     } catch (error) {
       throw error instanceof InputError ? new InputError(`${workload.name}: ${error.message}`) : error;
     }
@@ -103,6 +103,8 @@ function jobOf(experiment: Experiment, members: Member[], machine: MachineConfig
   const hasTrace = kinds.includes('trace');
   if (kinds.includes('traffic') && cycles !== null)
     throw new InputError('a traffic generator has its own length; write NAME:cycles=N');
+  if (members.slice(1).some(({ standardInput }) => standardInput !== undefined))
+    throw new InputError('in a mix, only the first member has a standard input');
   const request = {
     workloads: members.map(({ name, path, guestArguments }) =>
       members.length > 1 ? { name, path, guestArguments } : { name, path },
@@ -123,5 +125,5 @@ function jobOf(experiment: Experiment, members: Member[], machine: MachineConfig
     wrap: (hasTrace && (cycles !== null || (inMix && instructions !== null))) || undefined,
   };
   checkRequest({ ...request, cycles });
-  return { request, measuredCycles: cycles };
+  return { request, measuredCycles: cycles, standardInput: members[0].standardInput };
 }

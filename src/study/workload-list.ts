@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
+import { withFile } from '../kernel/file-errors.js';
 import type { InputFile } from '../run/request.js';
 import { kindOf } from '../run/workload-kind.js';
 import { listBundledWorkloads } from '../workload/bundled.js';
@@ -9,11 +10,14 @@ import type { ComparedWorkload } from './comparison.js';
 import type { WorkloadChoice } from './experiment.js';
 
 const MAX_MIX = 64;
+const REDIRECTION = /\s+<\s*(\S*)/g;
 
 type Parameters = Record<string, string>;
 
 export interface Member extends InputFile {
   guestArguments: string[];
+  /** The path of the file that the program reads as its standard input. */
+  standardInput?: string;
 }
 
 /** Turns a path or a bundled name into a file that can be run. */
@@ -27,9 +31,10 @@ interface Named {
   name: string;
   parameters: Parameters;
   guestArguments: string[];
+  standardInput?: string;
 }
 
-/** Reads `NAME[:PARAMETER=VALUE]... [-- ARGUMENTS]`, mixes such as `a+2*b`, and bundled groups and mixes. */
+/** Reads `NAME[:PARAMETER=VALUE]... [-- ARGUMENTS] [< FILE]`, mixes such as `a+2*b`, and bundled groups and mixes. */
 export class WorkloadList {
   private readonly found = new Map<string, Member>();
 
@@ -56,7 +61,8 @@ export class WorkloadList {
     return workloads;
   }
 
-  private async fileOf({ name, parameters, guestArguments }: Named, unending: boolean): Promise<Member> {
+  private async fileOf(named: Named, unending: boolean): Promise<Member> {
+    const { name, parameters, guestArguments, standardInput } = named;
     const known = listBundledWorkloads().find((workload) => workload.name === name)?.parameters ?? {};
     const repeats = unending && Object.keys(UNENDING).every((key) => key in known) ? UNENDING : {};
     const given = { ...repeats, ...parameters };
@@ -65,7 +71,12 @@ export class WorkloadList {
     this.found.set(key, file);
     if (guestArguments.length > 0 && kindOf(file) !== 'program')
       throw new InputError(`${basename(name)} is no program, so it takes no arguments after --`);
-    return { ...file, guestArguments: [...file.guestArguments, ...guestArguments] };
+    if (standardInput !== undefined) {
+      if (kindOf(file) !== 'program')
+        throw new InputError(`${basename(name)} is no program, so it takes no input after <`);
+      requireRegularFile(standardInput);
+    }
+    return { ...file, guestArguments: [...file.guestArguments, ...guestArguments], standardInput };
   }
 }
 
@@ -109,7 +120,12 @@ function expand({ text, label, folder }: WorkloadChoice): [string, Named[]][] {
 }
 
 function parseName(term: string, folder: string, whole: string): Named {
-  const [head, ...tails] = isFile(folder, term) ? [term] : term.split(/\s+--\s+/);
+  const inputs = isFile(folder, term) ? [] : [...term.matchAll(REDIRECTION)].map(([, path]) => path);
+  if (inputs.length > 1 || inputs[0] === '')
+    throw new InputError(`"${whole}" must name one file as standard input; write PROGRAM < FILE`);
+  const [head, ...tails] = isFile(folder, term)
+    ? [term]
+    : term.replace(REDIRECTION, '').split(/\s+--(?:\s+|$)/);
   const [name, ...assignments] = isFile(folder, head) ? [head] : head.split(/:(?=[^:=/\\]+=)/);
   if (name === '') throw new InputError(`"${whole}" lacks a workload's name; write a mix as a+b or 4*a`);
   const pairs = assignments.map((text) => /^(.*?)=(.*)$/s.exec(text)?.slice(1) ?? []);
@@ -117,6 +133,7 @@ function parseName(term: string, folder: string, whole: string): Named {
     name: isFile(folder, name) || name.includes('/') ? resolve(folder, name) : name,
     parameters: Object.fromEntries(pairs.map(([key, value]) => [key.trim(), value.trim()])),
     guestArguments: tails.join(' -- ').match(/\S+/g) ?? [],
+    standardInput: inputs.length > 0 ? resolve(folder, inputs[0]) : undefined,
   };
 }
 
@@ -125,11 +142,19 @@ function isFile(folder: string, name: string): boolean {
   return existsSync(path) && !statSync(path).isDirectory();
 }
 
+/** Every run reads the input afresh, which a pipe or a device would not allow. */
+function requireRegularFile(path: string): void {
+  withFile(`read ${path}`, () => {
+    if (!statSync(path).isFile()) throw new Error('it is not a regular file');
+  });
+}
+
 function termLabel({ count, named }: { count: number; named: Named }): string {
   return count === 1 ? labelOf(named) : `${count}*${labelOf(named)}`;
 }
 
-function labelOf({ name, parameters, guestArguments }: Named): string {
+function labelOf({ name, parameters, guestArguments, standardInput }: Named): string {
   const head = [basename(name), ...Object.entries(parameters).map((pair) => pair.join('='))].join(':');
-  return [head, ...guestArguments].join(' ');
+  const redirection = standardInput === undefined ? [] : ['<', basename(standardInput)];
+  return [head, ...guestArguments, ...redirection].join(' ');
 }

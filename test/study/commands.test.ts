@@ -1,10 +1,11 @@
 import { copyFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { beforeAll, describe, expect, it } from 'vitest';
 import { packagePath } from '../../src/kernel/package-path.js';
 import type { Comparison } from '../../src/study/comparison.js';
 import { eventually, isAlive, sandbox } from '../cli/harness.js';
+import { describeWith } from '../support/requirements.js';
 
-const { fetchline, start, path, readJson } = sandbox();
+const { fetchline, start, path, readJson, piping, compileGuest } = sandbox();
 const words = (text: string) => text.split(' ');
 const THREADS = 'jacobi:size=16:sweeps=2';
 
@@ -113,6 +114,43 @@ describe('compare', () => {
       status: 2,
       stderr: expect.stringMatching(message),
     });
+  });
+});
+
+describeWith(['cross-compiler'], "a compared program's standard input", () => {
+  beforeAll(() => void compileGuest());
+  const compare = (workload: string, ...rest: string[]) =>
+    fetchline('compare', workload, ...words('--vary l2.ways=4 --jobs 1'), ...rest);
+
+  it('is the file after <, and keys results by its content', async () => {
+    const pointWith = async (name: string, text: string) => {
+      writeFileSync(path(name), text);
+      const { stdout, stderr } = await compare(`guest -- echo < ${name}`, '--json', '-');
+      return { ...(JSON.parse(stdout) as Comparison).points[0], stderr };
+    };
+    const first = await pointWith('a.in', 'one\ntwo\n');
+    await piping('one\ntwo\n', ...words('run guest --set l2.ways=4 --json piped -- echo'));
+    expect(first).toMatchObject({ workload: 'guest echo < a.in', digest: readJson('piped').digest });
+    expect((await pointWith('b.in', 'one\ntwo\n')).stderr).toContain('0 simulated, 1 from the cache');
+    expect((await pointWith('a.in', 'one\ntoo\n')).digest).not.toBe(first.digest);
+  });
+
+  it('is refused where it could not be read, or would be overwritten', async () => {
+    writeFileSync(path('a.in'), '');
+    const refusals = [
+      [/cannot read .*missing.in/, 'guest < missing.in'],
+      [/not a regular file/, 'guest < .'],
+      [/must name one file/, 'guest < a.in < b.in'],
+      [/must name one file/, 'guest <'],
+      [/only the first member/, '2*guest < a.in'],
+      [/takes no input/, 'lock-contention < a.in'],
+      [/a\.in/, 'guest < a.in', '--csv', 'a.in'],
+    ] as const;
+    for (const [message, workload, ...rest] of refusals)
+      expect(await compare(workload, ...rest)).toMatchObject({
+        status: 2,
+        stderr: expect.stringMatching(message),
+      });
   });
 });
 

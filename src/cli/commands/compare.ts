@@ -18,7 +18,8 @@ const EXAMPLES = `
 Examples:
   fetchline compare lbm.xz mcf.xz --vary l2.prefetcher=all --warmup 1M --instructions 5M
   fetchline compare triad+bfs --vary l2.prefetcher=stride,stride+next-line --fast-forward roi --instructions 1M
-  fetchline compare jacobi:size=256 --vary l2.size=128KiB,1MiB --vary llc.inclusive=false,true`;
+  fetchline compare jacobi:size=256 --vary l2.size=128KiB,1MiB --vary llc.inclusive=false,true
+  fetchline compare "./lu -- -p4 -n128" "./water < water.in" --file random.in --vary l1d.prefetcher=stride,sms`;
 
 export function addCompare(program: Command, invocation: Invocation): void {
   const command = program

@@ -18,14 +18,15 @@ export class JobKeys {
     this.model = modelFiles.map((path) => this.contentOf(path));
   }
 
-  keyOf({ request, measuredCycles }: Job): string {
+  keyOf({ request, measuredCycles, standardInput }: Job): string {
     const byContent = (file: InputFile): InputFile => ({ ...file, path: this.contentOf(file.path) });
     const located = {
       workloads: request.workloads.map(byContent),
       files: request.files.map(byContent),
       plugins: hashPlugins(request.plugins),
     };
-    return sha256(canonicalJson([this.model, { ...request, ...located }, measuredCycles]));
+    const input = standardInput === undefined ? null : this.contentOf(standardInput);
+    return sha256(canonicalJson([this.model, { ...request, ...located }, measuredCycles, input]));
   }
 
   private contentOf(path: string): string {

@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { shortened } from '../../analysis/report-text.js';
+import { withFile } from '../../kernel/file-errors.js';
 import type { RunRequest } from '../../run/request.js';
 import type { Progress, RunResult } from '../../run/result.js';
 import { Simulation } from '../../run/simulation.js';
@@ -22,8 +24,10 @@ export class JobRun {
     // The cycle at which to stop is known only once the warm-up is over.
     this.request = { ...job.request, cycles: job.measuredCycles === null ? null : Number.MAX_SAFE_INTEGER };
     this.isMix = job.request.workloads.length > 1;
+    const path = job.standardInput;
+    const unread = path === undefined ? [] : [withFile(`read ${path}`, () => readFileSync(path))];
     this.simulation = Simulation.start(this.request, {
-      read: () => new Uint8Array(),
+      read: () => unread.pop() ?? new Uint8Array(),
       write: (stream, bytes) => {
         if (stream !== 'stderr') return;
         this.guestErrors = (this.guestErrors + Buffer.from(bytes).toString()).slice(-KEPT_ERROR_CHARACTERS);

@@ -6,6 +6,8 @@ export interface Job {
   request: RunRequest;
   /** Stop after this many cycles of the measured region; `request.cycles` would count the warm-up too. */
   measuredCycles: number | null;
+  /** The path of the file that the first workload reads as its standard input; without one, that is empty. */
+  standardInput?: string;
 }
 
 export interface JobResult extends Measured {
