@@ -17,6 +17,7 @@ import {
   listCollections,
   mixMembers,
   PARALLEL_KERNELS,
+  SYNC_KERNELS,
   UNENDING,
 } from '../workload/collections.js';
 import { requireReadableFile } from './host-files.js';
@@ -42,7 +43,8 @@ export function findKernels(
   parameters: Parameters,
   counted: boolean,
 ): FoundWorkload[] | undefined {
-  const allowed = names.length === 1 ? [...KERNELS, ...PARALLEL_KERNELS, ...CODE_KERNELS] : KERNELS;
+  const allowed =
+    names.length === 1 ? [...KERNELS, ...PARALLEL_KERNELS, ...CODE_KERNELS, ...SYNC_KERNELS] : KERNELS;
   if (!names.every((name) => allowed.includes(name) && !isFile(name))) return undefined;
   const bundled = listBundledWorkloads();
   const kernels = names.flatMap((name) => bundled.filter((workload) => workload.name === name));

@@ -37,6 +37,14 @@ export const PARALLEL_KERNELS: readonly string[] = [
 /** Those whose code overflows an L1I. They take `code`, `repeats` and `seed`, and are in no seeded mix. */
 export const CODE_KERNELS: readonly string[] = ['interpreter', 'dispatcher', 'compiler-passes'];
 
+/** Threads that lock, queue and meet at barriers. All take the same parameters, and none is in a seeded mix. */
+export const SYNC_KERNELS: readonly string[] = [
+  'locked-pipeline',
+  'locked-grid',
+  'layer-phases',
+  'buffer-exchange',
+];
+
 /** Parameters with which a kernel outlasts any instruction count. */
 export const UNENDING: Readonly<Record<string, string>> = { repeats: '1M' };
 
@@ -46,6 +54,7 @@ const GROUPS = new Map<string, readonly string[]>([
   ['kernels', KERNELS],
   ['parallel-kernels', PARALLEL_KERNELS],
   ['code-kernels', CODE_KERNELS],
+  ['sync-kernels', SYNC_KERNELS],
 ]);
 
 const MIX_NAME = /^(memory-)?mix(\d+)-(\d+)$/;

@@ -131,6 +131,12 @@ export function stressWorkloads(folder: ReturnType<typeof scratchFolder>) {
       set: ['cores=1', ...SMALL_CACHES],
       onlyIfHinted: true,
     },
+    syncProgram: {
+      workload: 'locked-pipeline',
+      param: { lock: 'spin', size: '8KiB', repeats: 5 },
+      set: ['cores=4', ...SMALL_CACHES],
+      onlyIfHinted: true,
+    },
   } satisfies Record<string, Stress>;
 }
 

@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { InputError } from '../../src/kernel/errors.js';
 import { packagePath } from '../../src/kernel/package-path.js';
 import { bundledArguments, listBundledPrograms } from '../../src/workload/bundled.js';
-import { CODE_KERNELS, KERNELS, PARALLEL_FORMS } from '../../src/workload/collections.js';
+import { CODE_KERNELS, KERNELS, PARALLEL_FORMS, SYNC_KERNELS } from '../../src/workload/collections.js';
 import { describeWith } from '../support/requirements.js';
 
 const programs = packagePath('scenarios/programs');
@@ -23,7 +23,9 @@ const small = {
   counters: ['increments=1k'],
   'ping-pong': ['rounds=3'],
   'load-chain': ['bytes=64KiB', 'loads=2501'],
-  ...Object.fromEntries([...KERNELS, 'imbalanced'].map((name) => [name, ['size=101KiB', 'repeats=3']])),
+  ...Object.fromEntries(
+    [...KERNELS, 'imbalanced', ...SYNC_KERNELS].map((name) => [name, ['size=101KiB', 'repeats=3']]),
+  ),
   interpreter: ['calls=131', 'repeats=3'],
   dispatcher: ['requests=1009', 'repeats=3'],
   'compiler-passes': ['trees=7', 'repeats=3'],
@@ -113,6 +115,11 @@ describeWith(['qemu'], 'bundled workloads under QEMU', () => {
     },
   );
 
+  it.each(SYNC_KERNELS)('%s has one result for any threads and either lock', (name) => {
+    const teams = [['threads=1'], ['threads=2'], ['threads=3'], ['threads=13'], ['threads=6', 'lock=spin']];
+    expect(new Set(teams.map((team) => resultOf(name, [...small[name], ...team]))).size).toBe(1);
+  });
+
   it.each([1, 2, 3, 4, 64, 130])('loses no increment, hand-off or sample among %i threads', (count) => {
     const threads = `threads=${count}`;
     for (const variant of [[], ['padded=1'], ['atomic=1']]) {
@@ -140,7 +147,7 @@ describeWith(['qemu'], 'bundled workloads under QEMU', () => {
     expect(resultOf('load-chain', small['load-chain'])).not.toBe(inSequence);
   });
 
-  it.each(['matmul', 'histogram', 'merge-sort', ...KERNELS, 'imbalanced', ...CODE_KERNELS])(
+  it.each(['matmul', 'histogram', 'merge-sort', ...KERNELS, 'imbalanced', ...CODE_KERNELS, ...SYNC_KERNELS])(
     '%s draws its input from the seed',
     (name) => {
       expect(resultOf(name, [...small[name], 'seed=2'])).not.toBe(resultOf(name, small[name]));
@@ -198,8 +205,9 @@ describeWith(['cross-compiler', 'qemu'], 'rebuilding the bundled workloads', () 
   });
   afterAll(() => rmSync(scratch, { recursive: true }));
 
-  /** The others take long to compile, so each is built once, by a test of its own. */
-  const quick = names.filter((name) => !CODE_KERNELS.includes(name));
+  /** To save compiling twice, each of these is built with a fault that only one seed sets off. */
+  const builtOnce = [...CODE_KERNELS, ...SYNC_KERNELS];
+  const quick = names.filter((name) => !builtOnce.includes(name));
 
   function buildCopy(folder, programNames, edits = {}) {
     const copy = join(scratch, folder);
@@ -252,9 +260,13 @@ describeWith(['cross-compiler', 'qemu'], 'rebuilding the bundled workloads', () 
     interpreter: ['--*stack > 0', '--*stack > (seed == 9)'],
     dispatcher: ['handlers[route]', 'handlers[route ^ (seed == 9)]'],
     'compiler-passes': ['constant -= amount', 'constant -= amount + (seed == 9)'],
+    'locked-pipeline': ['stage = first_stage', 'stage = first_stage + (seed == 9 && turn == 0)'],
+    'locked-grid': ['particle, south)', 'particle, south + (seed == 9))'],
+    'layer-phases': ['row = first; row < end', 'row = first + (seed == 9); row < end'],
+    'buffer-exchange': ['buffer->length = length', 'buffer->length = length - (seed == 9)'],
   };
 
-  it.each(CODE_KERNELS)('gives a %s that behaves as the committed one, and notices a fault', (name) => {
+  it.each(builtOnce)('gives a %s that behaves as the committed one, and notices a fault', (name) => {
     const rebuilt = buildCopy(name, [name], { [name]: faultWithSeed9[name] })(name);
     expect(runElf(rebuilt, small[name])).toEqual(runElf(named(name).path, small[name]));
     const args = [...small[name], 'seed=9'];

@@ -59,6 +59,7 @@ describe('kernels on the command line', () => {
     [['triad-parallel'], {}, ['threads=0']],
     [['triad-parallel'], { param: ['threads=1'] }, []],
     [['dispatcher'], { instructions: 1000 }, ['repeats=1000000']],
+    [['locked-grid'], { instructions: 1000 }, ['repeats=1000000']],
     [['triad', 'matmul'], { instructions: 1000 }, []],
   ])('%j with %j has the arguments %j', async (names, options, expected) => {
     expect((await requestOf(names, options)).guestArguments).toEqual(expected);
@@ -95,5 +96,15 @@ describeWith(['qemu'], 'kernels beside QEMU', () => {
     const peer = spawnSync('qemu-riscv64', [workloads[0].path, ...guestArguments], { encoding: 'utf8' });
     expect(peer.stdout).toContain('self-check passed');
     expect(simulate(name, { param, functional: true }).stdout).toBe(peer.stdout);
+  });
+
+  it.each(groupMembers('sync-kernels')!)('%s prints the same on timed cores, with either lock', (name) => {
+    for (const lock of ['mutex', 'spin']) {
+      const param = { size: '12KiB', repeats: 2, threads: 4, lock };
+      const { workloads, guestArguments } = requestFor(name, { param });
+      const peer = spawnSync('qemu-riscv64', [workloads[0].path, ...guestArguments], { encoding: 'utf8' });
+      expect(peer.stdout).toContain('self-check passed');
+      expect(simulate(name, { param }).stdout).toBe(peer.stdout);
+    }
   });
 });
