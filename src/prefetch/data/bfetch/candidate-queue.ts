@@ -43,6 +43,11 @@ export class CandidateQueue {
     this.mshrLimit = Math.max(1, Math.floor(host.mshrs * mshrShare + 1e-9));
   }
 
+  /** Of the candidate that `issue` deals with next. */
+  get oldestMetadata(): number {
+    return this.metadata[this.head];
+  }
+
   /** Offers the line of a virtual address. `metadata` goes with the prefetch. */
   offer(address: number, sequence: number, metadata = 0): Offer {
     const line = Math.floor(address / this.host.lineSize);
