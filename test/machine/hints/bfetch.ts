@@ -1,0 +1,1 @@
+export default [[/\.prefetcher[.=]s?bfetch(\.|$)/, { workload: 'syncProgram' }]];
