@@ -2,6 +2,7 @@ import { describeSetting, listSettings, type SettingDescription } from '../kerne
 import { ampm } from './data/ampm.js';
 import { berti } from './data/berti/berti.js';
 import { bestOffset } from './data/best-offset/best-offset.js';
+import { bfetch } from './data/bfetch/bfetch.js';
 import { bufferReferred } from './data/buffer-referred/buffer-referred.js';
 import { costEffectiveStride } from './data/cost-effective-stride/cost-effective-stride.js';
 import { fixedOffset } from './data/fixed-offset.js';
@@ -72,6 +73,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   fnlMma,
   djolt,
   eip,
+  bfetch,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
