@@ -3,6 +3,7 @@ import { ampm } from './data/ampm.js';
 import { berti } from './data/berti/berti.js';
 import { bestOffset } from './data/best-offset/best-offset.js';
 import { bfetch } from './data/bfetch/bfetch.js';
+import { sbfetch } from './data/bfetch/sbfetch.js';
 import { bufferReferred } from './data/buffer-referred/buffer-referred.js';
 import { costEffectiveStride } from './data/cost-effective-stride/cost-effective-stride.js';
 import { fixedOffset } from './data/fixed-offset.js';
@@ -74,6 +75,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   djolt,
   eip,
   bfetch,
+  sbfetch,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
