@@ -10,6 +10,7 @@ import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
 import { ipc1Preset } from './presets/ipc1.js';
 import { ipuLtbPreset } from './presets/ipu-ltb.js';
 import { sandboxPreset } from './presets/sandbox.js';
+import { sbfetchPreset } from './presets/sbfetch.js';
 import { threadCriticalityPreset } from './presets/thread-criticality.js';
 
 export interface Preset {
@@ -47,6 +48,7 @@ export const presets: readonly Preset[] = [
   executionHistoryPreset,
   cacheHistoryPreset,
   ipuLtbPreset,
+  sbfetchPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
