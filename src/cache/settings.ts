@@ -94,6 +94,7 @@ export const l2Settings = section({
   enabled: flag(true, 'Whether each core has a private L2'),
   ...cacheKeys({ size: 512 * KiB, ways: 8, latency: 10, mshrs: 32 }, 'Cycles that it adds to an L1 miss'),
   interval: integer(1, 1, 1000, 'Cycles from the start of one look-up to the start of the next'),
+  perfect: flag(false, 'Whether every data access hits, with no traffic below; not where cores share memory'),
   writesPromote,
 });
 

@@ -58,6 +58,8 @@ function checkPrefetchers(machine: MachineConfig, catalogue: Catalogue): void {
   const perfect = (['ideal', 'infinite'] as const).find((key) => machine.l1i[key]);
   if (perfect !== undefined && machine.l1i.prefetcher.length > 0)
     throw new InputError(`l1i.${perfect} stands in place of a prefetcher; set l1i.prefetcher=none`);
+  if (machine.l2.perfect && machine.l2.prefetcher.length > 0)
+    throw new InputError('l2.perfect stands in place of a prefetcher; set l2.prefetcher=none');
   for (const level of CACHE_LEVELS) {
     for (const { name, parameters } of machine[level].prefetcher) {
       const obstacle = catalogue.prefetcher(name).obstacle?.(parameters, cacheFacts(machine, level));

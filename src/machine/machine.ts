@@ -37,6 +37,12 @@ export class Machine {
     observersOf: (core: number) => InstructionObserver[] = () => [],
   ) {
     for (const { sources } of workloads) checkNeeds(context.hostService(Catalogue), config, sources[0]);
+    if (config.l2.perfect && workloads.some(({ sources }) => sources.length > 1)) {
+      throw new InputError(
+        "l2.perfect hides data from the directory, so it cannot keep a program's cores coherent; " +
+          'give each program one core (cores=1 for a lone one), or set l2.perfect=false',
+      );
+    }
     this.memorySystem = new MemorySystem(context, config);
     const { memory, privateCaches } = this.memorySystem;
     const [{ l1i, l1d }] = privateCaches;

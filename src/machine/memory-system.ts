@@ -5,6 +5,7 @@ import { PrefetchingInstructionCache } from '../cache/instruction-cache.js';
 import { L1Cache } from '../cache/l1-cache.js';
 import { L2Cache } from '../cache/l2-cache.js';
 import { LlcBank } from '../cache/llc-bank.js';
+import { PerfectL2Cache } from '../cache/perfect-l2-cache.js';
 import { bankCount, type L1iSettings } from '../cache/settings.js';
 import { CacheController } from '../coherence/cache-controller.js';
 import { Fabric, type Protocols } from '../coherence/fabric.js';
@@ -84,8 +85,10 @@ export class MemorySystem {
     };
     const snoopLatency = config.l1d.latency + (config.l2.enabled ? config.l2.latency : 0);
     const controller = new CacheController(fabric, core, config.coherence, snoopLatency);
-    const l2 = config.l2.enabled ? new L2Cache(context, controller, options('l2')) : null;
+    const L2 = config.l2.perfect ? PerfectL2Cache : L2Cache;
+    const l2 = config.l2.enabled ? new L2(context, controller, options('l2')) : null;
     const l1d = new L1Cache(context, controller, l2, options('l1d'));
+    if (l2 instanceof PerfectL2Cache) l2.dataSource = l1d.id;
     const l1i = new (instructionCacheFor(config.l1i))(context, controller, l2, options('l1i'));
     // A part of a line can be neither written back to an L2 that lacks the rest, nor fetched from one.
     if (l1i.shift + l1d.shift > 0) l2?.included.push(l1i, l1d);

@@ -79,7 +79,8 @@ export class Machines {
       const served = Object.entries(this.common[level]).filter(([key]) =>
         /^(prefetch|countPollution|confirmationBit)/.test(key),
       );
-      const real = level === 'l1i' ? { ideal: false, infinite: false } : {};
+      const real =
+        level === 'l1i' ? { ideal: false, infinite: false } : level === 'l2' ? { perfect: false } : {};
       const cache = {
         ...machine[level],
         ...Object.fromEntries(served),
@@ -134,8 +135,9 @@ function relocated(message: string, settings: Written[], machine: Written | unde
   return place === undefined ? message : place[1] + message.slice(place[0].length);
 }
 
-/** An ideal or infinite L1I stands in for a prefetcher. */
-function boundAt({ l1i }: MachineConfig, level: CacheLevel): string {
+/** An ideal or infinite L1I, or a perfect L2, stands in for a prefetcher. */
+function boundAt({ l1i, l2 }: MachineConfig, level: CacheLevel): string {
+  if (level === 'l2') return l2.perfect ? 'perfect' : '';
   return level !== 'l1i' ? '' : l1i.ideal ? 'ideal' : l1i.infinite ? 'infinite' : '';
 }
 
