@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { bytes, choice, flag, integer, section } from '../kernel/settings.js';
 import { branchSettings } from './branch/settings.js';
+import { hardLoadSettings } from './out-of-order/hard-loads/settings.js';
 
 function outOfOrderOnly<Schema extends z.ZodType>(schema: Schema): Schema {
   return schema.meta({ ...schema.meta(), onlyWith: { '/core.model': 'out-of-order' } });
@@ -39,6 +40,14 @@ export const coreSettings = section({
   ),
   rob: outOfOrderOnly(integer(256, 1, 736, 'Reorder buffer entries')),
   scheduler: outOfOrderOnly(integer(96, 1, 736, 'Instructions renamed and not yet issued')),
+  select: outOfOrderOnly(
+    choice(
+      ['oldest', 'hls'],
+      'oldest',
+      'Which ready instructions issue first: `hls` favours loads that have blocked the ROB',
+    ),
+  ),
+  hls: hardLoadSettings,
   registers: outOfOrderOnly(integer(288, 72, 4096, 'Physical registers, the architectural ones included')),
   loadQueue: outOfOrderOnly(integer(96, 4, 736, 'Loads renamed and not yet retired')),
   storeQueue: integer(64, 4, 736, 'Stores not yet written to the L1D: the store queue and buffer together'),

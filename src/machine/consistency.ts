@@ -20,6 +20,7 @@ export function checkConsistency(machine: MachineConfig, catalogue: Catalogue): 
   requirePowerOfTwo('llc.interleave', machine.llc.interleave);
   requirePowerOfTwo('core.decodedCache.window', decodedCache.window);
   if (decodedCache.entries > 0) checkTable('core.decodedCache', decodedCache);
+  checkTable('core.hls', machine.core.hls);
   for (const tlb of ['itlb', 'dtlb', 'stlb'] as const)
     checkTable(`translation.${tlb}`, machine.translation[tlb]);
 

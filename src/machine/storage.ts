@@ -1,3 +1,4 @@
+import { HardLoadScheduler } from '../core/out-of-order/hard-loads/hard-load-scheduler.js';
 import { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
 import { cacheFacts, prefetcherCopies, throttleFacts } from './facts.js';
@@ -10,8 +11,8 @@ export interface StorageBits {
 }
 
 export interface MechanismStorage extends StorageBits {
-  level: CacheLevel;
-  kind: 'prefetcher' | 'throttle';
+  level: CacheLevel | 'core';
+  kind: 'prefetcher' | 'throttle' | 'scheduler';
   name: string;
   copies: number;
 }
@@ -20,7 +21,7 @@ export interface Storage extends StorageBits {
   mechanisms: MechanismStorage[];
 }
 
-/** The state that a machine's prefetchers and throttles add to it. */
+/** The state that a machine's prefetchers, throttles and hard-load scheduling add to it. */
 export function storageOf(machine: MachineConfig, catalogue = new Catalogue()): Storage {
   const share = (bits: number): StorageBits =>
     Number.isFinite(bits)
@@ -38,6 +39,10 @@ export function storageOf(machine: MachineConfig, catalogue = new Catalogue()): 
       const bits = catalogue.throttle(name).storageBits(parameters, throttleFacts(machine, level, catalogue));
       mechanisms.push({ level, kind: 'throttle', name, copies: 1, ...share(bits) });
     }
+  }
+  if (machine.core.select === 'hls') {
+    const bits = HardLoadScheduler.storageBits(machine.core) * machine.cores;
+    mechanisms.push({ level: 'core', kind: 'scheduler', name: 'hls', copies: machine.cores, ...share(bits) });
   }
   return { mechanisms, ...share(mechanisms.reduce((sum, { totalBits }) => sum + (totalBits ?? NaN), 0)) };
 }

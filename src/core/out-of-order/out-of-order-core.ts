@@ -7,6 +7,7 @@ import { CycleStack, Stall, type StallSource } from '../cycle-stack.js';
 import { Serialiser, Serialising } from '../serialiser.js';
 import type { StoreQueue } from '../store-queue.js';
 import { FrontEnd, Hold, Note, Time } from './front-end.js';
+import { HardLoadScheduler } from './hard-loads/hard-load-scheduler.js';
 import { LoadStoreUnit, type MemoryOperandOwner } from './load-store-unit.js';
 import { Rob, Scheduler, Waiter } from './scheduler.js';
 
@@ -21,6 +22,7 @@ const enum Mask {
  */
 export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSource {
   finished = false;
+  renamed = 0;
   private readonly bus: Bus;
   private readonly ring: InstructionRing;
   private readonly observers: readonly InstructionObserver[];
@@ -45,7 +47,6 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
   private readonly unmapped = new Uint8Array(256).fill(1, 1);
   private freeRegisters: number;
   private freeSchedulerEntries: number;
-  private renamed = 0;
   private limit = 0;
   /** The ring slot of the oldest load to replay when it comes to retire, or -1. */
   private replaySlot = -1;
@@ -55,9 +56,10 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     const { context, settings, source } = parts;
     this.bus = context.bus;
     this.ring = source.ring;
-    this.observers = parts.observers;
+    const hardLoads = settings.select === 'hls' ? new HardLoadScheduler(parts, this) : null;
+    this.observers = hardLoads === null ? parts.observers : [...parts.observers, hardLoads];
     this.latencies = operationLatencies(settings);
-    this.scheduler = new Scheduler(settings);
+    this.scheduler = hardLoads ?? new Scheduler(settings);
     this.rob = this.scheduler.rob;
     this.frontEnd = new FrontEnd(parts, this);
     this.memory = new LoadStoreUnit(parts, this.scheduler, this);

@@ -52,12 +52,12 @@ export class Scheduler {
   /** The time of the next select. */
   horizon = 0;
   readyCount = 0;
-  private readonly ready: Int32Array;
+  protected readonly ready: Int32Array;
   private readonly wheel = new Int32Array(Wheel.Slots).fill(Waiter.None);
   private wheelCount = 0;
-  private readonly width: number;
-  private readonly loadPorts: number;
-  private readonly storePorts: number;
+  protected readonly width: number;
+  protected readonly loadPorts: number;
+  protected readonly storePorts: number;
 
   constructor(settings: CoreSettings) {
     const entries = Math.max(32, 2 ** bitsFor(settings.rob));
@@ -138,7 +138,7 @@ export class Scheduler {
     return cycles;
   }
 
-  private readonly turnWheel = (now: number): void => {
+  protected readonly turnWheel = (now: number): void => {
     const index = now & Wheel.Mask;
     const { rob } = this;
     let entry = this.wheel[index];
