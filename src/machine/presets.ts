@@ -6,6 +6,7 @@ import { cacheHistoryPreset } from './presets/cache-history.js';
 import { caffeinePreset } from './presets/caffeine.js';
 import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
 import { executionHistoryPreset } from './presets/execution-history.js';
+import { hlsPreset } from './presets/hls.js';
 import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
 import { ipc1Preset } from './presets/ipc1.js';
 import { ipuLtbPreset } from './presets/ipu-ltb.js';
@@ -49,6 +50,7 @@ export const presets: readonly Preset[] = [
   cacheHistoryPreset,
   ipuLtbPreset,
   sbfetchPreset,
+  hlsPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
