@@ -57,9 +57,9 @@ export class CacheArray {
   hasClaimed = false;
 
   private readonly counts: AccessCounts;
-  private readonly policy: ReplacementPolicy;
+  protected policy: ReplacementPolicy;
   private readonly buffer: PrefetchBuffer | null;
-  private readonly writesPromote: boolean;
+  protected readonly writesPromote: boolean;
 
   constructor(
     private readonly context: Context,
@@ -255,25 +255,28 @@ export class CacheArray {
     return slot;
   }
 
-  private chooseSlot(line: number): number {
+  protected chooseSlot(line: number): number {
     const set = this.tags.setOf(line);
     const empty = this.tags.findEmpty(set);
     return empty >= 0 ? empty : this.policy.victim(set);
   }
 
-  private occupy(slot: number, line: number, state: LineState, version: number): void {
+  protected occupy(slot: number, line: number, state: LineState, version: number): void {
     const { tags } = this;
-    if (tags.lines[slot] >= 0) {
-      this.victimLine = tags.lines[slot];
-      this.victimState = tags.states[slot];
-      this.victimVersion = tags.versions[slot];
-      this.counters.evictions++;
-      if (this.victimState === LineState.Modified) this.counters.dirtyEvictions++;
-      this.victimUnused = this.recorder !== null && this.recorder.holdsUnused(slot);
-      this.remove(slot, EvictionCause.Replacement);
-    }
+    if (tags.lines[slot] >= 0) this.evict(slot);
     tags.lines[slot] = line;
     tags.states[slot] = state;
     tags.versions[slot] = version;
+  }
+
+  protected evict(slot: number): void {
+    const { tags } = this;
+    this.victimLine = tags.lines[slot];
+    this.victimState = tags.states[slot];
+    this.victimVersion = tags.versions[slot];
+    this.counters.evictions++;
+    if (this.victimState === LineState.Modified) this.counters.dirtyEvictions++;
+    this.victimUnused = this.recorder !== null && this.recorder.holdsUnused(slot);
+    this.remove(slot, EvictionCause.Replacement);
   }
 }

@@ -3,7 +3,8 @@ import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import { Message, MessageKind, MessageQueue, Origin, Supplier } from '../ports/message.js';
 import { EvictionCause, type FillLevel } from '../prefetch/prefetcher.js';
-import type { CacheOptions } from './cache-array.js';
+import type { CacheArray, CacheOptions } from './cache-array.js';
+import { MeteredArray } from './compression/liveness.js';
 import { PrivateCache, type NextLevel } from './private-cache.js';
 import type { L2Settings } from './settings.js';
 
@@ -68,6 +69,12 @@ export class L2Cache extends PrivateCache implements NextLevel {
     this.writeBack.core = core;
     this.array.writeBack(this.writeBack, version);
     this.retireVictim();
+  }
+
+  protected override createArray(context: Context, options: CacheOptions<L2Settings>): CacheArray {
+    return options.settings.countLiveness
+      ? new MeteredArray(context, options)
+      : super.createArray(context, options);
   }
 
   protected get missDelay(): number {
@@ -144,10 +151,15 @@ export class L2Cache extends PrivateCache implements NextLevel {
     this.context.messages.release(fill);
     this.retireVictim();
     for (let request = waiting.shift(); request !== null; request = waiting.shift()) {
-      if (satisfies(state, request)) this.answer(request, state, version, supplier);
+      if (this.mayAnswer(state, request)) this.answer(request, state, version, supplier);
       else this.retries.push(request);
     }
     this.retry();
+  }
+
+  /** Whether a fill serves a request that has waited for it. */
+  protected mayAnswer(state: LineState, request: Message): boolean {
+    return satisfies(state, request);
   }
 
   private retry(): void {
@@ -166,7 +178,7 @@ export class L2Cache extends PrivateCache implements NextLevel {
     this.controller.portOf(request.source).deliver(request);
   }
 
-  private retireVictim(): void {
+  protected retireVictim(): void {
     const { included } = this;
     const { victimLine: line } = this.array;
     if (line < 0) return;

@@ -35,7 +35,7 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
     options: CacheOptions,
   ) {
     this.port = context.bus.addPort(options.name, (message) => this.receive(message));
-    this.array = new CacheArray(context, options);
+    this.array = this.createArray(context, options);
     this.latency = options.settings.latency;
     this.lineSize = this.array.lineSize;
     this.shift = bitsFor(context.lineSize / this.lineSize);
@@ -46,6 +46,11 @@ export abstract class PrivateCache implements PrivateCopies, PrefetchTarget {
   /** The part of the latency that a miss has still to pay after its tag check. */
   protected abstract get missDelay(): number;
   protected abstract receive(message: Message): void;
+
+  /** Runs before a subclass's fields are set. */
+  protected createArray(context: Context, options: CacheOptions): CacheArray {
+    return new CacheArray(context, options);
+  }
 
   get mshrsInUse(): number {
     return this.array.mshrs.inUse;

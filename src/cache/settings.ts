@@ -96,6 +96,19 @@ export const l2Settings = section({
   interval: integer(1, 1, 1000, 'Cycles from the start of one look-up to the start of the next'),
   perfect: flag(false, 'Whether every data access hits, with no traffic below; not where cores share memory'),
   writesPromote,
+  compression: choice(
+    ['none', 'bdi'],
+    'none',
+    'How lines are compressed, so that a set holds up to twice as many',
+  ),
+  compressionLatency: integer(2, 0, 1000, 'Cycles that compression adds to each hit, miss and prefetch').meta(
+    {
+      onlyWith: { compression: 'bdi' },
+    },
+  ),
+  countLiveness: flag(false, 'Count the time for which lines are live, and hits by LRU position').meta({
+    onlyWith: { perfect: false },
+  }),
 });
 
 const { latency, mshrs, ...llcStorage } = cacheKeys(
@@ -145,6 +158,10 @@ export type LlcSettings = z.infer<typeof llcSettings>;
 
 export function bankCount(llc: LlcSettings, cores: number): number {
   return llc.banks === 'auto' ? 2 ** Math.floor(Math.log2(cores)) : llc.banks;
+}
+
+export function compressionDelay(l2: L2Settings): number {
+  return l2.compression === 'none' ? 0 : l2.compressionLatency;
 }
 
 export function lineSizeOf(cache: CacheSettings, machine: { lineSize: number }): number {

@@ -28,6 +28,7 @@ export function checkConsistency(machine: MachineConfig, catalogue: Catalogue): 
   const levels = CACHE_LEVELS.filter((level) => isThere[level]);
   for (const level of ['l1i', 'l1d'] as const) checkLineSize(machine, level);
   for (const level of levels) checkCacheShape(machine, level);
+  checkCompression(machine);
   checkPrefetchers(machine, catalogue);
   for (const level of ['l1i', 'l1d'] as const)
     checkBuffer(`${level}.prefetchBuffer`, machine[level].prefetchBuffer);
@@ -53,6 +54,14 @@ function checkLineSize(machine: MachineConfig, level: 'l1i' | 'l1d'): void {
     `${key} is shorter than lineSize, which needs an L2 to include the L1s; ` +
       `set l2.enabled=true and l2.ways to ${MIN_INCLUDING_WAYS} or more, or ${key}=0`,
   );
+}
+
+function checkCompression({ l2 }: MachineConfig): void {
+  if (l2.compression === 'none') return;
+  if (l2.perfect)
+    throw new InputError('l2.perfect has nothing to gain from compression; set l2.compression=none');
+  if (l2.replacement !== 'lru')
+    throw new InputError(`l2.compression=${l2.compression} evicts in LRU order only; set l2.replacement=lru`);
 }
 
 function checkPrefetchers(machine: MachineConfig, catalogue: Catalogue): void {

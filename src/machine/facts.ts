@@ -1,4 +1,4 @@
-import { bankCount, lineSizeOf, type CacheSettings } from '../cache/settings.js';
+import { bankCount, compressionDelay, lineSizeOf, type CacheSettings } from '../cache/settings.js';
 import { Page } from '../ports/cache.js';
 import type { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheFacts, type CacheLevel } from '../prefetch/prefetcher.js';
@@ -24,6 +24,7 @@ export function cacheFacts(machine: MachineConfig, level: CacheLevel): CacheFact
     linesPerPage: Page.Bytes / lineSize,
     lines: Math.ceil(cache.size / lineSize / sharers),
     ways: cache.ways,
+    isCompressed: level === 'l2' && machine.l2.compression !== 'none',
     bufferLines: cache.prefetchBuffer?.lines ?? 0,
     nextLineSize: isAboveL2 ? machine.lineSize : 0,
     mshrs: cache.mshrs + cache.prefetchMshrs,
@@ -49,6 +50,6 @@ export function throttleFacts(
     enginesPerBank: level === 'llc' && machine.llc.prefetchEngines !== 'core',
     engineCount: driven.length * prefetcherCopies(machine, level),
     lines: byLevel((cache) => cache.size / lineSizeOf(cache, machine)),
-    latencies: byLevel(({ latency }) => latency),
+    latencies: byLevel((cache) => cache.latency + (cache === machine.l2 ? compressionDelay(machine.l2) : 0)),
   };
 }

@@ -13,12 +13,14 @@ import { Catalogue } from '../prefetch/catalogue.js';
 import { CommitsOfCore, InstructionFeed } from '../prefetch/instruction-feed.js';
 import { CACHE_LEVELS, needsOf } from '../prefetch/prefetcher.js';
 import { MemorySystem } from './memory-system.js';
+import { PhysicalContents } from './physical-contents.js';
 import type { MachineConfig } from './schema.js';
 
 const CAPABILITY_NAMES: Record<Capability, string> = {
   values: 'register and memory values',
   code: 'the instructions themselves',
   atomics: 'atomic operations',
+  data: 'the contents of memory',
 };
 
 /** The whole machine. Workloads take its cores in order; any left over have no pipeline. */
@@ -49,10 +51,14 @@ export class Machine {
     // Physical line numbers have to fit in an int32.
     const capacity = Math.min(memory.capacity, 2 ** 30 * Math.min(l1i.lineSize, l1d.lineSize));
     const frames = new FrameAllocator(context, capacity, config.translation.placement);
+    const contents = new PhysicalContents(config.lineSize);
+    this.memorySystem.attachContents(contents);
     let nextCore = 0;
     this.memoryTaps = workloads.map(() => []);
     this.cores = workloads.map(({ sources }, index) => {
       const space = new AddressSpace(frames);
+      const data = config.l2.compression === 'none' ? undefined : sources[0].exposeData?.();
+      if (data !== undefined) contents.add(space, data);
       return sources.map((source) => {
         const id = nextCore++;
         const tap = source.capabilities.includes('code')
@@ -112,5 +118,11 @@ function checkNeeds(catalogue: Catalogue, config: MachineConfig, source: Instruc
           'run a RISC-V program, or pick another prefetcher',
       );
     }
+  }
+  if (config.l2.compression !== 'none' && !source.capabilities.includes('data')) {
+    throw new InputError(
+      `l2.compression=${config.l2.compression} needs ${CAPABILITY_NAMES.data}, which a trace does not hold; ` +
+        'run a RISC-V program, or set l2.compression=none',
+    );
   }
 }

@@ -1,16 +1,18 @@
 import { AccessCounts } from '../cache/access-counts.js';
 import type { CacheOptions } from '../cache/cache-array.js';
+import { CompressedL2 } from '../cache/compression/compressed-l2.js';
 import { IdealInstructionCache, InfiniteInstructionCache } from '../cache/ideal-instruction-caches.js';
 import { PrefetchingInstructionCache } from '../cache/instruction-cache.js';
 import { L1Cache } from '../cache/l1-cache.js';
 import { L2Cache } from '../cache/l2-cache.js';
 import { LlcBank } from '../cache/llc-bank.js';
 import { PerfectL2Cache } from '../cache/perfect-l2-cache.js';
-import { bankCount, type L1iSettings } from '../cache/settings.js';
+import { bankCount, compressionDelay, type L1iSettings, type L2Settings } from '../cache/settings.js';
 import { CacheController } from '../coherence/cache-controller.js';
 import { Fabric, type Protocols } from '../coherence/fabric.js';
 import { createNetwork } from '../interconnect/create-network.js';
 import { createMemory } from '../memory/create-memory.js';
+import type { LineContents } from '../ports/contents.js';
 import type { Context } from '../ports/context.js';
 import type { Memory } from '../ports/memory.js';
 import type { PrefetchUnit } from '../prefetch/prefetch-unit.js';
@@ -60,6 +62,11 @@ export class MemorySystem {
     this.throttles = throttled.map((level) => new MachineThrottleHost(context, config, level, this));
   }
 
+  /** Gives compressed caches their data. Only while the machine is being built. */
+  attachContents(contents: LineContents): void {
+    for (const { l2 } of this.privateCaches) if (l2 instanceof CompressedL2) l2.array.contents = contents;
+  }
+
   /** Makes them where they are missing, so call it only while the machine is being built. */
   prefetchUnitsAt(level: CacheLevel): PrefetchUnit[] {
     const caches = level === 'llc' ? this.banks : this.privateCaches.flatMap((each) => each[level] ?? []);
@@ -83,9 +90,10 @@ export class MemorySystem {
         memory,
       };
     };
-    const snoopLatency = config.l1d.latency + (config.l2.enabled ? config.l2.latency : 0);
+    const snoopLatency =
+      config.l1d.latency + (config.l2.enabled ? config.l2.latency + compressionDelay(config.l2) : 0);
     const controller = new CacheController(fabric, core, config.coherence, snoopLatency);
-    const L2 = config.l2.perfect ? PerfectL2Cache : L2Cache;
+    const L2 = l2CacheFor(config.l2);
     const l2 = config.l2.enabled ? new L2(context, controller, options('l2')) : null;
     const l1d = new L1Cache(context, controller, l2, options('l1d'));
     if (l2 instanceof PerfectL2Cache) l2.dataSource = l1d.id;
@@ -94,6 +102,11 @@ export class MemorySystem {
     if (l1i.shift + l1d.shift > 0) l2?.included.push(l1i, l1d);
     return { controller, l1i, l1d, l2 };
   }
+}
+
+function l2CacheFor({ perfect, compression }: L2Settings): typeof L2Cache {
+  if (perfect) return PerfectL2Cache;
+  return compression === 'none' ? L2Cache : CompressedL2;
 }
 
 function instructionCacheFor({

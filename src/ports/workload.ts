@@ -1,3 +1,4 @@
+import type { MemoryContents } from './contents.js';
 import type { InstructionRing } from './instruction-ring.js';
 import type { DecodedInstruction } from './look-ahead.js';
 import type { ValueLog } from './values.js';
@@ -13,7 +14,7 @@ export const enum Supply {
 }
 
 /** What a source can give beyond addresses and dependences, and so what a mechanism may need. */
-export type Capability = 'values' | 'code' | 'atomics';
+export type Capability = 'values' | 'code' | 'atomics' | 'data';
 
 export interface SourceListener {
   sourceReady(): void;
@@ -55,6 +56,12 @@ export interface InstructionSource {
 
   /** With the capability `values`: starts to keep them. Only while the machine is being built. */
   logValues?(): ValueLog;
+
+  /**
+   * With the capability `data`: the memory of its workload, which from now on no store reaches before
+   * `commitStore`. Only while the machine is being built.
+   */
+  exposeData?(): MemoryContents;
 
   /** With the capability `code`: decodes what stands at an address. False if that is not executable. */
   decode?(address: number, into: DecodedInstruction): boolean;

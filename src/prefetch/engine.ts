@@ -40,6 +40,7 @@ export class PrefetchEngine implements PrefetchHost {
   readonly linesPerPage: number;
   readonly lines: number;
   readonly ways: number;
+  readonly isCompressed: boolean;
   readonly bufferLines: number;
   readonly nextLineSize: number;
   readonly mshrs: number;
@@ -88,6 +89,7 @@ export class PrefetchEngine implements PrefetchHost {
     this.linesPerPage = facts.linesPerPage;
     this.lines = facts.lines;
     this.ways = facts.ways;
+    this.isCompressed = facts.isCompressed;
     this.bufferLines = facts.bufferLines;
     this.nextLineSize = facts.nextLineSize;
     this.mshrs = facts.mshrs;
@@ -185,6 +187,10 @@ export class PrefetchEngine implements PrefetchHost {
 
   inFlight(line: number): boolean {
     return this.unit.inFlight(line);
+  }
+
+  linesInSet(line: number): number {
+    return this.unit.linesInSet(line);
   }
 
   wake(delay: number): void {

@@ -76,6 +76,8 @@ export class Fill implements FillEvent {
   victim = 0.5;
   victimCore = 0;
   victimUnused = false;
+  otherVictim = -1;
+  otherVictimUnused = false;
 }
 
 export class Eviction implements EvictionEvent {

@@ -67,7 +67,7 @@ export function definePrefetcher<Parameters>(
     ...complete('prefetcher', draft, PREFETCHER_KEYS),
     create: (...values: [Parameters, never]) => checkPrefetcher(draft.create(...values), draft),
   };
-  for (const need of draft.needs ?? []) checkChoice('need', need, ['values', 'code', 'atomics']);
+  for (const need of draft.needs ?? []) checkChoice('need', need, ['values', 'code', 'atomics', 'data']);
   return definition as unknown as PrefetcherDefinition<Parameters>;
 }
 

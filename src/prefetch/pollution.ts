@@ -38,9 +38,14 @@ export class PollutionCounter implements CacheWatcher {
     this.forget(line);
   }
 
-  onFill({ line, victim, origin, core }: FillEvent): void {
+  onFill({ line, victim, otherVictim, origin, core }: FillEvent): void {
     this.forget(line);
     if (victim < 0 || origin !== Origin.Prefetch) return;
+    this.blame(victim, core);
+    if (otherVictim >= 0) this.blame(otherVictim, core);
+  }
+
+  private blame(victim: number, core: number): void {
     let block = this.blockOf(victim);
     if (!block) this.blocks.set(Math.floor(victim / BLOCK_LINES), (block = new Uint8Array(BLOCK_LINES)));
     block[victim % BLOCK_LINES] = core + 1;

@@ -16,6 +16,8 @@ export interface PrefetchTarget {
   isHomeOf?(line: number): boolean;
   contains(line: number): boolean;
   inFlight(line: number): boolean;
+  /** Of a compressed cache. */
+  linesInSet?(line: number): number;
   /**
    * Issues or discards a prefetch, whose `tag` is its `Owner`; the caller keeps the message. False if it has
    * to wait for an MSHR.
@@ -144,6 +146,10 @@ export class PrefetchUnit implements Ticker {
   inFlight(line: number): boolean {
     const physical = this.peek(line);
     return (physical >= 0 && this.target.inFlight(physical)) || this.queue.has(line);
+  }
+
+  linesInSet(line: number): number {
+    return this.target.linesInSet?.(line) ?? 0;
   }
 
   translate(virtualAddress: number): number {

@@ -60,6 +60,9 @@ export interface FillEvent {
   readonly victimCore: number;
   /** The victim was prefetched and never used. */
   readonly victimUnused: boolean;
+  /** A second line that made room, which only a compressed cache may need; or -1. */
+  readonly otherVictim: number;
+  readonly otherVictimUnused: boolean;
 }
 
 export const enum EvictionCause {
@@ -133,6 +136,8 @@ export interface CacheFacts {
   readonly linesPerPage: number;
   readonly lines: number;
   readonly ways: number;
+  /** If so, a set holds up to twice `ways` lines. */
+  readonly isCompressed: boolean;
   /** Of the prefetch buffer beside it. */
   readonly bufferLines: number;
   /** The line of the private cache below it; 0 if there is none. */
@@ -213,6 +218,8 @@ export interface PrefetchHost extends CacheFacts {
   register(index: number): number;
   contains(line: number): boolean;
   inFlight(line: number): boolean;
+  /** With `isCompressed`, the lines now in the set to which a line belongs; otherwise 0. */
+  linesInSet(line: number): number;
   /** Asks for a call of `onTick` after `delay` cycles. */
   wake(delay: number): void;
   /** Asks for one call of `onTick`, in the cycle after `queued` has fallen to `count`. */

@@ -169,6 +169,16 @@ export class PrefetchRecorder {
     for (let i = 0; i < watchers.length; i++) watchers[i].onEviction?.(eviction, this.index);
   }
 
+  /** The line that `evicted` was last told of did not make room enough. It stands until `forgetOtherVictim`. */
+  keepOtherVictim(): void {
+    this.fill.otherVictim = this.eviction.line;
+    this.fill.otherVictimUnused = this.eviction.unused;
+  }
+
+  forgetOtherVictim(): void {
+    this.fill.otherVictim = -1;
+  }
+
   /** A line goes from the prefetch buffer into the cache. */
   moved(from: number, to: number): void {
     const { lines } = this;

@@ -33,6 +33,9 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
   linesPerPage = 64;
   lines = 2048;
   ways = 8;
+  isCompressed = false;
+  /** What `linesInSet` says, by line; 0 for any other. */
+  setLines = new Map<number, number>();
   bufferLines = 0;
   nextLineSize = 0;
   pcShift = 2;
@@ -212,6 +215,10 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
     return this.fills.has(line);
   }
 
+  linesInSet(line: number): number {
+    return this.setLines.get(line) ?? 0;
+  }
+
   wake(delay: number): void {
     this.wakeUps.add(this.cycle + delay);
   }
@@ -248,7 +255,13 @@ export class TestCache<Parameters = Record<string, unknown>> implements Prefetch
     this.outcomes.inFlight -= Number(prefetched);
     const origin = prefetched ? Origin.Prefetch : Origin.Load;
     const source = { core: 0, origin, supplier: Supplier.Memory, latency: this.latency };
-    const victim = { victim: -1, victimCore: 0, victimUnused: false };
+    const victim = {
+      victim: -1,
+      victimCore: 0,
+      victimUnused: false,
+      otherVictim: -1,
+      otherVictimUnused: false,
+    };
     this.prefetcher.onFill?.({ line, prefetched, own: prefetched, metadata, ...source, ...victim });
   }
 

@@ -156,6 +156,15 @@ export class GuestMemory implements Restorable {
     return this.chunkOf(frame).getInt32(frameOffset(frame) + (address & Page.OffsetMask & ~3), true);
   }
 
+  /** As `peekWord`, for a run of words within one page. */
+  peekWords(address: number, into: Int32Array): void {
+    const frame = this.frameOfPage.get(pageOf(address));
+    if (frame === undefined) return void into.fill(0);
+    const chunk = this.chunkOf(frame);
+    const start = frameOffset(frame) + (address & Page.OffsetMask);
+    for (let i = 0; i < into.length; i++) into[i] = chunk.getInt32(start + 4 * i, true);
+  }
+
   /** Rounded above 2^53. */
   readU64(address: number): number {
     return Number(new DataView(this.readBytes(address, 8).buffer).getBigUint64(0, true));

@@ -22,7 +22,8 @@ export function usableVariants(
       const machine = machineWith(experiment, settings, { defaultCores }, catalogue);
       const picks = CACHE_LEVELS.flatMap((level) => machine[level].prefetcher);
       const needs = picks.flatMap(({ name, parameters }) => needsOf(catalogue.prefetcher(name), parameters));
-      return hasTrace && needs.length > 0 ? `a trace has no ${needs.join(' or ')}` : null;
+      if (machine.l2.compression !== 'none') needs.push('data');
+      return hasTrace && needs.length > 0 ? `a trace has no ${[...new Set(needs)].join(' or ')}` : null;
     } catch (error) {
       if (error instanceof InputError) return error.message;
       throw error;

@@ -60,12 +60,14 @@ describe.each(machines.map((settings) => ({ settings, setting: settings.at(-1)! 
       expect((await clients[0].result(id)).result.digest).toBe(digest);
     });
 
-    it('a trace gives one digest, across warm-up', () => {
+    const onTrace = () =>
       expectOneDigest(
         requestFor(trace, { set, warmup: 3000 }),
         new Random(2, setting),
         folder.path('snapshot'),
       );
-    });
+    if (setting.startsWith('l2.compression='))
+      it('a trace is refused', () => expect(onTrace).toThrow('which a trace does not hold'));
+    else it('a trace gives one digest, across warm-up', () => void onTrace());
   },
 );

@@ -1,6 +1,7 @@
 import { CACHE_LEVELS, type CacheLevel } from '../../prefetch/prefetcher.js';
 import { cacheMetrics, CacheView } from './cache-metrics.js';
 import { isDefined, type Figure } from './figures.js';
+import { l2Metrics } from './l2-metrics.js';
 import { memoryMetrics } from './memory-metrics.js';
 import { metric, type Metric, type MetricColumn, type Observation } from './metric.js';
 import { speedMetrics } from './speed-metrics.js';
@@ -8,6 +9,7 @@ import { speedMetrics } from './speed-metrics.js';
 const runMetrics: readonly Metric[] = [
   ...speedMetrics,
   ...memoryMetrics,
+  ...l2Metrics,
   metric('storageBits', 'bits', 'lower', ({ storageBits }) => storageBits, 'storage'),
 ];
 

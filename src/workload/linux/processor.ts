@@ -1,4 +1,5 @@
 import type { InstructionObserver } from '../../ports/cache.js';
+import type { MemoryContents } from '../../ports/contents.js';
 import type { Bus } from '../../ports/context.js';
 import { Info, InstructionRing } from '../../ports/instruction-ring.js';
 import type { DecodedInstruction } from '../../ports/look-ahead.js';
@@ -34,7 +35,7 @@ const enum Marker {
 /** One core as the operating system sees it: a hart, and the thread whose registers it holds. */
 export class Processor implements InstructionSource, ScheduledCore, HartListener {
   readonly ring = new InstructionRing();
-  readonly capabilities: readonly Capability[] = ['values', 'code', 'atomics'];
+  readonly capabilities: readonly Capability[] = ['values', 'code', 'atomics', 'data'];
   listener: SourceListener | null = null;
   readonly hart: Hart;
   /** Whether the core has run in timed mode since its last functional turn. */
@@ -81,6 +82,12 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
 
   logValues(): ValueLog {
     return (this.values ??= new ValueRecorder(this.hart, this.ring));
+  }
+
+  exposeData(): MemoryContents {
+    const { harts, space } = this.kernel.memory;
+    for (const hart of harts) hart.buffersStores = true;
+    return space;
   }
 
   decode(address: number, into: DecodedInstruction): boolean {

@@ -34,6 +34,8 @@ export class FdpMonitor {
 
   prefetchFilled(fill: FillEvent): void {
     this.evictedByPrefetch[filterIndex(fill.line, this.indexBits)] = 0;
+    if (fill.otherVictim >= 0 && !fill.otherVictimUnused)
+      this.evictedByPrefetch[filterIndex(fill.otherVictim, this.indexBits)] = 1;
     if (fill.victim < 0 || fill.victimUnused) return;
     const { core } = this.engine;
     if (core < 0 || fill.victimCore === core) {
