@@ -14,7 +14,7 @@ const PATIENCE = 200_000;
 export const EPISODE = 5000;
 
 /** A machine with tiny caches and queues, and an interconnect that reorders messages. */
-function randomMachine(random: Random) {
+function randomMachine(random: Random, compresses: boolean) {
   const pick = <T>(...values: T[]) => values[random.below(values.length)];
   const drops = random.below(5) === 0;
   const prefetchPath = (level: string) => [
@@ -44,13 +44,22 @@ function randomMachine(random: Random) {
       setting.endsWith(`=${prefetcher}`) ? [setting, ...prefetchPath(level)] : setting,
     );
   };
+  const compressedL2 = () => [
+    ...cache('l2', 1, pick('next-line', 'slap-cc')),
+    'l2.compression=bdi',
+    'l2.replacement=lru',
+    `l2.writesPromote=${pick(true, false)}`,
+    ...pick([], ['l2.ways=4', 'l2.size=256', 'l1d.lineSize=16']),
+  ];
   const banks = pick(1, 2, 4);
   return resolveMachine({
     settings: [
       `cores=${pick(2, 3, 3, 4, 4, 8, 34)}`,
       ...cache('l1i', 1, 'next-line'),
       ...cache('l1d', pick(1, 2), 'next-line'),
-      ...pick(cache('l2', pick(1, 2), pick('next-line', 'best-offset')), ['l2.enabled=false']),
+      ...(compresses
+        ? compressedL2()
+        : pick(cache('l2', pick(1, 2), pick('next-line', 'best-offset')), ['l2.enabled=false'])),
       ...cache('llc', banks * pick(1, 2), 'next-line'),
       `llc.banks=${banks}`,
       `llc.inclusive=${pick(true, false)}`,
@@ -149,12 +158,15 @@ class Driver {
  * Runs random loads, stores, reservations and fetches on one random machine, with the checker on. Throws
  * at a violation, an impossible transition, a deadlock or starvation.
  */
-export function runEpisode(seed: number, operations: number, protocols?: Protocols) {
+export function runEpisode(seed: number, operations: number, protocols?: Protocols, compresses = false) {
   const random = new Random(seed, 'tester');
-  const config = randomMachine(random);
+  const config = randomMachine(random, compresses);
   const context = new Context({ seed, check: true });
   const system = new MemorySystem(context, config, protocols);
-  const episode = { context, random, lines: [2, 4, 6, 12, 24][random.below(5)], left: operations, done: 0 };
+  // Every look at a line finds it changed, so that lines grow and shrink as often as they can.
+  system.attachContents({ read: () => random.below(2) === 0 });
+  const lines = [2, 4, 6, 12, 24][random.below(5)] * (config.l1d.lineSize > 0 ? 4 : 1);
+  const episode = { context, random, lines, left: operations, done: 0 };
   const data = [Origin.Load, Origin.Load, Origin.Load, Origin.Store, Origin.Store];
   const drivers = system.privateCaches.flatMap(({ l1i, l1d }, core) => [
     new Driver(episode, l1d, core, [...data, Origin.Atomic]),

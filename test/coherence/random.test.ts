@@ -15,6 +15,14 @@ describe('the random coherence tester', () => {
     expect(runCampaign(60 * EPISODE)).toEqual([]);
   });
 
+  it('finds nothing behind compressed L2s whose lines keep changing size', () => {
+    const stats = Array.from({ length: 20 }, (_, seed) =>
+      runEpisode(seed, EPISODE, undefined, true).fabric.context.statistics.read(),
+    );
+    for (const name of ['grown', 'doubleEvictions'])
+      expect(stats.reduce((sum, each) => sum + each[`core0.l2.compression.${name}`], 0)).toBeGreaterThan(100);
+  });
+
   it('reports the rows that a short campaign misses', () => {
     expect(runCampaign(EPISODE)).not.toEqual([]);
   });
