@@ -16,6 +16,7 @@ import { sandbox } from './data/sandbox/sandbox.js';
 import { sequentialTagged } from './data/sequential-tagged.js';
 import { sms } from './data/sms/sms.js';
 import { ppf } from './data/spp/ppf.js';
+import { slapCc } from './data/spp/slap-cc.js';
 import { spp } from './data/spp/spp.js';
 import { stream } from './data/stream.js';
 import { stride } from './data/stride.js';
@@ -76,6 +77,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   eip,
   bfetch,
   sbfetch,
+  slapCc,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
