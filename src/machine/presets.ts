@@ -12,6 +12,7 @@ import { ipc1Preset } from './presets/ipc1.js';
 import { ipuLtbPreset } from './presets/ipu-ltb.js';
 import { sandboxPreset } from './presets/sandbox.js';
 import { sbfetchPreset } from './presets/sbfetch.js';
+import { slapCcPreset } from './presets/slap-cc.js';
 import { threadCriticalityPreset } from './presets/thread-criticality.js';
 
 export interface Preset {
@@ -51,6 +52,7 @@ export const presets: readonly Preset[] = [
   ipuLtbPreset,
   sbfetchPreset,
   hlsPreset,
+  slapCcPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
