@@ -2,6 +2,7 @@ import { describeSetting, listSettings, type SettingDescription } from '../kerne
 import { ampm } from './data/ampm.js';
 import { berti } from './data/berti/berti.js';
 import { bestOffset } from './data/best-offset/best-offset.js';
+import { bfetchThesis } from './data/bfetch-thesis/bfetch-thesis.js';
 import { bfetch } from './data/bfetch/bfetch.js';
 import { sbfetch } from './data/bfetch/sbfetch.js';
 import { bufferReferred } from './data/buffer-referred/buffer-referred.js';
@@ -78,6 +79,7 @@ export const prefetcherDefinitions: readonly PrefetcherDefinition[] = [
   bfetch,
   sbfetch,
   slapCc,
+  bfetchThesis,
 ];
 
 export const throttleDefinitions: readonly ThrottleDefinition[] = [
