@@ -1,6 +1,7 @@
 import { champSimPreset } from './champsim-preset.js';
 import { absPreset } from './presets/abs.js';
 import { bestOffsetPreset } from './presets/best-offset.js';
+import { bfetchThesisPreset } from './presets/bfetch-thesis.js';
 import { bufferReferredPreset } from './presets/buffer-referred.js';
 import { cacheHistoryPreset } from './presets/cache-history.js';
 import { caffeinePreset } from './presets/caffeine.js';
@@ -53,6 +54,7 @@ export const presets: readonly Preset[] = [
   sbfetchPreset,
   hlsPreset,
   slapCcPreset,
+  bfetchThesisPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
