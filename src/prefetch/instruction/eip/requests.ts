@@ -82,7 +82,8 @@ export class Requests {
   /** Notes a miss, and returns whether it is the first demand that waits for this line. */
   missed(line: number, merged: boolean): boolean {
     let slot = this.underWay.find(line | 0);
-    if (slot < 0 || !merged) slot = this.start(line, slot);
+    // A record of a line that is neither in flight nor queued is that of a prefetch which was dropped.
+    if (slot < 0 || (!merged && this.host.queued === 0)) slot = this.start(line, slot);
     const isFirst = this.demanded[slot] === 0;
     this.demanded[slot] = 1;
     return isFirst;
