@@ -8,11 +8,12 @@ afterAll(folder.remove);
 
 const OWN = 'core0.l1d.prefetcher.bfetch-thesis.';
 const SMALL = ['l1d.size=8KiB', 'llc.size=32KiB'];
-// The list is long, so that a stray prefetch seldom brings one of its next records by chance.
+// Every line of the list is a record, so a stray prefetch can be lucky. A long list and a long run keep that rare.
 const SIZES = { triad: '512KiB', bfs: '256KiB', 'pointer-chase': '4MiB' };
+const LENGTHS = { triad: 20_000, bfs: 20_000, 'pointer-chase': 150_000 };
 
 function run(kernel: string, set: string[] = []) {
-  const lengths = { fastForward: 'roi', warmup: 40_000, instructions: 20_000 } as const;
+  const lengths = { fastForward: 'roi', warmup: 40_000, instructions: LENGTHS[kernel] } as const;
   const options = {
     machine: 'bfetch-thesis',
     param: { size: SIZES[kernel] },
