@@ -152,7 +152,7 @@ describe('keys without effect', () => {
 
 describe('refusals', () => {
   it.each([
-    ['l1d.szie=1M', /^--set l1d.szie=1M: unknown key "l1d.szie" .*did you mean l1d.size\?$/],
+    ['l2.szie=1M', /^--set l2.szie=1M: unknown key "l2.szie"; did you mean l2.size\?$/],
     ['rob=64', /did you mean core.rob\?$/],
     ['colour=red', /unknown key "colour" \(the top level has cores, .*\)$/],
     ['__proto__.polluted=1', /unknown key "__proto__.polluted"/],
