@@ -42,8 +42,8 @@ export function sbfetchStorage(parameters: SBFetchParameters, cacheLines: number
   const { syncEntries, spinBranches, heldLocks, waitCommits, clearPeriod, invalidationEntries } = parameters;
   let { listed, added } = bfetchStorage(parameters, cacheLines);
   if (parameters.lockBypass) {
-    // Its address, the last one polled and two spin branches; then its depth, count and flags.
-    const wait = 4 * Bits.Word + Bits.CallDepth + bitsFor(waitCommits + 1) + 3;
+    // Its address, the last one polled, two spin branches and an exit; then its depth, count and flags.
+    const wait = 5 * Bits.Word + Bits.CallDepth + bitsFor(waitCommits + 1) + 9;
     listed += syncEntries * (Bits.Word + 2);
     added +=
       syncEntries * (Bits.Word + bitsFor(syncEntries)) +

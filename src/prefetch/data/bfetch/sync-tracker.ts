@@ -40,16 +40,19 @@ export class SyncTracker {
   atomicStarted({ atomic, address }: ExecutedEvent): number {
     const { wait } = this;
     if (atomic === AtomicKind.StoreConditional || this.held.find(address) >= 0) return -1;
-    // A barrier may count its leavers in a second word, which is still part of the same wait.
-    if (wait.isOpen && (wait.address === address || (wait.isCounting && wait.hasWaited))) return -1;
-    wait.open(address, this.callDepth, atomic === AtomicKind.Other);
+    const isCounting = atomic === AtomicKind.Other;
+    if (wait.isOpen) {
+      if (this.continuesWait(address, isCounting)) return -1;
+      this.leaveWait();
+    }
+    wait.open(address, this.callDepth, isCounting);
     this.counters.waits++;
     const slot = this.primitives.find(address | 0);
     return slot >= 0 && this.isValid[slot] === 1 ? slot : -1;
   }
 
   committed(instruction: ExecutedEvent): void {
-    if (this.wait.isOpen) this.wait.watch(instruction);
+    if (this.wait.isOpen && !this.wait.watch(instruction)) this.leaveWait();
     if (instruction.branch !== BranchKind.None) this.transferred(instruction);
     else if (instruction.stores > 0) {
       if (this.held.length > 0) this.release(instruction.address);
@@ -62,13 +65,30 @@ export class SyncTracker {
     this.held.length = 0;
   }
 
+  private continuesWait(address: number, isCounting: boolean): boolean {
+    const { wait } = this;
+    if (!wait.isCounting || !isCounting) return wait.address === address;
+    // The same word again is the barrier's next round; another may be where it counts those who leave.
+    return wait.address !== address && wait.hasWaited;
+  }
+
+  /** Ends a wait that neither took a lock nor returned. An inlined barrier resumes where its polling ended. */
+  private leaveWait(): void {
+    const { wait } = this;
+    wait.isOpen = false;
+    if (wait.isCounting && wait.hasExit) this.learnBarrier(wait.exitKey, wait.spinsBeforeExit);
+  }
+
   private modified({ atomic, atomicResult, address }: ExecutedEvent): void {
     if (atomic === AtomicKind.StoreConditional && atomicResult !== 0) return;
     if (this.release(address) || atomic === AtomicKind.Other || atomicResult !== 0) return;
     this.counters.acquires++;
     this.install(address);
     this.held.add(address, this.callDepth);
-    if (this.wait.isOpen && this.wait.address === address) this.completeWait();
+    const { wait } = this;
+    if (!wait.isOpen || wait.address !== address) return;
+    wait.isOpen = false;
+    this.recordSpins(wait.spinCount);
   }
 
   private release(address: number): boolean {
@@ -99,16 +119,18 @@ export class SyncTracker {
 
     if (!wait.isOpen || depth >= wait.callDepth) return;
     wait.isOpen = false;
-    if (!wait.isCounting || !wait.hasWaited) return;
-    this.learn(wait.address, keyAfter(instruction));
-    this.counters.barrierKeys++;
-    this.completeWait();
+    if (wait.isCounting && wait.hasWaited) this.learnBarrier(keyAfter(instruction), wait.spinCount);
   }
 
-  private completeWait(): void {
+  private learnBarrier(key: number, spins: number): void {
+    this.learn(this.wait.address, key);
+    this.counters.barrierKeys++;
+    this.recordSpins(spins);
+  }
+
+  private recordSpins(count: number): void {
     const { wait, spinBranches } = this;
-    wait.isOpen = false;
-    for (let i = 0; i < wait.spinCount; i++) {
+    for (let i = 0; i < count; i++) {
       const pc = wait.spinBranches[i] | 0;
       if (spinBranches.find(pc) < 0) spinBranches.allocate(pc);
     }

@@ -1,5 +1,6 @@
 import { BranchKind, Operation } from '../../../ports/instruction-ring.js';
 import type { ExecutedEvent } from '../../prefetcher.js';
+import { keyAfter } from './engine.js';
 
 const enum Spin {
   Branches = 2,
@@ -18,6 +19,12 @@ export class Wait {
   hasWaited = false;
   readonly spinBranches = new Float64Array(Spin.Branches);
   spinCount = 0;
+  /** The block that the first branch after the last poll or system call led into, if there was one. */
+  hasExit = false;
+  exitKey = 0;
+  /** The spin branches noted before that poll or call. Later ones may be loops of the next phase. */
+  spinsBeforeExit = 0;
+  private awaitsExit = false;
   private quietCommits = 0;
   /** The address of the last load, or -1 after a store. */
   private polled = 0.5;
@@ -33,27 +40,38 @@ export class Wait {
     this.line = Math.floor(address / this.lineSize);
     this.callDepth = callDepth;
     this.isCounting = isCounting;
-    this.hasWaited = false;
+    this.hasWaited = this.hasExit = this.awaitsExit = false;
     this.spinCount = this.quietCommits = 0;
     this.polled = -1;
   }
 
-  /** Looks at a committed instruction for signs of waiting, and closes after too long without any. */
-  watch(instruction: ExecutedEvent): void {
-    if (instruction.loads + instruction.stores > 0) {
+  /** Looks at a committed instruction for signs of waiting. False once there has been none for too long. */
+  watch(instruction: ExecutedEvent): boolean {
+    this.quietCommits++;
+    if (instruction.branch !== BranchKind.None) this.transferred(instruction);
+    else if (instruction.loads + instruction.stores > 0) {
       const { address } = instruction;
       // A barrier's waiters mostly poll a flag in another line than its counter.
-      const polls = instruction.loads > 0 && address === this.polled;
+      if (instruction.loads > 0 && address === this.polled) this.stillWaits();
+      else if (Math.floor(address / this.lineSize) === this.line) this.quietCommits = 0;
       this.polled = instruction.loads > 0 ? address : -1;
-      this.hasWaited ||= polls;
-      if (polls || Math.floor(address / this.lineSize) === this.line) return void (this.quietCommits = 0);
-    } else if (instruction.branch === BranchKind.Conditional) {
-      if (instruction.taken && instruction.target <= instruction.pc) this.noteSpin(instruction.pc);
-    } else if (instruction.operation === Operation.SystemCall) {
-      this.hasWaited = true;
-      return void (this.quietCommits = 0);
-    }
-    if (++this.quietCommits >= this.patience) this.isOpen = false;
+    } else if (instruction.operation === Operation.SystemCall) this.stillWaits();
+    return this.quietCommits < this.patience;
+  }
+
+  private stillWaits(): void {
+    this.hasWaited = this.awaitsExit = true;
+    this.spinsBeforeExit = this.spinCount;
+    this.quietCommits = 0;
+  }
+
+  private transferred(instruction: ExecutedEvent): void {
+    const { branch, taken, target, pc } = instruction;
+    if (branch === BranchKind.Conditional && taken && target <= pc) this.noteSpin(pc);
+    if (!this.awaitsExit) return;
+    this.awaitsExit = false;
+    this.hasExit = true;
+    this.exitKey = keyAfter(instruction);
   }
 
   private noteSpin(pc: number): void {
