@@ -43,7 +43,7 @@ export function sbfetchStorage(parameters: SBFetchParameters, cacheLines: number
   let { listed, added } = bfetchStorage(parameters, cacheLines);
   if (parameters.lockBypass) {
     // Its address, the last one polled, two spin branches and an exit; then its depth, count and flags.
-    const wait = 5 * Bits.Word + Bits.CallDepth + bitsFor(waitCommits + 1) + 9;
+    const wait = 5 * Bits.Word + Bits.CallDepth + bitsFor(waitCommits + 1) + 10;
     listed += syncEntries * (Bits.Word + 2);
     added +=
       syncEntries * (Bits.Word + bitsFor(syncEntries)) +

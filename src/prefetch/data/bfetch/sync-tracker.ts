@@ -42,7 +42,7 @@ export class SyncTracker {
     if (atomic === AtomicKind.StoreConditional || this.held.find(address) >= 0) return -1;
     const isCounting = atomic === AtomicKind.Other;
     if (wait.isOpen) {
-      if (this.continuesWait(address, isCounting)) return -1;
+      if (wait.absorbs(address, isCounting)) return -1;
       this.leaveWait();
     }
     wait.open(address, this.callDepth, isCounting);
@@ -63,13 +63,6 @@ export class SyncTracker {
   threadSwitched(): void {
     this.wait.isOpen = false;
     this.held.length = 0;
-  }
-
-  private continuesWait(address: number, isCounting: boolean): boolean {
-    const { wait } = this;
-    if (!wait.isCounting || !isCounting) return wait.address === address;
-    // The same word again is the barrier's next round; another may be where it counts those who leave.
-    return wait.address !== address && wait.hasWaited;
   }
 
   /** Ends a wait that neither took a lock nor returned. An inlined barrier resumes where its polling ended. */

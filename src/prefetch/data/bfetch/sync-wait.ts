@@ -25,6 +25,7 @@ export class Wait {
   /** The spin branches noted before that poll or call. Later ones may be loops of the next phase. */
   spinsBeforeExit = 0;
   private awaitsExit = false;
+  private hasCountedOut = false;
   private quietCommits = 0;
   /** The address of the last load, or -1 after a store. */
   private polled = 0.5;
@@ -40,9 +41,19 @@ export class Wait {
     this.line = Math.floor(address / this.lineSize);
     this.callDepth = callDepth;
     this.isCounting = isCounting;
-    this.hasWaited = this.hasExit = this.awaitsExit = false;
+    this.hasWaited = this.hasExit = this.awaitsExit = this.hasCountedOut = false;
     this.spinCount = this.quietCommits = 0;
     this.polled = -1;
+  }
+
+  /** Whether a further atomic is part of this wait. */
+  absorbs(address: number, isCounting: boolean): boolean {
+    if (!this.isCounting || !isCounting) return address === this.address;
+    // The same word again is the barrier's next round. One word beside it may count those who leave.
+    const distance = Math.abs(address - this.address);
+    if (distance === 0 || distance >= this.lineSize || !this.hasWaited || this.hasCountedOut) return false;
+    this.hasCountedOut = true;
+    return true;
   }
 
   /** Looks at a committed instruction for signs of waiting. False once there has been none for too long. */

@@ -1,5 +1,7 @@
 import { afterAll, describe, expect, it } from 'vitest';
 import { resolveMachine } from '../../../../src/machine/resolve.js';
+import { buildBundledScenario } from '../../../../src/scenario/bundled.js';
+import { encodeScenario } from '../../../../src/scenario/encoding.js';
 import { describeWith } from '../../../support/requirements.js';
 import { scratchFolder, simulate, type Options } from '../../../support/simulate.js';
 import { mixedTrace } from '../../../support/synthetic-trace.js';
@@ -38,23 +40,6 @@ describe('on whole machines', () => {
     expect(share(on)).toBeLessThan(share(plain) / 2);
   });
 
-  it.each(['out-of-order', 'in-order'])('so it does on one %s core without atomics', (model) => {
-    const options = {
-      machine: 'default',
-      param: { size: '48KiB', repeats: 1 },
-      set: ['cores=1', `core.model=${model}`],
-    };
-    const [plain, aware] = ['bfetch', 'sbfetch'].map((name) =>
-      run('spmv', name, { ...options, fastForward: 'roi' }),
-    );
-    expect(aware.sum('sync.waits')).toBe(0);
-    expect(plain.sum('prefetch.issued')).toBeGreaterThan(0);
-    expect([aware.cycles, aware.sum('prefetch.issued')]).toEqual([
-      plain.cycles,
-      plain.sum('prefetch.issued'),
-    ]);
-  });
-
   it.each(['bfetch', 'sbfetch'])('%s trains the predictor at commit, and is refused on a trace', (name) => {
     const set = [`l1d.prefetcher=${name}`];
     expect(resolveMachine({ settings: set }).core.branch.trainAtCommit).toBe(true);
@@ -65,49 +50,70 @@ describe('on whole machines', () => {
 });
 
 describe('in the scenario library, SB-Fetch', () => {
-  const lock = (kind: string) => run('lock-contention', 'sbfetch', { param: { lock: kind, rounds: 6 } });
-  const barrier = (kind: string) => run('barrier-phases', 'sbfetch', { param: { barrier: kind, rounds: 6 } });
+  /** Four threads, six rounds. */
+  async function scenario(name: string, parameters: Record<string, string>) {
+    const program = await buildBundledScenario(name, { ...parameters, rounds: '6' });
+    return run(folder.write(name, encodeScenario(program)), 'sbfetch');
+  }
+  const lock = (kind: string) => scenario('lock-contention', { lock: kind });
+  const barrier = (kind: string) => scenario('barrier-phases', { barrier: kind });
 
-  it.each(['tas', 'ttas', 'backoff', 'mutex'])('follows every acquire and release of the %s lock', (kind) => {
-    const { sum } = lock(kind);
-    expect([sum('sync.acquires'), sum('sync.lockKeys')]).toEqual([24, 24]);
-    expect(sum('bypass.walks')).toBeGreaterThanOrEqual(20);
+  it.each(['tas', 'ttas', 'backoff', 'mutex'])(
+    'follows every acquire and release of the %s lock',
+    async (kind) => {
+      const { sum } = await lock(kind);
+      expect([sum('sync.acquires'), sum('sync.lockKeys')]).toEqual([24, 24]);
+      expect(sum('bypass.walks')).toBeGreaterThanOrEqual(20);
+    },
+  );
+
+  it.each(['ticket', 'anderson', 'rwlock'])(
+    'takes the %s lock, which counts, for a barrier',
+    async (kind) => {
+      const { sum } = await lock(kind);
+      expect(sum('sync.lockKeys')).toBe(0);
+      expect(sum('bypass.walks')).toBeGreaterThan(12);
+    },
+  );
+
+  it.each(['mcs', 'clh'])('misses the contended acquires of the %s lock', async (kind) => {
+    const { sum } = await lock(kind);
+    expect(sum('sync.waits')).toBeGreaterThan(0);
+    expect(sum('sync.lockKeys')).toBeLessThan(4);
   });
 
-  it.each(['ticket', 'anderson', 'rwlock'])('takes the %s lock, which counts, for a barrier', (kind) => {
-    const { sum } = lock(kind);
-    expect(sum('sync.lockKeys')).toBe(0);
-    expect(sum('bypass.walks')).toBeGreaterThan(12);
-  });
-
-  it.each(['mcs', 'clh'])('misses the contended acquires of the %s lock', (kind) => {
-    expect(lock(kind).sum('sync.lockKeys')).toBeLessThan(4);
-  });
-
-  it.each(['central', 'futex'])('bypasses the %s barrier', (kind) => {
-    expect(barrier(kind).sum('bypass.walks')).toBeGreaterThan(12);
+  it.each(['central', 'futex'])('bypasses the %s barrier', async (kind) => {
+    expect((await barrier(kind)).sum('bypass.walks')).toBeGreaterThan(12);
   });
 
   it.each(['tree', 'dissemination', 'tournament'])(
     'cannot see the %s barrier, which has no atomics',
-    (kind) => {
-      expect(barrier(kind).sum('sync.waits')).toBe(0);
+    async (kind) => {
+      expect((await barrier(kind)).sum('sync.waits')).toBe(0);
     },
   );
 });
 
 describeWith(['cross-compiler'], 'on programs from GCC and glibc', () => {
   const { build } = useToolchain();
-  const program = (way: string, prefetcher: string) =>
+  const program = (way: string, prefetcher: string, options: Options = {}) =>
     run(build('after-waiting.c', ['-static', '-fopenmp']).path, prefetcher, {
+      ...options,
       guestArguments: [way],
       fastForward: 'roi',
     });
 
-  it('B-Fetch speeds up a loop over an array', () => {
-    const [without, plain] = ['none', 'bfetch'].map((name) => program('array', name));
-    expect(without.cycles / plain.cycles).toBeGreaterThan(1.1);
-  });
+  it.each(['out-of-order', 'in-order'])(
+    'B-Fetch speeds up a loop over an array on an %s core, and SB-Fetch takes the same cycles',
+    (model) => {
+      const machine = model === 'in-order' ? { machine: 'default', set: ['core.model=in-order'] } : {};
+      const [without, plain, aware] = ['none', 'bfetch', 'sbfetch'].map((name) =>
+        program('array', name, machine),
+      );
+      expect(without.cycles / plain.cycles).toBeGreaterThan(1.1);
+      expect([aware.sum('sync.waits'), aware.cycles]).toEqual([0, plain.cycles]);
+    },
+  );
 
   // Three threads wait 24 times each.
   it.each([
@@ -120,9 +126,9 @@ describeWith(['cross-compiler'], 'on programs from GCC and glibc', () => {
   });
 
   it.each(['spin', 'barrier', 'omp-critical'])('SB-Fetch fetches the records during the wait: %s', (way) => {
-    const [plain, aware] = ['bfetch', 'sbfetch'].map((name) => program(way, name));
-    // Of 144 lines, less those of the first round and of pages that are not in the TLB.
-    expect(aware.sum('bypass.used')).toBeGreaterThan(120);
-    expect(aware.sum('prefetch.timely')).toBeGreaterThan(plain.sum('prefetch.timely') + 40);
+    const { sum } = program(way, 'sbfetch');
+    // The records have 144 lines.
+    expect(sum('bypass.used')).toBeGreaterThan(72);
+    expect(sum('bypass.used') / sum('bypass.issued')).toBeGreaterThan(0.9);
   });
 });

@@ -147,6 +147,15 @@ describe('the lock bypass', () => {
     expect(rig.run()).toEqual(expected);
   });
 
+  it('does not let the wait at one barrier swallow those at another', () => {
+    const rig = newRig();
+    for (const address of [LOCK, LOCK + 64, LOCK + 72, LOCK + 72]) {
+      rig.atomic(0x5000, Other, address);
+      rig.commit(0x5004, { operation: Operation.SystemCall });
+    }
+    expect(rig.counters.sync.waits).toBe(3);
+  });
+
   it('resumes an inlined barrier where its polling ended, however long that took', () => {
     const rig = newRig();
     rig.atomic(0x5000, Other, LOCK);

@@ -5,7 +5,7 @@
 
 #include "fetchline.h"
 
-enum { THREADS = 3, ROUNDS = 24, WORDS = 16384 };
+enum { THREADS = 3, ROUNDS = 24, WORDS = 24576 };
 
 typedef volatile struct { _Alignas(64) long first; _Alignas(64) long second; } Record;
 
@@ -37,9 +37,10 @@ ROUNDS_OF(with_barrier, pthread_barrier_wait(&meeting))
 ROUNDS_OF(with_critical, _Pragma("omp critical") work(20))
 ROUNDS_OF(with_team_barrier, _Pragma("omp barrier"))
 
-static __attribute__((noinline)) long sum_array(void) {
-  long sum = 0;
-  for (long i = 0; i < WORDS; i++) sum += array[i] * array[i];
+/* Slow enough that memory's latency is the limit; a bare sum would already use all its bandwidth. */
+static __attribute__((noinline)) long hash_array(void) {
+  unsigned long sum = 0;
+  for (long i = 0; i < WORDS; i++) sum = (sum ^ array[i] ^ sum >> 7) * 1099511628211;
   return sum;
 }
 
@@ -61,7 +62,7 @@ int main(int count, char **arguments) {
   pthread_barrier_init(&meeting, 0, THREADS);
   for (long i = 0; i < WORDS; i += 512) array[i] = i;
   fetchline_roi_begin();
-  if (strcmp(way, "array") == 0) total = sum_array();
+  if (strcmp(way, "array") == 0) total = hash_array();
   else if (strcmp(way, "mutex") == 0) in_threads(with_mutex);
   else if (strcmp(way, "spin") == 0) in_threads(with_spin);
   else if (strcmp(way, "barrier") == 0) in_threads(with_barrier);
