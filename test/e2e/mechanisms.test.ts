@@ -42,6 +42,7 @@ const CALLS: Program = ['dispatcher', { threads: 4, code: 1, requests: 4, repeat
 /** For those that one pass over arrays teaches nothing. */
 const INSTEAD_OF_STREAMS: Record<string, Program> = {
   'l1d.prefetcher=ip-stride': ['matmul', { size: 16, block: 16 }],
+  'l1d.prefetcher=bfetch': ['locked-pipeline', { size: '8KiB', repeats: 5, lock: 'spin' }],
   'llc.prefetcher=sms': ['triad-parallel', { size: '48KiB', repeats: 2 }],
   'l1i.prefetcher=fnl-mma': ['dispatcher', { threads: 4, code: 10, requests: 8, repeats: 2 }],
 };

@@ -4,4 +4,7 @@ export default [
     /\.s?bfetch\.(queueEntries|probePeriod|spinBranches|heldLocks|syncEntries|invalidationEntries|filterEntries)/,
     { value: 1 },
   ],
+  // Every load starts out blocked.
+  [/\.sbfetch\.(probePeriod|filterEntries)/, { set: ['l1d.prefetcher.filterThreshold=13'] }],
+  [/\.sbfetch\.spinBranches/, { set: ['l1d.prefetcher.confidence=0'] }],
 ];

@@ -78,7 +78,7 @@ describe('in the scenario library, SB-Fetch', () => {
 
   it.each(['mcs', 'clh'])('misses the contended acquires of the %s lock', async (kind) => {
     const { sum } = await lock(kind);
-    expect(sum('sync.waits')).toBeGreaterThan(0);
+    expect(sum('sync.waits')).toBeGreaterThan(4);
     expect(sum('sync.lockKeys')).toBeLessThan(4);
   });
 
@@ -89,7 +89,9 @@ describe('in the scenario library, SB-Fetch', () => {
   it.each(['tree', 'dissemination', 'tournament'])(
     'cannot see the %s barrier, which has no atomics',
     async (kind) => {
-      expect((await barrier(kind)).sum('sync.waits')).toBe(0);
+      const { sum } = await barrier(kind);
+      // Each thread waits once, at the start.
+      expect([sum('sync.waits'), sum('bypass.walks')]).toEqual([4, 0]);
     },
   );
 });
