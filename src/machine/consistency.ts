@@ -9,6 +9,7 @@ import type { MachineConfig } from './schema.js';
 
 const MAX_CACHE_LINES = 2 ** 25;
 const MIN_LINE_SIZE = 16;
+const TRAIN_AT_COMMIT = 'core.branch.trainAtCommit';
 /** With fewer, the code of an LR/SC loop could push its data out of the L1D on every try. */
 const MIN_INCLUDING_WAYS = 4;
 
@@ -72,8 +73,13 @@ function checkPrefetchers(machine: MachineConfig, catalogue: Catalogue): void {
     throw new InputError('l2.perfect stands in place of a prefetcher; set l2.prefetcher=none');
   for (const level of CACHE_LEVELS) {
     for (const { name, parameters } of machine[level].prefetcher) {
-      const obstacle = catalogue.prefetcher(name).obstacle?.(parameters, cacheFacts(machine, level));
+      const definition = catalogue.prefetcher(name);
+      const obstacle = definition.obstacle?.(parameters, cacheFacts(machine, level));
       if (obstacle !== undefined) throw new InputError(`${level}.prefetcher=${name} ${obstacle}`);
+      if (definition.implies?.(parameters)[TRAIN_AT_COMMIT] === true && !machine.core.branch.trainAtCommit)
+        throw new InputError(
+          `${level}.prefetcher=${name} would see the outcomes of branches that have not executed; set ${TRAIN_AT_COMMIT}=true`,
+        );
     }
   }
 }

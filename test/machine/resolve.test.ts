@@ -153,6 +153,7 @@ describe('keys without effect', () => {
 describe('refusals', () => {
   it.each([
     ['l2.szie=1M', /^--set l2.szie=1M: unknown key "l2.szie"; did you mean l2.size\?$/],
+    ['l1d.prefetcher=bfetch core.branch.trainAtCommit=false', /branches that have not executed/],
     ['rob=64', /did you mean core.rob\?$/],
     ['colour=red', /unknown key "colour" \(the top level has cores, .*\)$/],
     ['__proto__.polluted=1', /unknown key "__proto__.polluted"/],
