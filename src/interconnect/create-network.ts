@@ -18,5 +18,9 @@ export function createNetwork(context: Context, settings: InterconnectSettings, 
       return new Mesh(context, settings, tiles);
     case 'crossbar':
       return new Crossbar(context, settings, tiles);
+    default:
+      throw new InputError(
+        `a ${settings.kind} has no path between tiles; set interconnect.kind to mesh or crossbar`,
+      );
   }
 }

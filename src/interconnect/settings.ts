@@ -1,5 +1,8 @@
 import * as z from 'zod';
 import { choice, integer, section } from '../kernel/settings.js';
+import { TREE_KINDS, treeKeys, type TreeKind } from './tree/settings.js';
+
+const NETWORK_KINDS = ['mesh', 'crossbar'] as const;
 
 function only(
   kind: 'mesh' | 'crossbar',
@@ -9,7 +12,14 @@ function only(
 }
 
 export const interconnectSettings = section({
-  kind: choice(['mesh', 'crossbar'], 'mesh', 'Topology'),
+  kind: choice(
+    [...NETWORK_KINDS, ...TREE_KINDS],
+    'mesh',
+    'A network that carries coherence, or a memory tree',
+  ),
+  memoryTree: choice(['none', ...TREE_KINDS], 'none', 'A tree between the LLC banks and memory').meta({
+    onlyWith: { kind: [...NETWORK_KINDS] },
+  }),
   linkBytes: integer(32, 1, 1024, 'Bytes that a link or port carries in a cycle: one flit'),
   localLatency: integer(1, 0, 1000, 'Cycles between endpoints of one tile; 0 sends them through the switch'),
   jitter: integer(0, 0, 10_000, 'Up to this many seeded random extra cycles a message, to reorder them'),
@@ -22,6 +32,13 @@ export const interconnectSettings = section({
   interfaceLatency: only('mesh', 1, 0, 1000, 'Cycles to pack and unpack a message, paid once'),
   creditLatency: only('mesh', 1, 0, 1000, 'Cycles until a router learns that a buffer of the next is free'),
   buffers: only('mesh', 4, 1, 64, 'Packets that a router input holds for each virtual network'),
+
+  ...treeKeys,
 });
 
 export type InterconnectSettings = z.output<typeof interconnectSettings>;
+
+/** The kind of tree that is the whole interconnect; null on a coherent machine. */
+export function platformTree({ kind }: InterconnectSettings): TreeKind | null {
+  return kind === 'mesh' || kind === 'crossbar' ? null : kind;
+}

@@ -14,6 +14,8 @@ export type ValueType =
 
 /** From the meta `onlyWith: { key: value or values }`, whose key names a sibling, or a path after `/`. */
 export interface Condition {
+  /** A sibling that may meet the condition in place of `key`, written `key|other`. */
+  orKey?: string;
   key: string;
   values: Literal[];
 }
@@ -81,10 +83,12 @@ function unwrap(schema: z.ZodType): { inner: z.ZodType; meta: Meta } {
 }
 
 function conditionsOf({ onlyWith = {} }: Meta, parent: string[]): Condition[] {
-  return Object.entries(onlyWith).map(([key, values]) => ({
-    key: key.startsWith('/') ? key.slice(1).replaceAll('/', '.') : [...parent, key].join('.'),
-    values: [values].flat(),
-  }));
+  const pathOf = (key: string): string =>
+    key.startsWith('/') ? key.slice(1).replaceAll('/', '.') : [...parent, key].join('.');
+  return Object.entries(onlyWith).map(([keys, values]) => {
+    const [key, orKey] = keys.split('|').map(pathOf);
+    return { key, ...(orKey === undefined ? {} : { orKey }), values: [values].flat() };
+  });
 }
 
 function typeOf(schema: z.ZodType, outerUnit?: string): ValueType {
@@ -142,7 +146,9 @@ export function alternatives(values: readonly Literal[]): string {
 }
 
 export function describeSetting(setting: Setting): SettingDescription {
-  const conditions = setting.conditions.map(({ key, values }) => `${key} is ${alternatives(values)}`);
+  const conditions = setting.conditions.map(
+    ({ key, orKey, values }) => `${key}${orKey ? ` or ${orKey}` : ''} is ${alternatives(values)}`,
+  );
   const only = conditions.length === 0 ? '' : `; only where ${conditions.join(' and ')}`;
   const { key, description } = setting;
   return { key, default: setting.default, description, allowed: allowedValues(setting.type) + only };

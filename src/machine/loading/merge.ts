@@ -29,7 +29,10 @@ export function mergeLayers(
   const unmet = (key: string): Condition | undefined =>
     settings
       .get(key)
-      ?.conditions.find((condition) => !condition.values.includes(effective(condition.key) as Literal));
+      ?.conditions.find(
+        ({ key: one, orKey = one, values: wanted }) =>
+          ![one, orKey].some((each) => wanted.includes(effective(each) as Literal)),
+      );
   const effective = (key: string): unknown => (unmet(key) ? settings.get(key)?.default : values.get(key));
 
   const withoutEffect: Assignment[] = [];

@@ -1,0 +1,210 @@
+import { InputError } from '../../kernel/errors.js';
+import { Tick, type Ticker } from '../../kernel/event-bus.js';
+import type { Bus, Context } from '../../ports/context.js';
+import { Packet, PacketKind } from '../../ports/memory-tree.js';
+import type { InOrderMemory, TreeClient, TreeObserver, TreePort } from '../../ports/memory-tree.js';
+import { Bluetree } from './bluetree.js';
+import { Gsmt } from './gsmt.js';
+import { IntervalArbiter } from './interval-arbiter.js';
+import type { TreeLayout } from './layout.js';
+import { ClientBuffer, DelayLine, PacketQueue, type Funnel, type PacketSource } from './packet-queue.js';
+import { policyFor } from './policies.js';
+import { RootQueue } from './root-queue.js';
+import { Routers } from './routers.js';
+import { isServed } from './schedule.js';
+
+/** A client at its leaf. */
+export class Connection implements TreePort {
+  readonly memories: number;
+  released = 0;
+
+  constructor(
+    private readonly tree: MemoryTree,
+    readonly client: TreeClient,
+    readonly id: number,
+    readonly leaf: number,
+    private readonly buffer: PacketQueue,
+  ) {
+    this.memories = tree.layout.memories.length;
+  }
+
+  get hasRoom(): boolean {
+    return this.buffer.hasRoom;
+  }
+
+  memoryFor(line: number, isFetch: boolean): number {
+    const { memories, tree } = this;
+    const { memoryMap } = tree.layout.settings;
+    if (memoryMap === 'client') return Math.floor((this.leaf * memories) / tree.layout.leaves);
+    return memoryMap === 'line' ? line % memories : (line % (memories / 2)) + (isFetch ? 0 : memories / 2);
+  }
+
+  release(kind: PacketKind, line: number, memory: number, tag: number): void {
+    const packet = this.tree.newPacket();
+    packet.kind = kind;
+    packet.client = this.id;
+    packet.serial = this.released++;
+    packet.line = line;
+    packet.memory = memory;
+    packet.tag = tag;
+    this.buffer.push(packet);
+  }
+
+  wake(delay: number): void {
+    this.tree.wake(delay);
+  }
+}
+
+/**
+ * Carries requests from clients to in-order memories, and responses back. There is no path between clients. It ticks as
+ * one component, and only in cycles in which something can move.
+ */
+export class MemoryTree implements Ticker {
+  readonly connections: Connection[] = [];
+  observer: TreeObserver | null = null;
+  private readonly bus: Bus;
+  private readonly ticker: number;
+  /** By leaf. There are routers only with several memories. */
+  private readonly buffers: PacketQueue[];
+  private readonly routers: Routers[];
+  /** By memory. */
+  private readonly funnels: Funnel[];
+  private readonly descending: DelayLine[];
+  private readonly counters: { requests: number; dummies: number; busyCycles: number }[];
+  private readonly spare = new PacketQueue();
+
+  constructor(
+    context: Context,
+    readonly layout: TreeLayout,
+    private readonly memories: readonly InOrderMemory[],
+  ) {
+    const { leaves, settings, schedule } = layout;
+    this.bus = context.bus;
+    this.buffers = Array.from(
+      { length: leaves },
+      () => new ClientBuffer(schedule === null ? 1 : settings.queue),
+    );
+    const alternates = settings.responseArbiter === 'round-robin';
+    this.routers =
+      memories.length === 1 ? [] : this.buffers.map((port) => new Routers(port, memories.length, alternates));
+    this.funnels = memories.map((_, memory) =>
+      funnelFor(
+        layout,
+        memories.length === 1 ? this.buffers : this.routers.map(({ outlets }) => outlets[memory]),
+      ),
+    );
+    this.descending = memories.map(() => new DelayLine());
+    this.counters = memories.map((_, memory) =>
+      context.statistics.add(`tree.memory${memory}`, { requests: 0, dummies: 0, busyCycles: 0 }),
+    );
+    context.declareClass(Packet, () => new Packet());
+    this.ticker = context.bus.addTicker(this);
+    this.wake(0);
+  }
+
+  /** Only while the machine is being built. */
+  attach(client: TreeClient, leaf: number): Connection {
+    const { schedule, kind } = this.layout;
+    if (client.limit > 0 && schedule !== null && !isServed(schedule, leaf, kind))
+      throw new InputError(
+        `leaf ${leaf} would never be served; give it a place in interconnect.slots or interconnect.budgets`,
+      );
+    const connection = new Connection(this, client, this.connections.length, leaf, this.buffers[leaf]);
+    this.connections.push(connection);
+    return connection;
+  }
+
+  wake(delay: number): void {
+    this.bus.wake(this.ticker, delay);
+  }
+
+  newPacket(): Packet {
+    const packet = this.spare.head ?? new Packet();
+    this.spare.take(0);
+    packet.releasedAt = this.bus.now;
+    return packet;
+  }
+
+  tick(): number {
+    const { now } = this.bus;
+    const { connections, funnels, routers } = this;
+    let moved = this.deliver(now);
+    let next = Infinity;
+    for (let i = 0; i < connections.length; i++) {
+      const due = connections[i].client.offer(connections[i], now);
+      // One that is due already waits for room, which only a move can make.
+      if (due > now) next = Math.min(next, due);
+    }
+    for (let memory = 0; memory < funnels.length; memory++) {
+      if (this.serve(memory, now)) moved = true;
+      if (funnels[memory].advance(now)) moved = true;
+    }
+    for (let leaf = 0; leaf < routers.length; leaf++) if (routers[leaf].passRequests(now)) moved = true;
+    if (moved) return Tick.NextCycle;
+    for (let memory = 0; memory < funnels.length; memory++)
+      next = Math.min(next, this.nextEventAt(memory, now));
+    return next === Infinity ? Tick.Sleep : Math.max(Tick.NextCycle, next - now);
+  }
+
+  private nextEventAt(memory: number, now: number): number {
+    const funnel = this.funnels[memory];
+    const service = funnel.peek(now) === null ? Infinity : this.memories[memory].freeAt;
+    return Math.min(service, funnel.nextEvent(now), this.descending[memory].nextReady);
+  }
+
+  private serve(memory: number, now: number): boolean {
+    const server = this.memories[memory];
+    const packet = server.freeAt <= now ? this.funnels[memory].peek(now) : null;
+    if (packet === null) return false;
+    this.funnels[memory].take(now);
+    const end = server.start(packet, now);
+    const counters = this.counters[memory];
+    if (packet.kind === PacketKind.Dummy) counters.dummies++;
+    else {
+      counters.requests++;
+      counters.busyCycles += server.freeAt - now;
+      this.descending[memory].pushUntil(packet, end + this.layout.down);
+    }
+    return true;
+  }
+
+  /** Returns whether a response is still among the routers. */
+  private deliver(now: number): boolean {
+    const { descending, routers } = this;
+    for (let memory = 0; memory < descending.length; memory++) {
+      for (
+        let packet = descending[memory].peek(now);
+        packet !== null;
+        packet = descending[memory].peek(now)
+      ) {
+        descending[memory].take(now);
+        if (routers.length === 0) this.complete(packet, now);
+        else routers[this.connections[packet.client].leaf].receive(packet);
+      }
+    }
+    let isBusy = false;
+    for (let leaf = 0; leaf < routers.length; leaf++) {
+      if (!routers[leaf].hasResponses) continue;
+      const packet = routers[leaf].passResponses(now);
+      if (packet !== null) this.complete(packet, now);
+      isBusy ||= routers[leaf].hasResponses;
+    }
+    return isBusy;
+  }
+
+  private complete(packet: Packet, now: number): void {
+    this.observer?.completed(packet, now);
+    this.connections[packet.client].client.completed(packet, now);
+    this.spare.push(packet);
+  }
+}
+
+function funnelFor(layout: TreeLayout, inputs: readonly PacketSource[]): Funnel {
+  const { schedule, settings } = layout;
+  if (schedule !== null) {
+    const policy = layout.kind === 'gsmt' ? new Gsmt(schedule, layout.depth) : policyFor(schedule);
+    return new IntervalArbiter(policy, inputs, schedule.interval, layout.up);
+  }
+  const tree = new Bluetree(layout, inputs);
+  return settings.rootQueue > 0 ? new RootQueue(settings, tree) : tree;
+}
