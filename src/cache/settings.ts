@@ -60,8 +60,18 @@ const lineSize = bytes(
   "A shorter line than the machine's, which the L2 then includes; 0 for the same",
 );
 
+/** A core on a memory tree may do without an L1. */
+function presentWith<Keys extends Record<'size' | 'ways', z.ZodType>>(caches: string[], keys: Keys): Keys {
+  const gated = (schema: z.ZodType): z.ZodType =>
+    schema.meta({ ...schema.meta(), onlyWith: { '/interconnect.caches': caches } });
+  return { ...keys, size: gated(keys.size), ways: gated(keys.ways) };
+}
+
 export const l1iSettings = section({
-  ...cacheKeys({ size: 32 * KiB, ways: 8, latency: 3, mshrs: 8 }, 'Cycles from fetch to decode on a hit'),
+  ...presentWith(
+    ['both', 'instruction'],
+    cacheKeys({ size: 32 * KiB, ways: 8, latency: 3, mshrs: 8 }, 'Cycles from fetch to decode on a hit'),
+  ),
   lineSize,
   prefetchBuffer,
   prefetchProbe: flag(
@@ -84,7 +94,10 @@ export const l1iSettings = section({
 });
 
 export const l1dSettings = section({
-  ...cacheKeys({ size: 32 * KiB, ways: 8, latency: 4, mshrs: 16 }, 'Cycles from load to use on a hit'),
+  ...presentWith(
+    ['both'],
+    cacheKeys({ size: 32 * KiB, ways: 8, latency: 4, mshrs: 16 }, 'Cycles from load to use on a hit'),
+  ),
   lineSize,
   writesPromote,
   prefetchBuffer,

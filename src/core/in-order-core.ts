@@ -25,7 +25,8 @@ const enum Stage {
 
 /**
  * A blocking, single-issue core. A simple instruction takes a cycle, and fetch hits are hidden by the
- * pipeline; it waits out every miss, load and long operation. Only stores overlap, through the buffer.
+ * pipeline; it waits out every miss, load and long operation. Only stores overlap, through the buffer,
+ * unless the L1D writes through.
  */
 export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   finished = false;
@@ -43,6 +44,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   private readonly latencies: Int32Array;
   private readonly counts: BranchCounts;
   private readonly ticker: number;
+  private readonly awaitsStores: boolean;
 
   private stage = Stage.Supply;
   private limit = 0;
@@ -71,6 +73,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
     this.stack = new CycleStack(context, id, this, parts.tap);
     this.latencies = operationLatencies(settings);
     this.ticker = context.bus.addTicker(this);
+    this.awaitsStores = parts.l1d.writesThrough === true;
     this.counts = new BranchCounts(context, id);
     source.listener = this;
   }
@@ -145,6 +148,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   private fetch(now: number, slot: number): boolean {
     const { ring } = this;
     if (this.stack.retired >= this.limit) return this.block(now, Stall.Idle);
+    if (this.awaitsStores && !this.stores.drained) return this.block(now, Stall.Memory);
     if (this.reporter.mispredicted >= 0) this.reporter.redirect();
     const supply = ring.head === ring.tail ? this.source.supply(1) : Supply.Supplied;
     if (supply === Supply.Drain) {

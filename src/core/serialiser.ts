@@ -67,17 +67,18 @@ export class Serialiser implements AccessOwner {
     let line = this.arrivedLine;
     let delay = this.arrivalDelay;
     if (line < 0) for (const observer of this.observers) observer.atomicStarted?.(this.source.ring, slot);
-    if (line < 0 || !this.l1d.write(line)) {
+    const onlyReserves = operation === Operation.LoadReserved;
+    if (line < 0 || !this.l1d.write(line, onlyReserves)) {
       this.arrivedLine = -1;
       this.waiting = !this.path.start(load, slot);
       if (this.waiting) return Serialising.Waiting;
       line = this.path.line;
       delay = this.l1d.latency;
-      this.l1d.write(line);
+      this.l1d.write(line, onlyReserves);
     }
     this.tap?.accessed(line, load, slot, true);
     const cycles = this.finishAtomic(Math.max(1, delay));
-    if (operation === Operation.LoadReserved) {
+    if (onlyReserves) {
       this.l1d.reserve((this.reservedLine = line));
       this.holding = true;
       this.holdUntil = retired + Reservation.HoldInstructions;

@@ -6,6 +6,7 @@ import type { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
 import { cacheFacts } from './facts.js';
 import type { MachineConfig } from './schema.js';
+import { checkTree } from './tree/consistency.js';
 
 const MAX_CACHE_LINES = 2 ** 25;
 const MIN_LINE_SIZE = 16;
@@ -15,6 +16,7 @@ const MIN_INCLUDING_WAYS = 4;
 
 /** Refuses machines whose keys are each in range but cannot hold together. */
 export function checkConsistency(machine: MachineConfig, catalogue: Catalogue): void {
+  checkTree(machine);
   const { decodedCache } = machine.core;
   requirePowerOfTwo('lineSize', machine.lineSize);
   requirePowerOfTwo('llc.banks', bankCount(machine.llc, machine.cores));

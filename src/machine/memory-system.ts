@@ -21,6 +21,7 @@ import { joinDataSides, withDataSides } from './data-sides.js';
 import { countPollution, installPrefetchers } from './prefetchers.js';
 import type { MachineConfig } from './schema.js';
 import { MachineThrottleHost } from './throttle-host.js';
+import { memoryBehindTree, type TreeSystem } from './tree/tree-system.js';
 
 export interface PrivateCaches {
   readonly controller: CacheController;
@@ -32,6 +33,8 @@ export interface PrivateCaches {
 /** Everything behind the cores, wired together. */
 export class MemorySystem {
   readonly memory: Memory;
+  /** Between the LLC and memory. */
+  readonly tree: TreeSystem | null;
   readonly fabric: Fabric;
   readonly privateCaches: PrivateCaches[];
   readonly banks: LlcBank[];
@@ -42,7 +45,10 @@ export class MemorySystem {
     const { cores, llc } = config;
     const banks = bankCount(llc, cores);
     const network = createNetwork(context, config.interconnect, cores);
-    this.memory = createMemory(context, config.memory);
+    const behindTree =
+      config.interconnect.memoryTree === 'none' ? null : memoryBehindTree(context, config, banks);
+    this.memory = behindTree?.memory ?? createMemory(context, config.memory);
+    this.tree = behindTree?.system ?? null;
     const shape = { cores, banks, interleave: llc.interleave, promotes: this.memory.takesPromotions };
     this.fabric = new Fabric(context, network, shape, protocols);
     this.privateCaches = Array.from({ length: cores }, (_, core) => this.buildPrivateCaches(config, core));

@@ -2,6 +2,7 @@ import { champSimPreset } from './champsim-preset.js';
 import { absPreset } from './presets/abs.js';
 import { bestOffsetPreset } from './presets/best-offset.js';
 import { bfetchThesisPreset } from './presets/bfetch-thesis.js';
+import { bluetreePreset } from './presets/bluetree.js';
 import { bufferReferredPreset } from './presets/buffer-referred.js';
 import { cacheHistoryPreset } from './presets/cache-history.js';
 import { caffeinePreset } from './presets/caffeine.js';
@@ -55,6 +56,7 @@ export const presets: readonly Preset[] = [
   hlsPreset,
   slapCcPreset,
   bfetchThesisPreset,
+  bluetreePreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {

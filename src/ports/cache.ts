@@ -34,6 +34,8 @@ export interface FirstLevelCache {
   /** The lines of this interface are of this size. */
   readonly lineSize: number;
   readonly mshrCount: number;
+  /** Whether every store goes to memory, and the core waits for it. */
+  readonly writesThrough?: boolean;
   invalidationListener: InvalidationListener | null;
   addClient(client: CacheClient): void;
 
@@ -43,8 +45,8 @@ export interface FirstLevelCache {
    */
   access(access: Message): number;
 
-  /** Performs a write if the line is held for writing. */
-  write(line: number): boolean;
+  /** Performs a write if the line is held for writing. A load-reserved `onlyReserves`. */
+  write(line: number, onlyReserves?: boolean): boolean;
 
   /** Starts a reservation, and holds other cores off the line until `endHold` or this cache's next miss. */
   reserve(line: number): void;

@@ -1,10 +1,9 @@
+import { MAX_COHERENT_CORES } from '../machine/tree/consistency.js';
 import { threadCount } from '../scenario/encoding.js';
 import type { WorkloadFile } from './request.js';
 import { scenarioIn } from './scenario-run.js';
 import { kindOf } from './workload-kind.js';
 import { readImage } from './workloads.js';
-
-const MAX_CORES = 64;
 
 /**
  * The cores that workloads can use: one each in a mix or for a trace, and one for each thread of a lone
@@ -18,7 +17,7 @@ export function coresNeeded(workloads: WorkloadFile[]): number | null {
   const program = scenarioIn(file.name, readImage(file));
   const pinned = program.groups.flatMap(({ cores }) => cores.map((core) => core + 1));
   return Math.min(
-    MAX_CORES,
+    MAX_COHERENT_CORES,
     pinned.reduce((most, count) => Math.max(most, count), threadCount(program)),
   );
 }

@@ -1,13 +1,20 @@
+import { BoundMonitor } from '../analysis/realtime/bound-monitor.js';
 import type { Core } from '../core/core.js';
 import { FunctionalCore } from '../core/functional-core.js';
+import { platformTree } from '../interconnect/settings.js';
 import { InvariantError } from '../kernel/errors.js';
 import { captureState, surveyState, type SavedNode, type Survey } from '../kernel/state-capture.js';
 import { Machine } from '../machine/machine.js';
 import type { MachineConfig } from '../machine/schema.js';
+import { TreeMachine } from '../machine/tree/tree-machine.js';
+import type { TreeSystem } from '../machine/tree/tree-system.js';
+import type { InstructionObserver } from '../ports/cache.js';
 import { Context } from '../ports/context.js';
 import type { GuestConsole, Outcome } from '../ports/workload.js';
 import { Catalogue } from '../prefetch/catalogue.js';
+import { isLoad } from '../workload/traffic/client-load.js';
 import { FastForward } from './fast-forward.js';
+import { LoadRun } from './load-run.js';
 import { Measurement } from './measurement.js';
 import { Plugins } from './plugins/plugins.js';
 import { ProgramProfiler } from './program-profiler.js';
@@ -16,7 +23,7 @@ import { checkRequest } from './request-check.js';
 import type { RunStatus } from './result.js';
 import { TraceExport } from './trace-export.js';
 import { TrafficRun } from './traffic-run.js';
-import { openWorkloads, type Tenant } from './workloads.js';
+import { openWorkloads, readImage, type Tenant } from './workloads.js';
 
 export interface Ending extends Omit<Outcome, 'status'> {
   status: RunStatus;
@@ -35,11 +42,13 @@ export class RunState {
   /** None in a traffic run. */
   readonly tenants: Tenant[];
   /** Null in a functional run and in a traffic run. */
-  readonly machine: Machine | null;
+  readonly machine: Machine | TreeMachine | null;
   readonly cores: Core[][];
   readonly profilers: ProgramProfiler[];
   readonly fastForward: FastForward | null;
-  readonly measurement: Measurement | TrafficRun;
+  readonly measurement: Measurement | TrafficRun | LoadRun;
+  /** Null unless the run has a memory tree. */
+  readonly monitor: BoundMonitor | null;
   ending: Ending | null = null;
   readonly #export: TraceExport | null;
   readonly #plugins: Plugins;
@@ -73,8 +82,9 @@ export class RunState {
         workloads.map((workload, first) => FunctionalCore.forWorkload(context, first, workload));
       this.fastForward = fastForward ? new FastForward(context, tenants, fastForward) : null;
       this.measurement = isTraffic
-        ? new TrafficRun(context, request)
+        ? openTraffic(context, request)
         : new Measurement(context, tenants, this.cores, request);
+      this.monitor = this.treeSystem && new BoundMonitor(context, this.treeSystem.tree);
       this.review();
     } catch (error) {
       this.close();
@@ -87,13 +97,19 @@ export class RunState {
     return this.#export;
   }
 
+  private get treeSystem(): TreeSystem | null {
+    const { machine, measurement } = this;
+    if (measurement instanceof LoadRun) return measurement.system;
+    return machine instanceof TreeMachine ? machine.system : (machine?.memorySystem.tree ?? null);
+  }
+
   get isFastForwarding(): boolean {
     return this.fastForward?.isOver === false;
   }
 
   /** The bytes of a workload as they were when the run began; null for a trace. */
   imageOf(workload: number): Uint8Array | null {
-    return (this.measurement instanceof TrafficRun ? this.measurement : this.tenants[workload]).image;
+    return (this.measurement instanceof Measurement ? this.tenants[workload] : this.measurement).image;
   }
 
   capture(): SavedNode[] {
@@ -127,12 +143,15 @@ export class RunState {
     }
   }
 
-  private buildMachine(config: MachineConfig): Machine {
+  private buildMachine(config: MachineConfig): Machine | TreeMachine {
     const workloads = this.tenants.map(({ workload }) => workload);
-    const machine = new Machine(this.context, config, workloads, (core) => [
+    const observersOf = (core: number): InstructionObserver[] => [
       ...(this.#export?.taps.slice(core, core + 1) ?? []),
       ...this.profilers.flatMap((profiler) => profiler.observersOf(core)),
-    ]);
+    ];
+    if (platformTree(config.interconnect) !== null)
+      return new TreeMachine(this.context, config, workloads, observersOf);
+    const machine = new Machine(this.context, config, workloads, observersOf);
     for (const profiler of this.profilers) profiler.watch(machine);
     return machine;
   }
@@ -148,6 +167,8 @@ export class RunState {
   }
 
   private findEnding(): Ending | null {
+    const violation = this.monitor?.violation ?? null;
+    if (violation !== null) return { status: 'failed', exitCode: 1, message: violation };
     for (const { name, workload } of this.tenants) {
       const { outcome } = workload;
       if (outcome === null || outcome.status === 'completed') continue;
@@ -171,4 +192,9 @@ export class RunState {
     }
     return { exitCode: 0, ...unsuccessful, status: reachedLimit ? 'limit' : 'completed' };
   }
+}
+
+function openTraffic(context: Context, request: RunRequest): TrafficRun | LoadRun {
+  const image = readImage(request.workloads[0]);
+  return isLoad(image) ? new LoadRun(context, request, image) : new TrafficRun(context, request);
 }

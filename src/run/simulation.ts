@@ -6,12 +6,12 @@ import type { Bus } from '../ports/context.js';
 import type { GuestConsole } from '../ports/workload.js';
 import type { WrittenFile } from '../workload/linux/process.js';
 import { TraceWorkload } from '../workload/trace/trace-workload.js';
+import { Measurement } from './measurement.js';
 import type { RunRequest } from './request.js';
 import { RESULT_FORMAT, type Progress, type RunResult } from './result.js';
 import { RunState, type Ending, type StartOptions } from './run-state.js';
 import { openSnapshot, saveSnapshot, type ResumeOptions } from './snapshot.js';
 import type { ExportedTrace } from './trace-export.js';
-import { TrafficRun } from './traffic-run.js';
 
 export type { StartOptions };
 
@@ -178,7 +178,7 @@ export class Simulation {
 
   private fractionOfWork(): number | null {
     const { warmup, instructions, wrap } = this.request;
-    if (this.state.measurement instanceof TrafficRun) return this.state.measurement.fraction;
+    if (!(this.state.measurement instanceof Measurement)) return this.state.measurement.fraction;
     if (this.state.isFastForwarding) return null;
     const shares = this.state.tenants.map(({ workload, process }, index) => {
       const retired = Math.max(...this.state.cores[index].map((core) => core.retired));

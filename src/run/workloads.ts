@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
+import { MAX_COHERENT_CORES } from '../machine/tree/consistency.js';
 import type { Context } from '../ports/context.js';
 import type { GuestConsole, WorkloadListener } from '../ports/workload.js';
 import { LinuxProcess } from '../workload/linux/process.js';
@@ -46,7 +47,7 @@ export class Tenant implements WorkloadListener {
     this.workload = new LinuxProcess(context, {
       name: file.name,
       image: this.scenario?.executable ?? this.#image,
-      cores: isMix ? 1 : request.machine.cores,
+      cores: isMix ? 1 : Math.min(request.machine.cores, MAX_COHERENT_CORES),
       guestArguments: file.guestArguments ?? request.guestArguments,
       environment: request.environment,
       files: request.files,

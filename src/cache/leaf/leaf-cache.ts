@@ -1,0 +1,87 @@
+import { Lookup, type CacheClient, type FirstLevelCache } from '../../ports/cache.js';
+import type { Context } from '../../ports/context.js';
+import { PacketKind, type Packet } from '../../ports/memory-tree.js';
+import { isWrite, Supplier, type Message } from '../../ports/message.js';
+import { AccessCounts, Outcome } from '../access-counts.js';
+import type { CacheSettings } from '../settings.js';
+import { Side, type CoreLeaf, type LeafRequester } from './core-leaf.js';
+import { LeafTags } from './leaf-tags.js';
+import type { Reservations } from './reservations.js';
+
+const ONLY_MSHR = 0;
+
+export interface LeafCacheParts {
+  core: number;
+  side: Side;
+  settings: CacheSettings;
+  lineSize: number;
+  /** Without lines, every access goes to memory. */
+  holdsLines: boolean;
+  leaf: CoreLeaf;
+  reservations: Reservations;
+}
+
+/** A blocking, write-through L1 on a memory tree. A write allocates nothing, and counts as a miss. */
+export class LeafCache implements FirstLevelCache, LeafRequester {
+  readonly side: Side;
+  readonly latency: number;
+  readonly lineSize: number;
+  readonly mshrCount = 1;
+  readonly writesThrough = true;
+  invalidationListener = null;
+  private readonly tags: LeafTags | null;
+  private readonly counts: AccessCounts;
+  private readonly clients: CacheClient[] = [];
+  private isWaiting = false;
+
+  constructor(
+    context: Context,
+    private readonly parts: LeafCacheParts,
+  ) {
+    const { core, side, settings, lineSize, holdsLines } = parts;
+    this.side = side;
+    this.latency = settings.latency;
+    this.lineSize = lineSize;
+    this.tags = holdsLines ? new LeafTags(settings.size / lineSize / settings.ways, settings.ways) : null;
+    this.counts = new AccessCounts(context, `core${core}.${side === Side.Data ? 'l1d' : 'l1i'}`, null);
+  }
+
+  addClient(client: CacheClient): void {
+    this.clients.push(client);
+  }
+
+  access({ line, origin }: Message): number {
+    if (this.isWaiting) return Lookup.Blocked;
+    const writes = isWrite(origin);
+    const isHit = this.tags !== null && this.tags.use(line) >= 0 && !writes;
+    this.counts.count(0, origin, isHit ? Outcome.Hit : Outcome.Miss);
+    if (isHit) return Lookup.Hit;
+    this.isWaiting = true;
+    this.parts.leaf.request(this, writes ? PacketKind.Write : PacketKind.Read, line, this.latency);
+    return ONLY_MSHR;
+  }
+
+  answered({ kind, line }: Packet): void {
+    if (kind !== PacketKind.Write) this.tags?.install(line);
+    this.isWaiting = false;
+    for (const client of this.clients) client.filled(ONLY_MSHR, Supplier.Memory);
+    for (const client of this.clients) client.mshrFreed(Supplier.Memory);
+  }
+
+  write(line: number, onlyReserves = false): boolean {
+    if (!onlyReserves) this.parts.reservations.written(this.parts.core, line);
+    return true;
+  }
+
+  reserve(line: number): void {
+    this.parts.reservations.reserve(this.parts.core, line);
+  }
+
+  endHold(): void {
+    // Nothing is held: a load-reserved does not disturb another core's.
+  }
+
+  isReserved(line: number): boolean {
+    return this.parts.reservations.holds(this.parts.core, line);
+  }
+}

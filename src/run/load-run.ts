@@ -1,0 +1,83 @@
+import { platformTree } from '../interconnect/settings.js';
+import { InputError } from '../kernel/errors.js';
+import type { MachineConfig } from '../machine/schema.js';
+import { TreeSystem } from '../machine/tree/tree-system.js';
+import type { Context } from '../ports/context.js';
+import { ClientGenerator } from '../workload/traffic/client-generator.js';
+import { decodeLoad, type ClientLoad, type Load } from '../workload/traffic/client-load.js';
+import type { MeasuredRegion } from './measurement.js';
+import type { RunRequest } from './request.js';
+import type { Tenant } from './workloads.js';
+
+/** Generators in place of the cores of a memory tree, measured from the start until the last response. */
+export class LoadRun implements MeasuredRegion {
+  readonly reachedLimit = false;
+  readonly endedEarly: Tenant[] = [];
+  readonly hasBegun = true;
+  readonly phase = 'measuring';
+  readonly system: TreeSystem;
+  /** Those whose requests are counted; the run does not wait for the others. */
+  private readonly finite: ClientGenerator[];
+  readonly #image: Uint8Array;
+
+  constructor(
+    private readonly context: Context,
+    { workloads: [{ name }], machine, cycles }: RunRequest,
+    image: Uint8Array,
+  ) {
+    this.#image = image;
+    const loads = loadsFor(name, decodeLoad(name, image), machine);
+    const generators = loads.map((load, index) => new ClientGenerator(load, index, context));
+    for (const generator of generators) generator.requireMemories(machine.interconnect.memories);
+    this.finite = generators.filter(({ total }) => total > 0 && total < Infinity);
+    if (generators.every(({ total }) => total === 0))
+      throw new InputError(
+        `no client of ${name} makes a request; give one an outstanding limit and requests`,
+      );
+    if (this.finite.length === 0 && cycles === null)
+      throw new InputError(`${name} never ends; limit the requests of a client, or the run with --cycles`);
+    this.system = new TreeSystem(context, machine, generators);
+  }
+
+  /** The load as it was when the run began. */
+  get image(): Uint8Array {
+    return this.#image;
+  }
+
+  get allEnded(): boolean {
+    return this.finite.length > 0 && this.finite.every(({ answered, total }) => answered === total);
+  }
+
+  /** Once all have ended, the cycle of the last response. */
+  get cycles(): number {
+    return this.context.bus.now - Number(this.allEnded);
+  }
+
+  get fraction(): number | null {
+    return this.finite.length === 0
+      ? null
+      : Math.min(...this.finite.map(({ answered, total }) => answered / total));
+  }
+
+  statistics(): Record<string, number> {
+    return this.context.statistics.read();
+  }
+
+  review(): void {
+    // There is one phase only.
+  }
+}
+
+function loadsFor(
+  name: string,
+  { clients, others }: Load,
+  { cores, interconnect }: MachineConfig,
+): ClientLoad[] {
+  if (platformTree(interconnect) === null)
+    throw new InputError(`${name} is a load for the leaves of a memory tree; add --machine bluetree`);
+  if (clients.length > cores)
+    throw new InputError(
+      `${name} has ${clients.length} clients, but the machine ${cores} cores; add --set cores=${clients.length}`,
+    );
+  return others === null ? clients : Array.from({ length: cores }, (_, index) => clients[index] ?? others);
+}
