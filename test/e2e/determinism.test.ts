@@ -15,7 +15,9 @@ const alternatives = listSettings(machineSchema)
   .filter(({ key }) => !/^(l1i|l1d|llc)\./.test(key))
   .flatMap(({ key, type, default: usual }) =>
     type.kind === 'choice' ? type.names.filter((name) => name !== usual).map((name) => `${key}=${name}`) : [],
-  );
+  )
+  // Machines whose interconnect is a tree have test/machine/tree-machine.test.ts.
+  .filter((setting) => !/^interconnect\.(?!kind=crossbar|memoryTree=)/.test(setting));
 const PREFETCHING = ['l1i.prefetcher=next-line', 'l1d.prefetcher=stream', 'l2.prefetcher=best-offset,stream'];
 const THROTTLED = [...PREFETCHING, 'l2.throttle=thread-criticality', 'l2.throttle.epoch=1000'];
 const machines = [

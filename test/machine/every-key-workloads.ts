@@ -125,6 +125,12 @@ export function stressWorkloads(folder: ReturnType<typeof scratchFolder>) {
     },
     large: { workload: 'load-chain', param: { bytes: '1MiB', loads: 1 }, set: ['cores=1'], functional: true },
     code: { ...single('code.champsimtrace', callTrace(6000)), onlyIfHinted: true },
+    tree: {
+      workload: Array(4).fill(folder.write('tiny.champsimtrace', mixedTrace(200))),
+      machine: 'bluetree',
+      set: ['cores=4'],
+      onlyIfHinted: true,
+    },
     dataProgram: {
       workload: 'spmv',
       param: { size: '16KiB', repeats: 1 },

@@ -87,7 +87,7 @@ function run(name: string, settings: string[]) {
   const { workload, ...options } = workloads[name];
   const set = [...options.set, ...settings];
   // By the resolved machine, so that a condition which holds anyway costs no further baseline.
-  const id = JSON.stringify([name, resolveMachine({ settings: set })]);
+  const id = JSON.stringify([name, resolveMachine({ machine: options.machine, settings: set })]);
   if (!outcomes.has(id)) outcomes.set(id, simulate(workload, { ...options, set }));
   return outcomes.get(id)!;
 }
@@ -109,7 +109,10 @@ function moved(name: string, context: string[], change: string) {
   if (after === null) return [];
   // Breaking the run is no effect, unless the key is a limit that says so.
   if (after.status !== 'completed') expect(after.message).toContain(change.split('=')[0]);
-  const names = Object.keys({ ...before.stats, ...after.stats });
+  // A tree's bounds and leaves only repeat its settings.
+  const names = Object.keys({ ...before.stats, ...after.stats }).filter(
+    (each) => !/^tree\..*\.(bound|leaf)$/.test(each),
+  );
   return names.filter((statistic) => (before.stats[statistic] ?? 0) !== (after.stats[statistic] ?? 0));
 }
 
@@ -150,7 +153,7 @@ describe.each(
 
 describe('the comparison', () => {
   it.each(Object.keys(workloads))('sees nothing move in %s when an idle key changes', (name) => {
-    const change = 'l2.prefetchQueue=1';
+    const change = workloads[name].machine ? 'os.fileWriteLimit=1' : 'l2.prefetchQueue=1';
     expect(run(name, [change]).machine).not.toEqual(run(name, []).machine);
     expect(moved(name, [], change)).toEqual([]);
   });

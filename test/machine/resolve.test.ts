@@ -51,7 +51,7 @@ describe('layers', () => {
     expect(cores({ machine: file('l2.latency: 7') })).toBe(1);
     expect(cores({ machine: file('cores: 4') })).toBe(4);
     expect(cores({ settings: ['cores=2'] })).toBe(2);
-    expect(refusal(() => cores({ defaultCores: 65 }))).toMatch(/each workload: cores must be .*1 to 64/);
+    expect(refusal(() => cores({ defaultCores: 257 }))).toMatch(/each workload: cores must be .*1 to 256/);
   });
 
   it('share nothing between two machines', () => {
@@ -158,8 +158,9 @@ describe('refusals', () => {
     ['colour=red', /unknown key "colour" \(the top level has cores, .*\)$/],
     ['__proto__.polluted=1', /unknown key "__proto__.polluted"/],
     ['cores', /expected KEY=VALUE/],
-    ['cores=', /cores must be a whole number, 1 to 64, but has no value/],
-    ['cores=65', /cores must be a whole number, 1 to 64, not "65"/],
+    ['cores=', /cores must be a whole number, 1 to 256, but has no value/],
+    ['cores=257', /cores must be a whole number, 1 to 256, not "257"/],
+    ['cores=65', /a mesh keeps at most 64 cores coherent/],
     ['cores=2.5', /not "2.5"/],
     ['cores.count=2', /cores is one value/],
     ['l2=big', /l2 is a group of settings.*size, ways/],

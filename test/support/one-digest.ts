@@ -5,8 +5,8 @@ import { finish, recordingConsole } from './simulate.js';
 
 export const SMALL_CACHES = ['l1i.size=1KiB', 'l1d.size=2KiB', 'l2.size=8KiB', 'llc.size=32KiB'];
 
-/** Runs straight; then checked, observed, sampled and sliced at random, with a save and a resume. */
-export function expectOneDigest(request, random: Random, snapshot: string) {
+/** Runs straight; then checked, observed, sampled and sliced at random, with a save and a resume. A tree sends no `messages`. */
+export function expectOneDigest(request, random: Random, snapshot: string, { messages = true } = {}) {
   const console = recordingConsole();
   const simulation = Simulation.start(request, console);
   const straight = finish(simulation);
@@ -28,7 +28,7 @@ export function expectOneDigest(request, random: Random, snapshot: string) {
   expect(second.progress().cycle).toBe(saveAt);
   expect(finish(second)).toEqual({ ...straight, host: expect.anything() });
   expect(again.stdout).toBe(console.stdout);
-  if (saveAt > 100) expect(events).toBeGreaterThan(0);
+  if (messages && saveAt > 100) expect(events).toBeGreaterThan(0);
 
   for (const [name, issued] of Object.entries(straight.stats).filter(([name]) =>
     name.endsWith('.prefetch.issued'),
