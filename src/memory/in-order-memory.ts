@@ -37,6 +37,7 @@ class ConstantMemory implements InOrderMemory {
 class InOrderDram implements InOrderMemory {
   readonly latency: number;
   readonly gap: number;
+  readonly leastGap: number;
   freeAt = 0;
   private readonly openRows: Int32Array;
   /** By bank: the first cycle in which its row may be closed. */
@@ -76,6 +77,7 @@ class InOrderDram implements InOrderMemory {
       times.active - times.open - Math.min(times.read, times.write),
     );
     this.gap = untilClosable + times.close + times.refresh + times.open + Math.max(times.read, times.write);
+    this.leastGap = Math.min(times.read, times.write);
     this.latency = this.gap + this.controllerLatency;
   }
 

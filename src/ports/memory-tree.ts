@@ -51,6 +51,8 @@ export interface MemoryFigures {
   readonly latency: number;
   /** From taking one request to being able to take the next. */
   readonly gap: number;
+  /** The shortest that gap can be, where it varies. */
+  readonly leastGap?: number;
 }
 
 /** Serves requests in the order in which it takes them. */

@@ -1,5 +1,6 @@
 import { bitsFor } from '../../kernel/bits.js';
 import { Router, type TreeLayout } from '../../interconnect/tree/layout.js';
+import type { MemoryFigures } from '../../ports/memory-tree.js';
 
 /** One multiplexer on a leaf's way to the root. */
 interface Stage {
@@ -48,10 +49,10 @@ export function slowest({ memories }: TreeLayout, figure: 'gap' | 'latency'): nu
 }
 
 /**
- * The bound of the tree as it is simulated, from a request's release. `outstanding` is the sum of all clients' limits.
- * docs/real-time-bounds.md derives it.
+ * The bound of the tree as it is simulated, from a request's release; its latency is infinite if a response can starve.
+ * `outstanding` is the sum of all clients' limits, and `limit` this client's. docs/real-time-bounds.md derives it.
  */
-export function ownBound(layout: TreeLayout, leaf: number, outstanding: number): Blocking {
+export function ownBound(layout: TreeLayout, leaf: number, outstanding: number, limit = Infinity): Blocking {
   const { settings, memories, depth } = layout;
   const stages = stagesOf(layout, leaf);
   const [gap, service] = [slowest(layout, 'gap'), slowest(layout, 'latency')];
@@ -59,29 +60,57 @@ export function ownBound(layout: TreeLayout, leaf: number, outstanding: number):
   const blocking = Router.Depth * routers * grantGap(stages) + placeAtRoot(stages, 1) + settings.rootQueue;
   const flooded = {
     blocking,
-    latency: blocking * gap + service + depth + routers + responseWait(layout, blocking),
+    latency: blocking * gap + service + depth + routers + responseWait(layout, stages, limit),
   };
 
   const keepsOrder = settings.rootQueue + (layout.bufferDepths[1] > 0 ? 3 : 2);
+  const least = leastGap(memories[0]);
   const isQueued =
-    settings.rootQueue > 0 && routers === 0 && outstanding <= keepsOrder && service >= gap && gap > 1;
+    settings.rootQueue > 0 && routers === 0 && outstanding <= keepsOrder && service >= gap && least > 1;
   if (!isQueued) return flooded;
-  const ahead = outstanding - (settings.dummies === 'none' ? 1 : 0);
-  // While a burst longer than one service drains from the tree, those that it has served can come round again.
-  const overtaking = outstanding > gap ? Math.ceil((outstanding * gap) / (gap - 1)) : 0;
+  const others = Math.max(0, outstanding - 1);
+  // A burst leaves the tree at one request a cycle. Clients that are served meanwhile can come round again and overtake.
+  const draining = Math.floor((others * least) / (least - 1));
+  const lateStart = Math.max(0, draining - 2 * depth - 1);
+  // A dummy may be in service; and a request joins a full queue, however few the real ones are.
+  const hasDummies = settings.dummies !== 'none';
+  const waiting = hasDummies
+    ? Math.max(outstanding * gap + lateStart, settings.rootQueue * gap + draining)
+    : others * gap + lateStart;
   const queued = {
-    blocking: ahead,
-    latency: ahead * gap + service + 2 * depth + overtaking,
-    printed: { blocking: outstanding - 1, latency: outstanding * gap },
+    blocking: hasDummies ? Math.max(outstanding, settings.rootQueue) : others,
+    latency: waiting + service + 2 * depth,
+    printed: { blocking: others, latency: outstanding * gap },
   };
   return queued.latency < flooded.latency ? queued : flooded;
 }
 
-/** Cycles that a response may wait in the routers behind the same client's others. */
-function responseWait({ memories }: TreeLayout, blocking: number): number {
-  const fastest = Math.min(...memories.map(({ gap }) => gap));
-  if (fastest >= memories.length) return memories.length - 1;
-  return memories.reduce((inFlight, { latency, gap }) => inFlight + blocking + Math.ceil(latency / gap), 0);
+function leastGap(memory: MemoryFigures): number {
+  return memory.leastGap ?? memory.gap;
+}
+
+/** Cycles that a response may wait in the routers, which pass one a cycle, behind the same client's others. */
+function responseWait(
+  { memories, settings, depth }: TreeLayout,
+  stages: readonly Stage[],
+  limit: number,
+): number {
+  const count = memories.length;
+  if (memories.every((memory) => leastGap(memory) >= count)) return count - 1;
+  // A client releases one request a cycle at most, so no more can pile up than fit between it and the routers' far side.
+  const path = stages.reduce((sum, stage) => sum + stage.depth, Router.Depth + settings.rootQueue);
+  const held = memories.reduce(
+    (sum, memory) => sum + path + Math.ceil((memory.latency + depth) / leastGap(memory)),
+    0,
+  );
+  const backlog = Math.min(limit, held + count);
+  if (settings.responseArbiter === 'round-robin') return Math.max(0, backlog * count - 1);
+  // The last memory's responses get only the cycles that the others leave, or that the client's limit does.
+  const taken = memories.slice(0, -1).reduce((share, memory) => share + 1 / leastGap(memory), 0);
+  const roundTrip = 2 * (depth + bitsFor(count));
+  const waitAt = (share: number, burst: number): number =>
+    share < 1 ? Math.ceil(burst / (1 - share)) : Infinity;
+  return Math.min(waitAt(taken, backlog + count), waitAt((limit - 1) / roundTrip, limit));
 }
 
 /** J. Garside, "Real-Time Prefetching on Shared-Memory Multi-Core Systems", 2015: a buffer at each input. */

@@ -47,12 +47,13 @@ export function boundsOf(
   if (layout.schedule !== null) return clients.map((client) => arbiterBound(layout, client));
   const outstanding = clients.reduce((sum, { limit }) => sum + limit, 0);
   const gap = slowest(layout, 'gap');
-  return clients.map(({ leaf }) => {
+  return clients.map(({ leaf, limit }) => {
     const stages = stagesOf(layout, leaf);
     const bound =
       analysis === 'machine'
-        ? ownBound(layout, leaf, outstanding)
+        ? ownBound(layout, leaf, outstanding, limit)
         : (analysis === 'wang' ? wangBound : garsideBound)(layout, leaf);
+    if (bound.latency === Infinity) return { leaf, blocking: null, latency: null, bandwidth: 0, gap: null };
     // With several memories, a request that waits holds up those for the others, and may never find its tree in step.
     const share = layout.memories.length === 1 ? shareOf(stages) : 1 / grantGap(stages);
     return { leaf, ...bound, bandwidth: share / gap, gap: grantGap(stages) * gap };
