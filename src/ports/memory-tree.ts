@@ -39,6 +39,8 @@ export interface TreePort {
 export interface TreeClient {
   /** The most requests that it has outstanding; infinite if only back-pressure holds it. */
   readonly limit: number;
+  /** It never runs out of requests, so no run waits for it. */
+  readonly isEndless?: boolean;
   /** May release one request. Returns the cycle at which it has the next; infinite if that waits for something else. */
   offer(port: TreePort, now: number): number;
   /** The tree takes the packet back afterwards. */

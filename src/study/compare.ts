@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { computeMetrics, findMetric, METRICS } from '../analysis/metrics/catalogue.js';
 import { grouped } from '../analysis/report-text.js';
+import { platformTree } from '../interconnect/settings.js';
 import { InputError } from '../kernel/errors.js';
 import { didYouMean } from '../machine/loading/values.js';
 import { COMPARISON_FORMAT, type Comparison, type MetricColumn, type Point } from './comparison.js';
@@ -12,6 +13,14 @@ import { rank } from './ranking.js';
 
 const MIX_COLUMNS = ['weightedSpeedup', 'harmonicSpeedup', 'fairness', 'unfairness'];
 const PREFETCH_COLUMNS = ['accuracy', 'coverage', 'lateness', 'traffic', 'storageBits'];
+const TREE_COLUMNS = [
+  'cycles',
+  'meanLatency',
+  'latencyIqr',
+  'worstLatency',
+  'latencyBound',
+  'worstOverBound',
+];
 
 export function metricNamed(name: string): MetricColumn {
   const metric = findMetric(name);
@@ -26,7 +35,12 @@ export async function runComparison(plan: Plan, batch: Batch): Promise<Compariso
   const rankedBy = metricNamed(
     experiment.rankBy ?? (mixes.length === workloads.length ? 'weightedSpeedup' : 'speedup'),
   );
-  const usual = ['speedup', ...(mixes.length > 0 ? MIX_COLUMNS : []), ...PREFETCH_COLUMNS];
+  const onTree = plan.points.some(({ run }) => platformTree(run.request.machine.interconnect) !== null);
+  const usual = [
+    'speedup',
+    ...(mixes.length > 0 ? MIX_COLUMNS : []),
+    ...(onTree ? TREE_COLUMNS : PREFETCH_COLUMNS),
+  ];
   const columns = [...new Set([rankedBy, ...(experiment.columns ?? usual).map(metricNamed)])];
   const points = await Promise.all(plan.points.map((point) => measure(point, batch)));
   return {

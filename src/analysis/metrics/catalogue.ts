@@ -5,11 +5,13 @@ import { l2Metrics } from './l2-metrics.js';
 import { memoryMetrics } from './memory-metrics.js';
 import { metric, type Metric, type MetricColumn, type Observation } from './metric.js';
 import { speedMetrics } from './speed-metrics.js';
+import { treeMetrics } from './tree-metrics.js';
 
 const runMetrics: readonly Metric[] = [
   ...speedMetrics,
   ...memoryMetrics,
   ...l2Metrics,
+  ...treeMetrics,
   metric('storageBits', 'bits', 'lower', ({ storageBits }) => storageBits, 'storage'),
 ];
 

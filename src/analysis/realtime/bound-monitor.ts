@@ -24,6 +24,7 @@ class Latencies implements CounterOwner {
   constructor(
     private readonly leaf: number,
     readonly bound: number,
+    private readonly isEndless: boolean,
   ) {}
 
   add(latency: number, now: number): void {
@@ -37,6 +38,7 @@ class Latencies implements CounterOwner {
   settleCounters(): void {
     const { counters, counts, bound } = this;
     Object.assign(counters, { leaf: this.leaf }, bound === Infinity ? {} : { bound });
+    if (this.isEndless) Object.assign(counters, { endless: 1 });
     const sorted = [...counts.keys()].sort((a, b) => a - b);
     counters.min = sorted.at(0) ?? 0;
     counters.max = sorted.at(-1) ?? 0;
@@ -67,7 +69,10 @@ export class BoundMonitor implements TreeObserver {
     const requesters = tree.connections.map(({ leaf, client }) => ({ leaf, limit: client.limit }));
     const bounds = boundsOf(tree.layout, requesters);
     tree.observer = this;
-    this.clients = bounds.map(({ leaf, latency }) => new Latencies(leaf, latency ?? Infinity));
+    this.clients = bounds.map(
+      ({ leaf, latency }, id) =>
+        new Latencies(leaf, latency ?? Infinity, tree.connections[id].client.isEndless ?? false),
+    );
     this.clients.forEach((client, id) => context.statistics.add(`tree.client${id}`, client.counters, client));
   }
 

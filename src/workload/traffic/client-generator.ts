@@ -37,6 +37,10 @@ export class ClientGenerator implements TreeClient {
     this.dueAt = this.total === 0 ? Infinity : load.start;
   }
 
+  get isEndless(): boolean {
+    return this.total === Infinity;
+  }
+
   requireMemories(count: number): void {
     const { memories } = this.load;
     if (typeof memories === 'string' || (memories.length === count && memories.some((weight) => weight > 0)))
