@@ -8,7 +8,8 @@ import type { InputFile } from '../run/request.js';
 import { buildBundledScenario, listBundledScenarios } from '../scenario/bundled.js';
 import { encodeScenario } from '../scenario/encoding.js';
 import { isScenarioSource, loadScenario } from '../scenario/load.js';
-import type { ScenarioProgram } from '../scenario/program.js';
+import { bundledLoadNames, bundledLoadPath } from '../scenario/loads/bundled.js';
+import { isLoadSource } from '../scenario/loads/source.js';
 import { bundledArguments, listBundledWorkloads, sharedArguments } from '../workload/bundled.js';
 import {
   CODE_KERNELS,
@@ -63,7 +64,9 @@ export async function findWorkload(name: string, parameters: Parameters): Promis
     return findBundled(name, parameters);
   }
   requireReadableFile(name);
-  if (isScenarioSource(name)) return stage(basename(name), await loadScenario(name, parameters));
+  if (isScenarioSource(name))
+    return stage(basename(name), encodeScenario(await loadScenario(name, parameters)));
+  if (isLoadSource(name)) return stageLoad(basename(name), name, parameters);
   if (Object.keys(parameters).length > 0) {
     throw new InputError(
       "--param is for scenarios and bundled workloads; put a program's own arguments after --",
@@ -79,22 +82,30 @@ export async function findBundled(name: string, parameters: Parameters): Promise
     return { name: basename(path), path, guestArguments: bundledArguments(bundled, parameters) };
   }
   if (!bundledNames().includes(name)) refuseUnknown(name);
-  return stage(name, await buildBundledScenario(name, parameters));
+  if (bundledLoadNames().includes(name)) return stageLoad(name, bundledLoadPath(name), parameters);
+  return stage(name, encodeScenario(await buildBundledScenario(name, parameters)));
 }
 
-/** A scenario's script runs here, in the client. A run, here or on a daemon, gets only the program it made. */
-function stage(name: string, program: ScenarioProgram): FoundWorkload {
-  return withFile('write the scenario program to a temporary folder', () => {
+async function stageLoad(name: string, path: string, parameters: Parameters): Promise<FoundWorkload> {
+  const { buildLoad } = await import('../scenario/loads/load-file.js');
+  return stage(name, buildLoad(path, parameters));
+}
+
+/** Scripts and YAML are read here, in the client. A run, here or on a daemon, gets only what they made. */
+function stage(name: string, image: Uint8Array): FoundWorkload {
+  return withFile(`write ${name} to a temporary folder`, () => {
     const folder = mkdtempSync(join(tmpdir(), 'fetchline-'));
     process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
     const path = join(folder, 'program');
-    writeFileSync(path, encodeScenario(program));
+    writeFileSync(path, image);
     return { name, path, guestArguments: [] };
   });
 }
 
 function bundledNames(): string[] {
-  return [...listBundledScenarios(), ...listBundledWorkloads()].map(({ name }) => name);
+  return [...listBundledScenarios(), ...listBundledWorkloads()]
+    .map(({ name }) => name)
+    .concat(bundledLoadNames());
 }
 
 function refuseUnknown(name: string): never {

@@ -138,6 +138,13 @@ export function checkTrafficOptions(options: RunOptions): void {
   }
 }
 
+/** A load stands in for the cores and their caches. */
+export function checkLoadOptions(options: RunOptions): void {
+  refuse(options, ['repeatWorkloads'], 'has no effect on a load; give it "others" to fill the cores');
+  refuse(options, ['plugin'], 'has no effect on a load, which has no caches');
+  if (options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);
+}
+
 export function checkSnapshotOptions(options: RunOptions, guestArguments: string[]): void {
   refuse(options, FIXED_BY_A_SNAPSHOT, 'has no effect on a snapshot, which goes on as its run was started');
   refuse(options, ['exportTrace', 'timeline'], 'needs a run from its start, not a snapshot');

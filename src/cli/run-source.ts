@@ -1,17 +1,19 @@
 import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
 import { coresNeeded } from '../run/default-cores.js';
+import { checkLoadSettings } from '../run/load-run.js';
 import { loadPlugins } from '../run/plugins/load.js';
 import type { PluginSource } from '../run/plugins/source.js';
 import type { InputFile, RunRequest } from '../run/request.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
 import { pluginsOfSnapshot } from '../run/snapshot.js';
-import { identified } from '../run/workload-kind.js';
+import { identified, isLoadFile } from '../run/workload-kind.js';
 import { expandMixes, findKernels, findWorkload, type FoundWorkload } from './find-workload.js';
 import { guestFiles } from './host-files.js';
 import { chooseMachine, type DaemonChoice } from './machine-choice.js';
 import { nameAndValue } from './option-values.js';
 import {
+  checkLoadOptions,
   checkSnapshotOptions,
   checkTrafficOptions,
   instructionCounts,
@@ -43,8 +45,11 @@ export async function runSource(
   }
   const workloads = found.map(({ name, path }) => identified({ name, path }));
   const defaultCores = coresNeeded(workloads) ?? undefined;
-  if (workloads.some(({ kind }) => kind === 'traffic')) checkTrafficOptions(options);
+  const hasLoad = workloads.some(isLoadFile);
+  if (hasLoad) checkLoadOptions(options);
+  else if (workloads.some(({ kind }) => kind === 'traffic')) checkTrafficOptions(options);
   const { machine, plugins, warnings, forDaemon } = await chooseMachine(options, defaultCores);
+  if (hasLoad) checkLoadSettings(options.set ?? [], machine);
   const request: RunRequest = {
     workloads: options.repeatWorkloads ? repeatedOver(machine.cores, workloads) : workloads,
     machine,

@@ -22,20 +22,15 @@ export class LoadRun implements MeasuredRegion {
 
   constructor(
     private readonly context: Context,
-    { workloads: [{ name }], machine, cycles }: RunRequest,
+    request: RunRequest,
     image: Uint8Array,
   ) {
     this.#image = image;
-    const loads = loadsFor(name, decodeLoad(name, image), machine);
+    const { machine } = request;
+    const loads = clientsOf(request, image);
     const generators = loads.map((load, index) => new ClientGenerator(load, index, context));
     for (const generator of generators) generator.requireMemories(machine.interconnect.memories);
     this.finite = generators.filter(({ total }) => total > 0 && total < Infinity);
-    if (generators.every(({ total }) => total === 0))
-      throw new InputError(
-        `no client of ${name} makes a request; give one an outstanding limit and requests`,
-      );
-    if (this.finite.length === 0 && cycles === null)
-      throw new InputError(`${name} never ends; limit the requests of a client, or the run with --cycles`);
     this.system = new TreeSystem(context, machine, generators);
   }
 
@@ -66,6 +61,38 @@ export class LoadRun implements MeasuredRegion {
   review(): void {
     // There is one phase only.
   }
+}
+
+/** Refuses a load that the machine cannot take, or that gives the run nothing to do or no end. */
+export function clientsOf(
+  { workloads: [{ name }], machine, cycles }: RunRequest,
+  image: Uint8Array,
+): ClientLoad[] {
+  const loads = loadsFor(name, decodeLoad(name, image), machine);
+  const active = loads.filter(({ outstanding, requests }) => outstanding !== 0 && requests !== 0);
+  if (active.length === 0)
+    throw new InputError(`no client of ${name} makes a request; give one an outstanding limit and requests`);
+  if (cycles === null && active.every(({ requests }) => requests === null))
+    throw new InputError(`${name} never ends; limit the requests of a client, or the run with --cycles`);
+  return loads;
+}
+
+/** Refuses a `KEY=VALUE` for a part that a load leaves out. */
+export function checkLoadSettings(settings: readonly string[], machine: MachineConfig): void {
+  const idle = settings.find((setting) => !actsOnLoad(setting, machine));
+  if (idle !== undefined)
+    throw new InputError(
+      `${idle} has no effect on a load, which uses only the tree and its memory; leave it out`,
+    );
+}
+
+function actsOnLoad(setting: string, { memory }: MachineConfig): boolean {
+  const key = setting
+    .split('=')[0]
+    .toLowerCase()
+    .replace(/[\s_-]/g, '');
+  if (key === 'clockmhz' || key === 'linesize') return memory.kind !== 'fixed';
+  return !/^(core|l1[id]|l2|llc|coherence|translation|interconnect\.caches)(\.|$)/.test(key);
 }
 
 function loadsFor(

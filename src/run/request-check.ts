@@ -1,6 +1,6 @@
 import { InputError } from '../kernel/errors.js';
 import type { RunRequest } from './request.js';
-import { kindOf, type WorkloadKind } from './workload-kind.js';
+import { isLoadFile, kindOf, type WorkloadKind } from './workload-kind.js';
 
 /** Refuses a request with a part that could not take effect. Returns the kind of each workload. */
 export function checkRequest(request: RunRequest): WorkloadKind[] {
@@ -41,13 +41,19 @@ export function checkRequest(request: RunRequest): WorkloadKind[] {
 }
 
 function checkTraffic(request: RunRequest): void {
+  const isLoad = request.workloads.some(isLoadFile);
+  const subject = isLoad ? 'a load' : 'a traffic generator';
   refuseIf(
     request.workloads.length > 1,
-    'a traffic generator takes every tile, so it cannot be part of a mix',
+    isLoad
+      ? 'a load cannot be part of a mix; for generators beside programs, set interconnect.neighbours'
+      : 'a traffic generator takes every tile, so it cannot be part of a mix',
   );
+  refuseIf(isLoad && request.guestArguments.length > 0, 'a load takes no guest arguments; use --param');
   refuseIf(
     request.warmup > 0 || request.instructions !== null || Boolean(request.fastForward),
-    'a traffic generator has no instructions to count; use --param warmup=N and --param cycles=N',
+    `${subject} has no instructions to count; ` +
+      (isLoad ? 'limit its requests, or the run with --cycles' : 'use --param warmup=N and --param cycles=N'),
   );
   const given = {
     functional: request.functional,
@@ -57,7 +63,7 @@ function checkTraffic(request: RunRequest): void {
     file: request.files.length > 0,
   };
   for (const [option, isGiven] of Object.entries(given)) {
-    refuseIf(isGiven, `--${option} has no effect on a traffic generator; leave it out`);
+    refuseIf(isGiven, `--${option} has no effect on ${subject}; leave it out`);
   }
 }
 

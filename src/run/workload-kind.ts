@@ -1,5 +1,6 @@
 import { isElf } from '../riscv/elf.js';
 import { isScenarioProgram, SCENARIO_MAGIC } from '../scenario/encoding.js';
+import { isLoad, LOAD_HEADER_BYTES } from '../workload/traffic/client-load.js';
 import { TRAFFIC_MAGIC } from '../workload/traffic/patterns.js';
 import { readHead } from './files.js';
 import type { WorkloadFile, WorkloadKind } from './request.js';
@@ -18,4 +19,9 @@ export function kindOf({ path, kind }: Pick<WorkloadFile, 'path' | 'kind'>): Wor
   if (isElf(head)) return 'program';
   if (isScenarioProgram(head)) return 'scenario';
   return head.toString('latin1').startsWith(TRAFFIC_MAGIC) ? 'traffic' : 'trace';
+}
+
+/** Traffic is either a load for a memory tree, or a generator for a mesh or a crossbar. */
+export function isLoadFile(file: Pick<WorkloadFile, 'path' | 'kind'>): boolean {
+  return kindOf(file) === 'traffic' && isLoad(readHead(file.path, LOAD_HEADER_BYTES));
 }

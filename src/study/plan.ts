@@ -3,10 +3,12 @@ import { InputError } from '../kernel/errors.js';
 import type { MachineConfig } from '../machine/schema.js';
 import type { CacheLevel } from '../prefetch/prefetcher.js';
 import { coresNeeded } from '../run/default-cores.js';
+import { checkLoadSettings, clientsOf } from '../run/load-run.js';
 import type { Plugins } from '../run/plugins/plugins.js';
 import { checkRequest } from '../run/request-check.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
-import { kindOf } from '../run/workload-kind.js';
+import { isLoadFile, kindOf } from '../run/workload-kind.js';
+import { readImage } from '../run/workloads.js';
 import { NO_PREFETCHING, type Experiment } from './experiment.js';
 import type { Job } from './jobs/job.js';
 import { Machines } from './machines.js';
@@ -50,7 +52,20 @@ export async function planExperiment(asked: Experiment, list: WorkloadList, plug
     byCores.set(cores, machines);
     return pointsOf(experiment, workload, machines, plugins);
   });
-  return { experiment, workloads, machines: [...byCores.values()][0], points, leftOut };
+  const [machines] = byCores.values();
+  if (workloads.every(({ files }) => files.some(isLoadFile))) checkLoadOptions(experiment, machines);
+  return { experiment, workloads, machines, points, leftOut };
+}
+
+/** A study file's own settings may be meant for its other experiments, so only options are checked. */
+function checkLoadOptions({ settings, variants }: Experiment, machines: Machines): void {
+  for (const variant of variants) {
+    const typed = [...settings, ...variant.settings].filter(({ where }) => where.startsWith('--'));
+    checkLoadSettings(
+      typed.map(({ text }) => text),
+      machines.of(variant.name),
+    );
+  }
 }
 
 function checkUse({ files = [], environment = [], cloudsuite }: Experiment, workloads: Workload[]): void {
@@ -101,7 +116,8 @@ function jobOf(experiment: Experiment, members: Member[], machine: MachineConfig
   const kinds = members.map(kindOf);
   const hasProgram = kinds.includes('program');
   const hasTrace = kinds.includes('trace');
-  if (kinds.includes('traffic') && cycles !== null)
+  const hasLoad = members.some(isLoadFile);
+  if (kinds.includes('traffic') && !hasLoad && cycles !== null)
     throw new InputError('a traffic generator has its own length; write NAME:cycles=N');
   if (members.slice(1).some(({ standardInput }) => standardInput !== undefined))
     throw new InputError('in a mix, only the first member has a standard input');
@@ -125,5 +141,6 @@ function jobOf(experiment: Experiment, members: Member[], machine: MachineConfig
     wrap: (hasTrace && (cycles !== null || (inMix && instructions !== null))) || undefined,
   };
   checkRequest({ ...request, cycles });
+  if (hasLoad) clientsOf({ ...request, cycles }, readImage(members[0]));
   return { request, measuredCycles: cycles, standardInput: members[0].standardInput };
 }

@@ -16,6 +16,7 @@ const CATALOGUES: Record<string, () => Promise<Listed[]>> = {
   workloads: async () => [
     ...(await import('../../scenario/bundled.js')).listBundledScenarios(),
     ...(await import('../../workload/bundled.js')).listBundledWorkloads(),
+    ...(await (await import('../../scenario/loads/bundled.js')).listBundledLoads()),
     ...(await import('../../workload/collections.js')).listCollections(),
   ],
   studies: async () => (await import('../../study/bundled.js')).listStudies(),

@@ -1,6 +1,5 @@
-import { InputError } from '../../kernel/errors.js';
 import { fixedNumber } from '../builder/initial.js';
-import { param, type Parameter, type ParameterValue, parseFlag, spelling } from '../builder/parameters.js';
+import type { ParameterValue } from '../builder/parameters.js';
 import { buildScenario, type Group, type Scenario, ScenarioDefinition } from '../builder/scenario.js';
 import { type Operand, value } from '../builder/value.js';
 import { barriers, locks } from '../library/index.js';
@@ -9,6 +8,7 @@ import { byIndex, declareFunctions, declareVariables } from './declarations.js';
 import { Evaluator } from './evaluator.js';
 import { declareExpectation } from './expectations.js';
 import { Names, type Thing } from './names.js';
+import { readParameter } from './parameters.js';
 import { runBlock } from './statements.js';
 import { declareSynchronisation } from './synchronisation.js';
 import { type Item, keyword, knownKeyword, parseTree } from './tree.js';
@@ -44,7 +44,8 @@ export function buildYaml(path: string, text: string, parameters: Record<string,
   const sections = root.keys(SECTIONS);
   if (!format) root.fail(`a scenario needs the line "format: ${FORMAT}".`);
   const declared = (sections.parameters?.entries() ?? []).map(
-    ({ key, item }) => [key, item.blame(() => readParameter(item, sections))] as const,
+    ({ key, item }) =>
+      [key, item.blame(() => readParameter(item, (list) => readChoices(list, sections)))] as const,
   );
   const definition = new ScenarioDefinition(
     {
@@ -56,35 +57,6 @@ export function buildYaml(path: string, text: string, parameters: Record<string,
     root.where,
   );
   return buildScenario(definition, parameters, { linesFromStack: false });
-}
-
-function readParameter(item: Item, sections: Sections): Parameter {
-  const keys =
-    item.kind === 'map'
-      ? item.keys(['default', 'description', 'min', 'max', 'unit', 'choices'], ['default'])
-      : { default: item };
-  const [fallback, description] = [keys.default.text(), keys.description?.text()];
-  const flag = /^\d/.test(fallback) ? undefined : parseFlag(fallback);
-  if ((keys.choices || flag !== undefined) && (keys.min || keys.max || keys.unit)) {
-    throw new InputError('only a number has a min, a max or a unit.');
-  }
-  if (keys.choices) {
-    const choices = readChoices(keys.choices, sections);
-    return param.choice(spelling(fallback, choices) ?? fallback, choices, { description });
-  }
-  if (flag !== undefined) return param.flag(flag, { description });
-  const make =
-    keys.unit && knownKeyword('unit', keys.unit.text(), ['count', 'bytes']) === 'bytes'
-      ? param.bytes
-      : param.number;
-  const read = (number: Item): number =>
-    make(0, { min: -Infinity }).parse(number.text()) ??
-    number.fail(`"${number.text()}" is not a whole number. A parameter that is a word needs "choices".`);
-  return make(read(keys.default), {
-    description,
-    min: keys.min && read(keys.min),
-    max: keys.max && read(keys.max),
-  });
 }
 
 /** A list, or `locks` or `barriers` for every kind of them. */
