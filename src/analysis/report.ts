@@ -1,3 +1,4 @@
+import { hasTree, treeLines } from './realtime/tree-report.js';
 import { compact, grouped, percent, printable, ratio, shortened, table } from './report-text.js';
 import type { MemoryProfile } from './sharing/memory-profile.js';
 import { memoryProfileLines } from './sharing/memory-profile-text.js';
@@ -14,7 +15,7 @@ export interface ReportedRun {
   instructions: number;
   fastForwarded: number;
   digest: string;
-  machine: { cores: number; interconnect: { kind: string } };
+  machine: { cores: number; interconnect: { kind: string; caches?: string; memoryTree?: string } };
   stats: Record<string, number>;
   /** Absent from results that were stored without them. */
   profiles?: { workload: string; sync: SyncProfile; memory: MemoryProfile | null }[];
@@ -45,19 +46,21 @@ const CYCLE_BUCKETS = {
 /** A statistic summed over some components. */
 type Reader = (name: string) => number;
 
-/** The summary of a run, on at most 23 lines of 100 characters, and then whatever the profiles have found. */
+/** The summary of a run, on at most 23 lines of 100 characters; then a tree's clients, and what the profiles found. */
 export function formatReport(run: ReportedRun): string {
-  if (isTrafficRun(run)) return `${traffic(run).join('\n')}\n`;
+  if (isTrafficRun(run)) return `${(hasTree(run.stats) ? load(run) : traffic(run)).join('\n')}\n`;
   // A mix takes a core for each workload. Those left over have no pipeline, and so no cycle stack.
   const cores: string[] = [];
   const witness = run.functional ? 'instructions' : 'stack.useful';
   while (`core${cores.length}.${witness}` in run.stats) cores.push(`core${cores.length}`);
+  if (keepsToOneCore(run)) cores.length = 1;
   const sections = run.functional
     ? [heading(run, cores), cores.length > 1 ? functionalCores(run, cores) : []]
     : [
         heading(run, cores),
         [...timedCores(run, cores), ...cycleStack(reader(run, cores))],
-        [...caches(run, cores), ...sharedMemory(run)],
+        [...caches(run, cores), ...(isOnTree(run) ? [] : sharedMemory(run))],
+        treeLines(run.stats, run.cycles),
       ];
   const blocks = [...sections, ...findings(run)]
     .filter((lines) => lines.length > 0)
@@ -65,8 +68,19 @@ export function formatReport(run: ReportedRun): string {
   return `${blocks.join('\n\n')}\n`;
 }
 
+/** A traffic generator or a load: neither has cores. */
 export function isTrafficRun({ stats }: Pick<ReportedRun, 'stats'>): boolean {
-  return 'traffic.totalLatency' in stats;
+  return 'traffic.totalLatency' in stats || (hasTree(stats) && !('core0.instructions' in stats));
+}
+
+/** The cores themselves are the tree's clients. */
+function isOnTree({ stats, machine }: ReportedRun): boolean {
+  return hasTree(stats) && machine.interconnect.memoryTree === 'none';
+}
+
+/** Data caches on a tree are not coherent, so a lone program may not use the other cores. */
+function keepsToOneCore(run: ReportedRun): boolean {
+  return isOnTree(run) && run.machine.interconnect.caches === 'both' && run.workloads.length === 1;
 }
 
 function findings({ profiles = [], workloads }: ReportedRun): string[][] {
@@ -123,6 +137,12 @@ function traffic(run: ReportedRun): string[] {
     ...table([['', 'packets', 'flits per tile and cycle'], ...rows]),
     `mean latency: ${ratio(read('totalLatency'), read('accepted.packets'))} cycles, source queueing included`,
   ];
+}
+
+function load(run: ReportedRun): string[] {
+  const { cycles, machine, host, stats } = run;
+  const pace = `${grouped(cycles)} cycles of a load on the ${machine.interconnect.kind}`;
+  return [title(run), `${pace}, host ${host.cpuSeconds.toFixed(1)} CPU s`, '', ...treeLines(stats, cycles)];
 }
 
 function outcomeOf({ status, exitCode }: ReportedRun): string {
