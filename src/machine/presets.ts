@@ -12,6 +12,7 @@ import { hlsPreset } from './presets/hls.js';
 import { hybridAdaptivePreset } from './presets/hybrid-adaptive.js';
 import { ipc1Preset } from './presets/ipc1.js';
 import { ipuLtbPreset } from './presets/ipu-ltb.js';
+import { meshedBluetreePreset } from './presets/meshed-bluetree.js';
 import { sandboxPreset } from './presets/sandbox.js';
 import { sbfetchPreset } from './presets/sbfetch.js';
 import { slapCcPreset } from './presets/slap-cc.js';
@@ -57,6 +58,7 @@ export const presets: readonly Preset[] = [
   slapCcPreset,
   bfetchThesisPreset,
   bluetreePreset,
+  meshedBluetreePreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {
