@@ -21,6 +21,7 @@ export interface DeliveryOptions {
   save?: string;
   outputDir?: string;
   timeline?: string;
+  requests?: string;
 }
 
 /** An ended run, here or on a daemon. */
@@ -31,6 +32,8 @@ export interface EndedRun {
   saveSnapshot: ((path: string) => void | Promise<void>) | null;
   /** Present for a run in this process. */
   timeline?: () => Iterable<string>;
+  /** Completes the log of requests, if there is one. */
+  finishRequests?: () => void;
   /** Present if the run exports traces. Completes and lists them. */
   finishExport?: () => ExportedTrace[];
 }
@@ -51,7 +54,7 @@ export class Delivery {
     readonly screen: Screen,
     private readonly options: DeliveryOptions,
   ) {
-    const { json, save, outputDir, timeline } = options;
+    const { json, save, outputDir, timeline, requests } = options;
     if (options.format !== undefined && options.quiet && json === undefined) {
       throw new InputError('--format has no effect with --quiet and no --json');
     }
@@ -59,6 +62,8 @@ export class Delivery {
     if (json !== undefined && json !== '-') requireWritableFile(json);
     if (timeline === '-') throw new InputError('--timeline needs a file; a timeline cannot go to stdout');
     if (timeline !== undefined) requireWritableFile(timeline);
+    if (requests === '-') throw new InputError('--requests needs a file; the log cannot go to stdout');
+    if (requests !== undefined) requireWritableFile(requests);
     if (save !== undefined) requireReplaceableFile(save);
     if (outputDir !== undefined) requireWritableFolder(outputDir);
     this.textStream = json === '-' ? 'stderr' : 'stdout';
@@ -96,6 +101,7 @@ export class Delivery {
     for (const write of [
       () => this.writeJson(result, format),
       () => this.finishExport(run),
+      () => run.finishRequests?.(),
       () => this.writeSnapshot(run),
       () => this.writeTimeline(run),
       ...this.fileWriters(run),

@@ -23,7 +23,8 @@ export async function runEmbedded(
   delivery: Delivery,
   options: RunOptions,
 ): Promise<number> {
-  const { exportTrace, timeline } = options;
+  const { exportTrace, timeline, requests } = options;
+  if (requests !== undefined && 'request' in source) checkRequestLog(requests, source.request);
   if (exportTrace !== undefined && 'request' in source) checkExport(exportTrace, source.request, options);
   const console: GuestConsole = {
     read: () => readInputBlocking(() => delivery.screen.clearStatus()),
@@ -38,6 +39,7 @@ export async function runEmbedded(
     if (timeline !== undefined && !simulation.runsPrograms) {
       throw new InputError('--timeline needs a program or a scenario, which have threads; leave it out');
     }
+    const log = requests === undefined ? undefined : simulation.logRequests(requests);
     await simulate(simulation, delivery);
     if (!simulation.finished) simulation.cancel();
     const result = simulation.result();
@@ -46,6 +48,7 @@ export async function runEmbedded(
       result,
       writtenFiles: simulation.writtenFiles().map(({ name, bytes }) => ({ name, chunks: () => [bytes] })),
       saveSnapshot: atCycleLimit ? (path) => simulation.save(path) : null,
+      finishRequests: () => log?.finish(),
       timeline: () => simulation.timeline(),
       finishExport: exportTrace === undefined ? undefined : () => simulation.finishExport(),
     });
@@ -54,11 +57,20 @@ export async function runEmbedded(
   }
 }
 
-function checkExport(target: string, request: RunRequest, { json, machine, plugin = [] }: RunOptions): void {
+function checkRequestLog(target: string, { workloads, files }: RunRequest): void {
+  if ([...workloads, ...files].some(({ path }) => resolve(path) === resolve(target)))
+    throw new InputError(`--requests would overwrite ${target}; choose another file`);
+}
+
+function checkExport(
+  target: string,
+  request: RunRequest,
+  { json, machine, requests, plugin = [] }: RunOptions,
+): void {
   if (target === '-') throw new InputError('--export-trace needs a file; a trace cannot go to stdout');
   requireWritableFile(target);
   const inputs = [...request.workloads, ...request.files].map(({ path }) => path);
-  const taken = new Set([...inputs, ...plugin, json, machine].map((path) => path && resolve(path)));
+  const taken = new Set([...inputs, ...plugin, json, machine, requests].map((path) => path && resolve(path)));
   for (const path of exportPaths(target, request.machine.cores)) {
     if (taken.has(resolve(path)))
       throw new InputError(`--export-trace would overwrite ${path}; choose another file`);

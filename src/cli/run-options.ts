@@ -89,12 +89,12 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
   if (options.seeds !== undefined) {
     refuse(
       options,
-      ['daemon', 'save', 'exportTrace', 'timeline', 'outputDir'],
+      ['daemon', 'save', 'exportTrace', 'timeline', 'requests', 'outputDir'],
       'is for one run; find the seed with --seeds first',
     );
   }
   if (options.daemon !== undefined)
-    refuse(options, ['exportTrace', 'timeline'], 'writes on this machine; leave out --daemon');
+    refuse(options, ['exportTrace', 'timeline', 'requests'], 'writes on this machine; leave out --daemon');
   if (options.daemon !== undefined) {
     const fix = 'give it to `fetchline serve`, and pick it here by name with --set';
     refuse(
@@ -109,7 +109,7 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
     refuse(options, ['exportTrace', 'timeline'], 'cannot go on from a snapshot; leave out --save');
   if (options.functional && options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);
   if (options.functional)
-    refuse(options, ['cycles', 'save'], 'has no effect with --functional, which has no cycles');
+    refuse(options, ['cycles', 'save', 'requests'], 'has no effect with --functional, which has no cycles');
   if (options.cycles === undefined) refuse(options, ['save'], 'needs --cycles N, to say where the run stops');
 
   const isAmong = (path: string | undefined, others: (string | undefined)[]): boolean =>
@@ -120,6 +120,9 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
   if (isAmong(options.timeline, [...workloads, ...plugins, options.machine, options.json])) {
     throw new InputError(`--timeline would overwrite ${options.timeline}; choose another file`);
   }
+  const { requests, machine, json, save, timeline } = options;
+  if (isAmong(requests, [...workloads, ...plugins, machine, json, save, timeline]))
+    throw new InputError(`--requests would overwrite ${requests}; choose another file`);
   if (isAmong(options.json, [...workloads, ...plugins, options.machine, options.save])) {
     throw new InputError(`--json would overwrite ${options.json}; choose another file`);
   }

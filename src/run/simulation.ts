@@ -8,6 +8,7 @@ import type { WrittenFile } from '../workload/linux/process.js';
 import { TraceWorkload } from '../workload/trace/trace-workload.js';
 import { Measurement } from './measurement.js';
 import type { RunRequest } from './request.js';
+import { RequestLog } from './request-log.js';
 import { RESULT_FORMAT, type Progress, type RunResult } from './result.js';
 import { RunState, type Ending, type StartOptions } from './run-state.js';
 import { openSnapshot, saveSnapshot, type ResumeOptions } from './snapshot.js';
@@ -18,6 +19,7 @@ export type { StartOptions };
 /** One run. Every call is synchronous, and how `advance` slices it never changes the outcome. */
 export class Simulation {
   private cancelled = false;
+  private requestLog: RequestLog | null = null;
 
   private constructor(
     readonly request: RunRequest,
@@ -120,6 +122,18 @@ export class Simulation {
     return this.state.traceExport?.close() ?? [];
   }
 
+  /** Writes each request that the memory tree answers from now on to a CSV file, which `finish` completes. */
+  logRequests(path: string): Pick<RequestLog, 'finish'> {
+    const { monitor } = this.state;
+    if (monitor === null)
+      throw new InputError(
+        '--requests needs a memory tree; use --machine bluetree, or set interconnect.memoryTree',
+      );
+    this.requestLog = new RequestLog(path, monitor.leaves);
+    monitor.logTo(this.requestLog);
+    return this.requestLog;
+  }
+
   /** The threads' timeline as Perfetto opens it, in pieces. Empty of threads unless `timeline` was asked for. */
   timeline(): Iterable<string> {
     return perfettoChunks(this.state.profilers.flatMap((profiler) => profiler.timelines()));
@@ -140,6 +154,7 @@ export class Simulation {
     this.state.close();
     if (this.scratchFolder !== null) rmSync(this.scratchFolder, { recursive: true, force: true });
     this.state.traceExport?.discard();
+    this.requestLog?.close();
   }
 
   private get retired(): number {

@@ -22,7 +22,7 @@ class Latencies implements CounterOwner {
   private readonly counts = new Map<number, number>();
 
   constructor(
-    private readonly leaf: number,
+    readonly leaf: number,
     readonly bound: number,
     private readonly isEndless: boolean,
   ) {}
@@ -74,6 +74,11 @@ export class BoundMonitor implements TreeObserver {
         new Latencies(leaf, latency ?? Infinity, tree.connections[id].client.isEndless ?? false),
     );
     this.clients.forEach((client, id) => context.statistics.add(`tree.client${id}`, client.counters, client));
+  }
+
+  /** That of each client. */
+  get leaves(): number[] {
+    return this.clients.map(({ leaf }) => leaf);
   }
 
   /** The log belongs to the host, and is in no snapshot. */

@@ -56,6 +56,7 @@ export function addRun(program: Command, invocation: Invocation): void {
     .addOption(outputDirOption())
     .option('--export-trace <file>', 'write the measured instructions as a ChampSim trace', nonEmpty)
     .option('--timeline <file>', "write the threads' timeline for Perfetto", nonEmpty)
+    .option('--requests <file>', 'write every request of a memory tree as CSV', nonEmpty)
     .option('--save <file>', 'write a snapshot where --cycles stops the run', nonEmpty)
     .option('--trust-snapshot', 'run the plug-in code that a snapshot holds')
     .addOption(daemonOption('run on a daemon: the URL that serve printed, or "local"'))
