@@ -4,6 +4,7 @@ import { DaemonError } from '../../clients/typescript/errors.js';
 import { release } from '../daemon/release.js';
 import { errorMessage, InputError, InvariantError } from '../kernel/errors.js';
 import { addAttach } from './commands/attach.js';
+import { addBounds } from './commands/bounds.js';
 import { addCancel } from './commands/cancel.js';
 import { addCompare } from './commands/compare.js';
 import { addDemo } from './commands/demo.js';
@@ -24,6 +25,7 @@ const COMMANDS = [
   addRun,
   addCompare,
   addStudy,
+  addBounds,
   addList,
   addServe,
   addRuns,
