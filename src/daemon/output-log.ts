@@ -44,6 +44,9 @@ export class OutputLog {
     const header = readRange(this.path, position, HEADER_BYTES).data;
     const length = header.readUInt32LE(1);
     const { data } = readRange(this.path, start, length);
-    return { output: { stream: header[0] === 1 ? 'STDOUT' : 'STDERR', data }, next: start + length };
+    return {
+      output: { stream: header[0] === 1 ? 'STDOUT' : 'STDERR', data, offset: 0 },
+      next: start + length,
+    };
   }
 }

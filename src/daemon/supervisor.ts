@@ -117,6 +117,17 @@ export class Supervisor {
       waitingForInput: false,
       status: '',
       failure: null,
+      name: '',
+      parentId: '',
+      forkCycle: 0,
+      changes: [],
+      breakpoints: [],
+      hitBreakpoint: 0,
+      stopReason: '',
+      cyclesPerSecond: 0,
+      epoch: 0,
+      catchingUp: false,
+      endedAtMs: 0,
     };
     const record = { run, writtenFiles: [], droppedOutputBytes: 0 };
     await writeRecord(folder, record);

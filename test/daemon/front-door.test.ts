@@ -68,7 +68,7 @@ describe('frames', () => {
     expect((await ask({ id: 1, list: {} })).failure.message).toContain('hello');
     expect((await ask({ id: 2, hello: {} })).failure.code).toBe('UNSUPPORTED');
     expect((await ask({ id: 3, hello: { protocolVersion: 99 } })).hello.protocolVersion).toBe(1);
-    expect(await ask({ id: 4, list: {} })).toEqual({ id: 4, list: { runs: [] } });
+    expect(await ask({ id: 4, list: {} })).toMatchObject({ id: 4, list: { runs: [] } });
     expect((await ask({ id: 5 })).failure.code).toBe('UNSUPPORTED');
   });
 

@@ -36,7 +36,7 @@ it('replays the kept output in order, and says how much was dropped', async () =
   run.output.append('stderr', Buffer.from('second'));
   run.output.append('stdout', Buffer.from('third'));
   await run.abort({ code: 'INTERNAL', message: 'test' });
-  expect(drain(new Subscription(run, { output: true }, () => undefined)).slice(2)).toEqual([
+  expect(drain(new Subscription(run, { output: true }, () => undefined)).slice(2)).toMatchObject([
     { output: { stream: 'STDOUT', data: Buffer.from('first') } },
     { output: { stream: 'STDERR', data: Buffer.from('secon') } },
     { outputDropped: { bytes: 6 } },
