@@ -30,6 +30,7 @@ export function bounds(options: Options, screen: Screen): ExitStatus {
     settings: options.set,
     warn: (text) => screen.warn(text),
   });
+  if (stress === undefined) checkLimitsCount(machine, options);
   const { result, lines, failure } =
     stress !== undefined
       ? stressed(machine, options, stress)
@@ -119,6 +120,15 @@ function checkOptions(options: Options): void {
     requireWritableFile(path);
     taken.set(resolve(path), flag);
   }
+}
+
+/** Under `--stress` they always do, since they shape the traffic. */
+function checkLimitsCount({ interconnect }: MachineConfig, { analysis, outstanding }: Options): void {
+  const assumesFlood = analysis === 'garside' || (analysis === 'wang' && interconnect.memories > 1);
+  if (outstanding !== undefined && assumesFlood)
+    throw new InputError(
+      `--outstanding has no effect, because --analysis ${analysis} takes this tree to be flooded; leave one of them out`,
+    );
 }
 
 function write(path: string, text: string): void {

@@ -58,10 +58,6 @@ export function machineBounds(machine: MachineConfig, options: BoundsOptions = {
   const { kind, leaves, depth, memories, schedule } = layout;
   const requesters = requestersOf(machine, layout, outstanding);
   const bounds = boundsOf(layout, requesters, analysis);
-  if (outstanding !== undefined && (analysis === 'garside' || (analysis === 'wang' && memories.length > 1)))
-    throw new InputError(
-      `--outstanding has no effect, because --analysis ${analysis} takes this tree to be flooded; leave one of them out`,
-    );
   return {
     format: BOUNDS_FORMAT,
     analysis,
