@@ -5,12 +5,13 @@ import { fold, listItems, quote, refuse, type Tree } from './tree.js';
 
 const TRUE_WORDS = ['true', 'yes', 'on', '1'];
 const FALSE_WORDS = ['false', 'no', 'off', '0'];
+const EMPTY_LIST = /^\s*\[\s*\]\s*$/;
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Reads what was written for `key` as a value of its type, or refuses it. */
 export function readValue(key: string, type: ValueType, tree: Tree): unknown {
   if (type.kind === 'list') {
-    if (tree.kind === 'text' && fold(tree.text) === 'none') return [];
+    if (tree.kind === 'text' && (fold(tree.text) === 'none' || EMPTY_LIST.test(tree.text))) return [];
     return listItems(tree).map((item) => readValue(`each of ${key}`, type.element, item));
   }
   const value = tree.kind === 'text' ? readScalar(type, tree.text.trim()) : undefined;
