@@ -17,6 +17,7 @@ import { addRuns } from './commands/runs.js';
 import { addServe } from './commands/serve.js';
 import { addStep } from './commands/step.js';
 import { addStudy } from './commands/study.js';
+import { addWcet } from './commands/wcet.js';
 import { ExitStatus } from './exit-status.js';
 import type { Invocation } from './invocation.js';
 import { Screen } from './screen.js';
@@ -27,6 +28,7 @@ const COMMANDS = [
   addStudy,
   addBounds,
   addList,
+  addWcet,
   addServe,
   addRuns,
   addAttach,
@@ -41,7 +43,8 @@ const COMMANDS = [
 /** Returns the exit status. */
 export async function runCommandLine(words: string[]): Promise<number> {
   const screen = new Screen();
-  const divide = words[0] === 'run' && words.includes('--') ? words.indexOf('--') : words.length;
+  const divide =
+    ['run', 'wcet'].includes(words[0]) && words.includes('--') ? words.indexOf('--') : words.length;
   const invocation = {
     screen,
     words,

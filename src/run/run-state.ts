@@ -1,4 +1,5 @@
 import { BoundMonitor } from '../analysis/realtime/bound-monitor.js';
+import type { PathAnalysis } from '../analysis/realtime/wcet/path-analysis.js';
 import type { Core } from '../core/core.js';
 import { FunctionalCore } from '../core/functional-core.js';
 import { platformTree } from '../interconnect/settings.js';
@@ -34,6 +35,8 @@ export interface StartOptions {
   exportTrace?: string;
   /** Whether to record what each thread does when. */
   timeline?: boolean;
+  /** Follows the first core of a memory tree, for a WCET estimate. */
+  path?: PathAnalysis;
 }
 
 /** The root of all that a snapshot holds. */
@@ -51,13 +54,14 @@ export class RunState {
   readonly monitor: BoundMonitor | null;
   ending: Ending | null = null;
   readonly #export: TraceExport | null;
+  readonly #path: PathAnalysis | undefined;
   readonly #plugins: Plugins;
   readonly #survey: Survey;
 
   constructor(
     request: RunRequest,
     console: GuestConsole,
-    { exportTrace, timeline = false }: StartOptions = {},
+    { exportTrace, timeline = false, path }: StartOptions = {},
   ) {
     const { machine, seed, check, functional, fastForward } = request;
     const isTraffic = checkRequest(request).includes('traffic');
@@ -66,6 +70,7 @@ export class RunState {
     context.hostService(Catalogue).add(this.#plugins.mechanisms);
     const tenants = isTraffic ? [] : openWorkloads(context, request, console);
     this.context = context;
+    this.#path = path;
     this.tenants = tenants;
     try {
       const workloads = tenants.map(({ workload }) => workload);
@@ -85,6 +90,7 @@ export class RunState {
         ? openTraffic(context, request)
         : new Measurement(context, tenants, this.cores, request);
       this.monitor = this.treeSystem && new BoundMonitor(context, this.treeSystem.tree);
+      if (path !== undefined) this.monitor?.logTo(path);
       this.review();
     } catch (error) {
       this.close();
@@ -147,6 +153,7 @@ export class RunState {
     const workloads = this.tenants.map(({ workload }) => workload);
     const observersOf = (core: number): InstructionObserver[] => [
       ...(this.#export?.taps.slice(core, core + 1) ?? []),
+      ...(core === 0 && this.#path !== undefined ? [this.#path] : []),
       ...this.profilers.flatMap((profiler) => profiler.observersOf(core)),
     ];
     if (platformTree(config.interconnect) !== null)
@@ -163,6 +170,7 @@ export class RunState {
     measurement.review();
     if (!(measurement instanceof Measurement)) return;
     this.#export?.follow((tenant) => measurement.covers(tenant));
+    this.#path?.setMeasuring(measurement.covers(this.tenants[0]));
     for (const profiler of this.profilers) profiler.setMeasuring(measurement.covers(profiler.tenant));
   }
 

@@ -45,6 +45,11 @@ export class Simulation {
     return this.state.tenants.some(({ process }) => process !== null);
   }
 
+  /** Also before the measured region. */
+  get hasStartedThreads(): boolean {
+    return this.state.tenants.some(({ process }) => process?.hasStartedThreads);
+  }
+
   get finished(): boolean {
     return this.ending !== null;
   }

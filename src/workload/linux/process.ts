@@ -32,6 +32,10 @@ export class LinuxProcess implements Workload {
     return this.kernel.outcome;
   }
 
+  get hasStartedThreads(): boolean {
+    return this.kernel.scheduler.nextId > PROCESS_ID + 1;
+  }
+
   /** Whether the program was built with `fetchline_roi_begin`. If not, the listener hears of no region. */
   get marksRegion(): boolean {
     return this.kernel.marksRegion;
