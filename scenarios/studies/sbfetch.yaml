@@ -5,7 +5,7 @@ paper:
   title: 'SB-Fetch: Synchronization Aware Hardware Prefetching for Chip Multiprocessors'
   year: 2020
 notes:
-  - The paper ran 16 PARSEC, Rodinia and Parboil programs with their kernel. These are four kernels, timed over their region.
+  - The paper ran 16 PARSEC, Rodinia and Parboil programs with their kernel. The bundled workloads are four kernels, timed over their region.
   - The paper's runs included the operating system's spin locks, so two of the kernels also run with spinning waits.
   - Best-offset is at the L2, as in its contest entry. The other prefetchers are at the L1D.
 
