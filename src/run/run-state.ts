@@ -39,6 +39,8 @@ export interface StartOptions {
   path?: PathAnalysis;
 }
 
+export type RunParts = Readonly<Omit<RunState, 'runUntil' | 'close'>>;
+
 /** The root of all that a snapshot holds. */
 export class RunState {
   readonly context: Context;
@@ -52,6 +54,7 @@ export class RunState {
   readonly measurement: Measurement | TrafficRun | LoadRun;
   /** Null unless the run has a memory tree. */
   readonly monitor: BoundMonitor | null;
+  readonly recordsTimeline: boolean;
   ending: Ending | null = null;
   readonly #export: TraceExport | null;
   readonly #path: PathAnalysis | undefined;
@@ -72,6 +75,7 @@ export class RunState {
     this.context = context;
     this.#path = path;
     this.tenants = tenants;
+    this.recordsTimeline = timeline;
     try {
       const workloads = tenants.map(({ workload }) => workload);
       this.#export = exportTrace === undefined ? null : new TraceExport(exportTrace, request, tenants);
@@ -103,7 +107,7 @@ export class RunState {
     return this.#export;
   }
 
-  private get treeSystem(): TreeSystem | null {
+  get treeSystem(): TreeSystem | null {
     const { machine, measurement } = this;
     if (measurement instanceof LoadRun) return measurement.system;
     return machine instanceof TreeMachine ? machine.system : (machine?.memorySystem.tree ?? null);
@@ -123,7 +127,7 @@ export class RunState {
   }
 
   /** Simulates the cycles before `limit`, or fewer if the run ends. */
-  runUntil(limit: number, stopAtHandOver = false): void {
+  runUntil(limit: number, stopAtHandOver = false, mustStop?: () => boolean): void {
     const { bus } = this.context;
     const mayHandOver = stopAtHandOver && this.isFastForwarding;
     while (this.ending === null && bus.now < limit) {
@@ -131,7 +135,7 @@ export class RunState {
         throw new InvariantError(`the machine stopped with work left, at cycle ${bus.now}`);
       this.review();
       this.ending = this.findEnding();
-      if (mayHandOver && !this.isFastForwarding) return;
+      if (mustStop?.() || (mayHandOver && !this.isFastForwarding)) return;
     }
   }
 

@@ -10,11 +10,16 @@ import { Measurement } from './measurement.js';
 import type { RunRequest } from './request.js';
 import { RequestLog } from './request-log.js';
 import { RESULT_FORMAT, type Progress, type RunResult } from './result.js';
-import { RunState, type Ending, type StartOptions } from './run-state.js';
+import { RunState, type Ending, type RunParts, type StartOptions } from './run-state.js';
 import { openSnapshot, saveSnapshot, type ResumeOptions } from './snapshot.js';
 import type { ExportedTrace } from './trace-export.js';
 
 export type { StartOptions };
+
+export interface AdvanceOptions {
+  stopAtHandOver?: boolean;
+  mustStop?: () => boolean;
+}
 
 /** One run. Every call is synchronous, and how `advance` slices it never changes the outcome. */
 export class Simulation {
@@ -41,6 +46,11 @@ export class Simulation {
     return this.state.context.bus;
   }
 
+  /** For `live/`, which looks at them and changes none. */
+  get parts(): RunParts {
+    return this.state;
+  }
+
   get runsPrograms(): boolean {
     return this.state.tenants.some(({ process }) => process !== null);
   }
@@ -54,10 +64,13 @@ export class Simulation {
     return this.ending !== null;
   }
 
-  /** Simulates at most `cycles` more; if asked, no further than the end of a fast-forward. */
-  advance(cycles: number, { stopAtHandOver = false } = {}): void {
-    if (!this.cancelled)
-      this.state.runUntil(Math.min(this.bus.now + cycles, this.request.cycles ?? Infinity), stopAtHandOver);
+  /**
+   * Simulates at most `cycles` more; if asked, no further than the end of a fast-forward. `mustStop` is
+   * asked whenever the bus has been interrupted, and at the end.
+   */
+  advance(cycles: number, { stopAtHandOver = false, mustStop }: AdvanceOptions = {}): void {
+    const limit = Math.min(this.bus.now + cycles, this.request.cycles ?? Infinity);
+    if (!this.cancelled) this.state.runUntil(limit, stopAtHandOver, mustStop);
   }
 
   cancel(): void {

@@ -37,6 +37,8 @@ const headerSchema = z.object({
   build: z.string(),
   cycle: count,
   outputBytes: z.object({ stdout: count, stderr: count }),
+  /** Whether the run records its threads' timeline. */
+  timeline: z.boolean().optional(),
   recipe: z.object({
     workloads: z.array(z.union([embeddedFile, traceReference])),
     files: z.array(embeddedFile),

@@ -72,7 +72,14 @@ export function saveSnapshot(path: string, request: RunRequest, state: RunState)
     outputBytes.stderr += process?.outputLengths().stderr ?? 0;
   }
   writeSnapshotFile(path, {
-    header: { format: SNAPSHOT_FORMAT, build: buildId(), cycle: state.context.bus.now, outputBytes, recipe },
+    header: {
+      format: SNAPSHOT_FORMAT,
+      build: buildId(),
+      cycle: state.context.bus.now,
+      outputBytes,
+      timeline: state.recordsTimeline,
+      recipe,
+    },
     state: serialize(hasPlugins(request) ? [] : state.capture()),
     input: state.tenants.at(0)?.process?.inputJournal() ?? new Uint8Array(),
     files,
@@ -144,7 +151,7 @@ function hasPlugins({ plugins = [] }: RunRequest): boolean {
 /** Null if this code cannot take over the saved state. */
 function restore(snapshot: SnapshotFile, request: RunRequest, console: GuestConsole): RunState | null {
   if (snapshot.header.build !== buildId() || hasPlugins(request)) return null;
-  const state = new RunState(request, console);
+  const state = new RunState(request, console, { timeline: snapshot.header.timeline });
   try {
     restoreState(state, deserialize(snapshot.state) as SavedNode[], state.context.factories);
     return state;
@@ -159,7 +166,7 @@ function restore(snapshot: SnapshotFile, request: RunRequest, console: GuestCons
 function replay({ header, input }: SnapshotFile, request: RunRequest, console: GuestConsole): RunState {
   const shown = { ...header.outputBytes };
   let unread = input;
-  const state = new RunState(request, {
+  const replaying: GuestConsole = {
     read() {
       const bytes = unread.length > 0 ? unread : console.read();
       unread = new Uint8Array();
@@ -170,7 +177,8 @@ function replay({ header, input }: SnapshotFile, request: RunRequest, console: G
       shown[stream] -= repeated;
       if (repeated < bytes.length) console.write(stream, bytes.subarray(repeated));
     },
-  });
+  };
+  const state = new RunState(request, replaying, { timeline: header.timeline });
   const cause = hasPlugins(request) ? 'holds a plug-in' : 'comes from another build of Fetchline';
   state.context.warn(`The snapshot ${cause}, so it was simulated again from the start.`);
   return state;
