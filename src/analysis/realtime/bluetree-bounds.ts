@@ -71,15 +71,13 @@ export function ownBound(layout: TreeLayout, leaf: number, outstanding: number, 
   const others = Math.max(0, outstanding - 1);
   // A burst leaves the tree at one request a cycle. Clients that are served meanwhile can come round again and overtake.
   const draining = Math.floor((others * least) / (least - 1));
-  const lateStart = Math.max(0, draining - 2 * depth - 1);
-  // A dummy may be in service; and a request joins a full queue, however few the real ones are.
   const hasDummies = settings.dummies !== 'none';
-  const waiting = hasDummies
-    ? Math.max(outstanding * gap + lateStart, settings.rootQueue * gap + draining)
-    : others * gap + lateStart;
+  // A dummy may begin just as the burst has drained; and a request joins a full queue, however few the real ones are.
+  const ahead = hasDummies ? Math.max(outstanding, settings.rootQueue) : others;
+  const lateStart = hasDummies ? draining : Math.max(0, draining - 2 * depth - 1);
   const queued = {
-    blocking: hasDummies ? Math.max(outstanding, settings.rootQueue) : others,
-    latency: waiting + service + 2 * depth,
+    blocking: ahead,
+    latency: ahead * gap + lateStart + service + 2 * depth,
     printed: { blocking: others, latency: outstanding * gap },
   };
   return queued.latency < flooded.latency ? queued : flooded;
