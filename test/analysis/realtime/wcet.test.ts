@@ -40,6 +40,9 @@ describe('a block', () => {
   it.each(Object.entries(TABLE_6_1))('of %s lines saves what Table 6.1 says', (lines, savings) => {
     const timing = timingOf(at(1), 'published', 4000);
     expect(LOADS.map((loads) => blockCost(Number(lines), loads, timing).saving)).toEqual(savings);
+    expect(LOADS.map((loads) => blockCost(Number(lines), loads, timing).standard)).toEqual(
+      [850, 1700, 2550, 3400, 4250].map((oneLine) => oneLine * Number(lines)),
+    );
   });
 
   it('costs an access for each line and each load, less the saving', () => {
