@@ -1,5 +1,6 @@
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
+import type { CacheSets, Way } from '../ports/inspection.js';
 import type { Memory } from '../ports/memory.js';
 import { isAwaited, isDemand, Origin, type Message } from '../ports/message.js';
 import { newLedger } from '../prefetch/ledger.js';
@@ -29,7 +30,7 @@ export interface CacheOptions<Settings = CacheSettings> {
 }
 
 /** What every cache level has: tags, MSHRs, replacement, counters and perhaps a prefetch unit. */
-export class CacheArray {
+export class CacheArray implements CacheSets {
   readonly lineSize: number;
   readonly tags: TagArray;
   readonly mshrs: MshrFile;
@@ -98,6 +99,25 @@ export class CacheArray {
     });
     this.recorder = this.prefetchUnit.recorder;
     return this.prefetchUnit;
+  }
+
+  get sets(): number {
+    return this.tags.sets;
+  }
+
+  setOf(line: number): number {
+    return this.tags.setOf(line);
+  }
+
+  waysOf(set: number): Way[] {
+    const { ways } = this.tags;
+    return Array.from({ length: ways }, (_, way) => this.wayAt(set * ways + way));
+  }
+
+  /** The slots of the prefetch buffer. */
+  bufferWays(): Way[] {
+    const { lines, firstBufferSlot } = this.tags;
+    return Array.from(lines.subarray(firstBufferSlot), (_, index) => this.wayAt(firstBufferSlot + index));
   }
 
   countHit(access: Message): void {
@@ -215,6 +235,16 @@ export class CacheArray {
     const line = this.tags.lines[slot];
     this.tags.lines[slot] = -1;
     this.recorder?.evicted(line, slot, cause);
+  }
+
+  private wayAt(slot: number): Way {
+    const { lines, states, firstBufferSlot } = this.tags;
+    return {
+      line: lines[slot],
+      state: states[slot],
+      staleness: slot < firstBufferSlot ? (this.policy.staleness?.(slot) ?? null) : null,
+      isUnusedPrefetch: this.recorder?.holdsUnused(slot) ?? false,
+    };
   }
 
   private takeMshr(access: Message): number {

@@ -1,6 +1,7 @@
 import type { CacheController } from '../coherence/cache-controller.js';
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
+import type { Queues } from '../ports/inspection.js';
 import { Message, MessageKind, MessageQueue, Origin, Supplier } from '../ports/message.js';
 import { EvictionCause, type FillLevel } from '../prefetch/prefetcher.js';
 import type { CacheArray, CacheOptions } from './cache-array.js';
@@ -48,6 +49,10 @@ export class L2Cache extends PrivateCache implements NextLevel {
     this.confirmsFor = cache.id;
     this.awaitedAbove = cache.array.mshrs.awaited;
     this.unconfirmed = new Uint8Array(this.array.tags.lines.length);
+  }
+
+  queues(): Queues {
+    return { 'an MSHR': this.retries };
   }
 
   unconfirm(line: number): void {

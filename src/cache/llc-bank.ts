@@ -4,6 +4,7 @@ import { Tick, type Ticker } from '../kernel/event-bus.js';
 import type { Port } from '../kernel/port.js';
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
+import type { Queues } from '../ports/inspection.js';
 import type { Memory } from '../ports/memory.js';
 import {
   isAwaited,
@@ -33,6 +34,8 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
   readonly latency: number;
   readonly array: CacheArray;
   readonly directory: Directory;
+  /** Reads and writes since the start of the run. */
+  sentToMemory = 0;
   private readonly context: Context;
   private readonly port: Port<Message>;
   private readonly endpoint: number;
@@ -84,6 +87,10 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
 
   get mshrsInUse(): number {
     return this.array.mshrs.inUse;
+  }
+
+  queues(): Queues {
+    return { "the bank's port": [...this.inbox, ...this.prefetchInbox], ...this.directory.queues() };
   }
 
   isHomeOf(line: number): boolean {
@@ -144,6 +151,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
     write.pc = 0;
     write.source = this.memoryClient;
     this.fabric.checker?.writeMemory(line, version);
+    this.sentToMemory++;
     this.context.bus.post(this.memory.port, write, 1);
     // A copy that came back while the line was being recalled is stale now.
     const slot = this.array.tags.find(line);
@@ -246,6 +254,7 @@ export class LlcBank implements HomeStorage, PrefetchTarget, Ticker {
     const read = this.context.messages.derive(MessageKind.MemoryRead, cause);
     read.source = this.memoryClient;
     read.tag = mshr;
+    this.sentToMemory++;
     this.context.bus.post(this.memory.port, read, this.latency);
   }
 

@@ -21,8 +21,8 @@ export class TagArray {
   private readonly bankBits: number;
 
   constructor(
-    private readonly sets: number,
-    private readonly ways: number,
+    readonly sets: number,
+    readonly ways: number,
     bank: BankBits,
     private readonly buffer: PrefetchBuffer | null = null,
   ) {

@@ -1,6 +1,7 @@
 import { InvariantError } from '../kernel/errors.js';
 import type { Port } from '../kernel/port.js';
 import { LineState, type CoherenceObserver } from '../ports/cache.js';
+import type { Queues } from '../ports/inspection.js';
 import {
   isAwaited,
   MessageKind,
@@ -121,6 +122,17 @@ export class CacheController {
     let state = LineState.Invalid;
     for (let i = 0; i < this.caches.length; i++) state = Math.max(state, this.caches[i].stateOf(line));
     return state;
+  }
+
+  openTransactions(): Readonly<Transaction>[] {
+    return [...this.transactions];
+  }
+
+  queues(): Queues {
+    return {
+      'a busy line or a write-back buffer': this.stalled,
+      'a store-conditional': this.heldForward === null ? [] : [this.heldForward],
+    };
   }
 
   /** Hits skip the table for speed; checked runs confirm that it would have allowed them. */

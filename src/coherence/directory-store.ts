@@ -38,6 +38,11 @@ export class DirectoryStore {
     return this.words[this.probe(line + 1)] !== 0;
   }
 
+  /** The line's entry, or -1. */
+  find(line: number): number {
+    return this.has(line) ? this.probe(line + 1) : -1;
+  }
+
   remove(entry: number): void {
     const { words } = this;
     const mask = words.length - 1;

@@ -1,5 +1,6 @@
 import { lowestBit } from '../kernel/bits.js';
 import { InvariantError } from '../kernel/errors.js';
+import type { Queues } from '../ports/inspection.js';
 import {
   isAwaited,
   MessageKind,
@@ -29,6 +30,12 @@ export interface HomeStorage {
   contains(line: number): boolean;
 }
 
+export interface DirectoryEntry {
+  state: DirectoryState;
+  owner: number | null;
+  sharers: number[];
+}
+
 /** One bank's slice of the directory. */
 export class Directory {
   readonly table: TransitionTable<DirectoryState, DirectoryEvent, DirectoryAction>;
@@ -51,6 +58,25 @@ export class Directory {
   /** Whether some core holds the line, or is about to. */
   tracks(line: number): boolean {
     return this.store.has(line);
+  }
+
+  entryOf(line: number): DirectoryEntry {
+    const { store } = this;
+    const entry = store.find(line);
+    if (entry < 0) return { state: DirectoryState.I, owner: null, sharers: [] };
+    const state = store.state(entry);
+    const isOwned =
+      state === DirectoryState.O || state === DirectoryState.O_U || state === DirectoryState.I_D;
+    const cores = Array.from({ length: this.fabric.cores }, (_, core) => core);
+    return {
+      state,
+      owner: isOwned ? store.owner(entry) : null,
+      sharers: cores.filter((core) => store.isSharer(entry, core)),
+    };
+  }
+
+  queues(): Queues {
+    return { 'a busy line': this.stalled, 'an MSHR': this.starved };
   }
 
   /** Takes a request, a response, or the bank's own `Recall` or `Dropped`. */

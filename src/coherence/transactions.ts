@@ -34,6 +34,10 @@ export class Transactions {
     return transaction;
   }
 
+  *[Symbol.iterator](): Iterator<Readonly<Transaction>> {
+    for (const first of this.buckets) for (let each = first; each !== null; each = each.next) yield each;
+  }
+
   open(line: number, version: number): Transaction {
     const transaction = this.free ?? new Transaction();
     this.free = transaction.next;

@@ -1,5 +1,6 @@
 import type { FirstLevelCache, InstructionObserver } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
+import type { Occupancy } from '../ports/inspection.js';
 import type { InstructionSource } from '../ports/workload.js';
 import type { BranchUnit } from './branch/branch-unit.js';
 import type { MemoryTap } from './memory-tap.js';
@@ -21,6 +22,12 @@ export interface CoreParts {
   readonly tap: MemoryTap | null;
 }
 
+export interface PipelineState {
+  /** The bucket of the cycle stack that a cycle without retirement would now go to. */
+  stall: string;
+  occupancy: Occupancy[];
+}
+
 /** A core, as a run drives it. It interrupts the bus when it reaches its limit and when it finishes. */
 export interface Core {
   readonly retired: number;
@@ -28,6 +35,8 @@ export interface Core {
   readonly finished: boolean;
   /** Lets the core run until it has retired `count` instructions in all. It starts stopped. */
   retireUpTo(count: number): void;
+  /** Absent where there is no pipeline. */
+  inspect?(): PipelineState;
 }
 
 /** Cycles by `Operation`. Serialising instructions add what they wait for. */

@@ -18,7 +18,7 @@ export const enum Stall {
   Count,
 }
 
-const STALL_NAMES = [
+export const STALL_NAMES = [
   'l1',
   'l2',
   'llc',

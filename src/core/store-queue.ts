@@ -1,5 +1,6 @@
 import { bitsFor } from '../kernel/bits.js';
 import type { FirstLevelCache } from '../ports/cache.js';
+import type { Occupancy } from '../ports/inspection.js';
 import { Ring } from '../ports/instruction-ring.js';
 import { Origin } from '../ports/message.js';
 import type { InstructionSource } from '../ports/workload.js';
@@ -77,6 +78,14 @@ export class StoreQueue implements AccessOwner {
   /** Whether every retired store has been written. */
   get drained(): boolean {
     return this.head === this.retired;
+  }
+
+  occupancy(): Occupancy[] {
+    const { capacity } = this;
+    return [
+      { name: 'store queue', used: capacity - this.room, capacity },
+      { name: 'store buffer (retired stores)', used: (this.retired - this.head) | 0, capacity },
+    ];
   }
 
   /** Adds the ring's next store. */

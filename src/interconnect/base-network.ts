@@ -9,6 +9,9 @@ import type { InterconnectSettings } from './settings.js';
 export class Endpoint {
   /** Requests that have arrived and found no slot. */
   readonly waiting = new MessageQueue();
+  /** Of the messages delivered since the start of the run. */
+  flitsSent = 0;
+  flitsReceived = 0;
 
   constructor(
     readonly port: Port<Message>,
@@ -25,7 +28,7 @@ export const enum Held {
 /** What all topologies share: endpoints and their request slots, jitter, the path within a tile, counters. */
 export abstract class BaseNetwork implements Network {
   protected readonly bus: Bus;
-  protected readonly endpoints: Endpoint[] = [];
+  readonly endpoints: Endpoint[] = [];
   protected readonly counters;
   private readonly entrance: Port<Message>;
   private readonly random: Random;
@@ -112,10 +115,14 @@ export abstract class BaseNetwork implements Network {
 
   protected deliver(message: Message, delay: number): void {
     const { counters, bus } = this;
+    const flits = this.flitsOf(message);
+    const destination = this.endpoints[message.destination];
     counters.messages++;
-    counters.flits += this.flitsOf(message);
+    counters.flits += flits;
+    this.endpoints[message.source].flitsSent += flits;
+    destination.flitsReceived += flits;
     counters.totalLatency += bus.now + delay - message.sentAt;
-    bus.post(this.endpoints[message.destination].port, message, delay);
+    bus.post(destination.port, message, delay);
   }
 
   private isLocal(message: Message): boolean {

@@ -1,13 +1,13 @@
 import { InputError } from '../kernel/errors.js';
 import type { Context } from '../ports/context.js';
-import type { Network } from '../ports/network.js';
+import type { BaseNetwork } from './base-network.js';
 import { Crossbar } from './crossbar.js';
 import { Mesh } from './mesh.js';
 import type { InterconnectSettings } from './settings.js';
 
 const MAX_TILES = 256;
 
-export function createNetwork(context: Context, settings: InterconnectSettings, tiles: number): Network {
+export function createNetwork(context: Context, settings: InterconnectSettings, tiles: number): BaseNetwork {
   if (!Number.isInteger(tiles) || tiles < 1 || tiles > MAX_TILES) {
     throw new InputError(
       `an interconnect joins 1 to ${MAX_TILES} tiles, not ${tiles}: change cores or llc.banks`,

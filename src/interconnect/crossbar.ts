@@ -19,6 +19,15 @@ export class Crossbar extends BaseNetwork {
     this.crosspoints = this.bus.addPort('interconnect.crosspoints', (message) => this.cross(message));
   }
 
+  /** For each tile, the cycles for which its input and its output are booked. */
+  backlogs(): { input: number; output: number }[] {
+    const { now } = this.bus;
+    return Array.from(this.inputFreeAt, (freeAt, tile) => ({
+      input: Math.max(0, freeAt - now),
+      output: Math.max(0, this.outputFreeAt[tile] - now),
+    }));
+  }
+
   protected inject(message: Message): void {
     const wait = this.reserve(this.inputFreeAt, message.source, message);
     // The output is booked only once the input is won, or one busy input would hold up idle outputs.

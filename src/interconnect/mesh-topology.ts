@@ -16,6 +16,7 @@ export const enum Link {
 /** A grid with XY routing. A short last row is filled up with routers that have no endpoints. */
 export class MeshTopology {
   readonly links: number;
+  readonly columns: number;
   readonly #routers: number;
   readonly #routerAfter: Int32Array;
   /** The link to take, by router and destination tile. */
@@ -32,6 +33,7 @@ export class MeshTopology {
     const routers = columns * Math.ceil(tiles / columns);
     const steps = [1, -1, columns, -columns, 0, 0];
     this.links = routers * Link.PerTile;
+    this.columns = columns;
     this.#routers = routers;
     this.#routerAfter = Int32Array.from(
       { length: this.links },
@@ -43,6 +45,14 @@ export class MeshTopology {
         this.#routes[from * routers + to] = from * Link.PerTile + direction(from, to, columns);
       }
     }
+  }
+
+  /** The router at a link's far end; null for a link that would leave the grid. */
+  routerAfter(link: number): number | null {
+    const [from, to] = [Math.floor(link / Link.PerTile), this.#routerAfter[link]];
+    const isAcross = link % Link.PerTile <= Link.West;
+    const wraps = isAcross && Math.floor(from / this.columns) !== Math.floor(to / this.columns);
+    return wraps || to < 0 || to >= this.#routers ? null : to;
   }
 
   /** The link that follows `link` on the way to `tile`. */

@@ -14,6 +14,18 @@ const enum Lanes {
   Bits = 2,
 }
 
+export interface MeshLink {
+  router: number;
+  direction: Link;
+  /** The router at its far end, which for a tile's own two links is the same. */
+  to: number;
+  /** Since the start of the run. */
+  flits: number;
+  waiting: Message[];
+  /** Those that have won it, and are on it or in the router at its end. */
+  crossing: Message[];
+}
+
 /**
  * A 2D mesh with virtual cut-through switching, modelled packet by packet. A packet takes a link when the
  * link is idle and a buffer of its virtual network is free at the far end. `Message.scratch` is the buffer
@@ -31,6 +43,7 @@ export class Mesh extends BaseNetwork implements Ticker {
   /** Packets between winning one link and asking for the next. All hops take as long, so this is sorted. */
   private readonly travelling = new MessageQueue();
   private readonly linkFreeAt: Float64Array;
+  private readonly linkFlits: Float64Array;
   /** When the sending router may fill a buffer again; infinite while a packet holds it. */
   private readonly bufferFreeAt: Float64Array;
 
@@ -57,12 +70,34 @@ export class Mesh extends BaseNetwork implements Ticker {
     const { links } = this.#topology;
     const lanes = links << Lanes.Bits;
     this.linkFreeAt = new Float64Array(links);
+    this.linkFlits = new Float64Array(links);
     this.bufferFreeAt = new Float64Array(lanes << this.bufferBits);
     this.queues = Array.from({ length: lanes }, () => new MessageQueue());
     this.queued = new Int32Array(lanes);
     this.lastNetwork = new Uint8Array(links);
     this.retryAt = new Float64Array(links).fill(Infinity);
     this.retrying = new Int32Array(links);
+  }
+
+  get columns(): number {
+    return this.#topology.columns;
+  }
+
+  links(): MeshLink[] {
+    const travelling = [...this.travelling];
+    return Array.from(this.linkFlits).flatMap((flits, link) => {
+      const to = this.#topology.routerAfter(link);
+      if (to === null) return [];
+      const lanes = this.queues.slice(link << Lanes.Bits, (link + 1) << Lanes.Bits);
+      return {
+        router: Math.floor(link / Link.PerTile),
+        direction: link % Link.PerTile,
+        to,
+        flits,
+        waiting: lanes.flatMap((queue) => [...queue]),
+        crossing: travelling.filter(({ scratch }) => scratch >> (this.bufferBits + Lanes.Bits) === link),
+      };
+    });
   }
 
   tick(): number {
@@ -125,6 +160,7 @@ export class Mesh extends BaseNetwork implements Ticker {
     const flits = this.flitsOf(packet);
     const vacated = packet.scratch;
     this.linkFreeAt[link] = now + flits;
+    this.linkFlits[link] += flits;
     if (packet.readyAt !== now) this.counters.stallCycles += now - packet.readyAt;
     if (vacated !== Held.Nothing) {
       this.bufferFreeAt[vacated] = now + flits + this.creditLatency;

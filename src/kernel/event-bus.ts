@@ -112,6 +112,20 @@ export class EventBus<E extends Queued<E>> {
     return true;
   };
 
+  /** As `runUntil`, but asks `mustStop` after every cycle in which something has happened. */
+  runWatched(limit: number, mustStop: () => boolean): boolean {
+    do {
+      if (!this.runUntil(Math.min(limit, this.nextBusyCycle() + 1))) return false;
+    } while (!mustStop() && !this.interrupted && this.now < limit);
+    return true;
+  }
+
+  private nextBusyCycle(): number {
+    const slot = this.now & Wheel.Mask;
+    if ((this.busySlots[slot >> 5] & (1 << slot)) !== 0) return this.now;
+    return Math.min(this.now + (this.gapToBusySlot(slot) || Infinity), this.far.nextCycle);
+  }
+
   private jumpTo(cycle: number): void {
     // Keeps `now` a small integer for as long as it fits, which V8 handles faster than a double.
     this.now = cycle <= 0x7fffffff ? cycle | 0 : cycle;

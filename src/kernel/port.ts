@@ -1,4 +1,4 @@
-import { Subject, type Observable } from 'rxjs';
+import { Observable, Subject } from 'rxjs';
 
 /** The mailbox of one component: an RxJS Subject that delivers to any observers and then to its owner. */
 export class Port<E> {
@@ -35,6 +35,12 @@ export class Port<E> {
 
   /** Events as they arrive. They are pooled and reused: copy what you keep, and change nothing. */
   get events(): Observable<Readonly<E>> {
-    return (this.#observers ??= new Subject<E>()).asObservable();
+    return new Observable((observer) => {
+      const subscription = (this.#observers ??= new Subject<E>()).subscribe(observer);
+      return () => {
+        subscription.unsubscribe();
+        if (this.#observers?.observed === false) this.#observers = null;
+      };
+    });
   }
 }

@@ -28,6 +28,8 @@ export class Machine {
   readonly memorySystem: MemorySystem;
   /** For each workload, its cores. */
   readonly cores: Core[][];
+  /** For each workload. */
+  readonly spaces: AddressSpace[] = [];
   /** For each workload, the taps of its cores; none for a trace. */
   readonly memoryTaps: MemoryTap[][];
 
@@ -57,6 +59,7 @@ export class Machine {
     this.memoryTaps = workloads.map(() => []);
     this.cores = workloads.map(({ sources }, index) => {
       const space = new AddressSpace(frames);
+      this.spaces.push(space);
       const data = config.l2.compression === 'none' ? undefined : sources[0].exposeData?.();
       if (data !== undefined) contents.add(space, data);
       return sources.map((source) => {

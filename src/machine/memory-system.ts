@@ -10,6 +10,7 @@ import { PerfectL2Cache } from '../cache/perfect-l2-cache.js';
 import { bankCount, compressionDelay, type L1iSettings, type L2Settings } from '../cache/settings.js';
 import { CacheController } from '../coherence/cache-controller.js';
 import { Fabric, type Protocols } from '../coherence/fabric.js';
+import type { BaseNetwork } from '../interconnect/base-network.js';
 import { createNetwork } from '../interconnect/create-network.js';
 import { createMemory } from '../memory/create-memory.js';
 import type { LineContents } from '../ports/contents.js';
@@ -35,6 +36,7 @@ export class MemorySystem {
   readonly memory: Memory;
   /** Between the LLC and memory. */
   readonly tree: TreeSystem | null;
+  readonly network: BaseNetwork;
   readonly fabric: Fabric;
   readonly privateCaches: PrivateCaches[];
   readonly banks: LlcBank[];
@@ -44,13 +46,13 @@ export class MemorySystem {
     const config = withDataSides(machine, context);
     const { cores, llc } = config;
     const banks = bankCount(llc, cores);
-    const network = createNetwork(context, config.interconnect, cores);
+    this.network = createNetwork(context, config.interconnect, cores);
     const behindTree =
       config.interconnect.memoryTree === 'none' ? null : memoryBehindTree(context, config, banks);
     this.memory = behindTree?.memory ?? createMemory(context, config.memory);
     this.tree = behindTree?.system ?? null;
     const shape = { cores, banks, interleave: llc.interleave, promotes: this.memory.takesPromotions };
-    this.fabric = new Fabric(context, network, shape, protocols);
+    this.fabric = new Fabric(context, this.network, shape, protocols);
     this.privateCaches = Array.from({ length: cores }, (_, core) => this.buildPrivateCaches(config, core));
     const takesHints = [config.l1i, config.l1d, config.l2].some((cache) => cache.prefetcher.length > 0);
     const counts = new AccessCounts(context, 'llc', cores);

@@ -23,7 +23,7 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
   readonly feedback: Feedback;
   readonly engines: LadderPosition[];
   readonly commitWatchers: CommitWatcher[] = [];
-  private readonly name: string;
+  readonly name: string;
   private readonly throttle: Throttle;
   private readonly ticker: number;
   private readonly prefetchesInWarmup: boolean;

@@ -1,6 +1,7 @@
 import { Tick, type Ticker } from '../kernel/event-bus.js';
 import type { Probe } from '../kernel/probe.js';
 import type { Bus, Context } from '../ports/context.js';
+import type { Occupancy } from '../ports/inspection.js';
 import { MessageKind, MessageQueue, type Message, type MessagePool } from '../ports/message.js';
 import type { AddressMap } from './address-map.js';
 import { BankObserver } from './bank-observer.js';
@@ -24,6 +25,18 @@ export interface ChannelParts {
   addresses: AddressMap;
   clients: Clients;
   log: Probe<IssuedCommand>;
+}
+
+/** Commands that nothing outside can notice yet may be still to be issued. */
+export interface ChannelState {
+  /** Requests admitted since the start of the run. */
+  admitted: number;
+  occupancy: Occupancy[];
+  /** The reads, then the writes; each oldest first. */
+  requests: Readonly<Request>[];
+  overflow: Message[];
+  /** By bank. */
+  openRows: ArrayLike<number>;
 }
 
 /**
@@ -103,6 +116,20 @@ export class Channel implements Ticker, Dropper {
   /** Every command before this cycle has been issued. */
   get decidedUntil(): number {
     return Math.min(this.plannedAt, this.clock.dramCycleFrom(this.bus.now));
+  }
+
+  inspect(): ChannelState {
+    const { reads, writes, overflow } = this;
+    return {
+      admitted: reads.admitted + writes.admitted,
+      occupancy: [
+        { name: 'read queue', used: reads.length, capacity: reads.capacity },
+        { name: 'write queue', used: writes.length, capacity: writes.capacity },
+      ],
+      requests: [...reads.list(), ...writes.list()],
+      overflow: [...overflow],
+      openRows: this.banks.openRows,
+    };
   }
 
   reportTo(contention: Contention): void {

@@ -29,7 +29,7 @@ export class Dram implements Memory, CounterOwner {
   private readonly clock: DramClock;
   private readonly addresses: AddressMap;
   private readonly clients: Clients;
-  private readonly channels: Channel[];
+  readonly channels: Channel[];
   private readonly counters;
   private monitor: Contention | null = null;
   /** The DRAM cycle in which the measured region began. */

@@ -31,6 +31,11 @@ export class FixedMemory implements Memory {
     this.interval = interval;
   }
 
+  /** Cycles until it can start another request. */
+  get backlog(): number {
+    return Math.max(0, this.freeAt - this.context.bus.now);
+  }
+
   attach(replies: Port<Message>): number {
     return this.clients.attach(replies);
   }

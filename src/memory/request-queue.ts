@@ -39,6 +39,18 @@ export class RequestQueue {
     this.youngest = new Array<Request | null>(bankCount).fill(null);
   }
 
+  get admitted(): number {
+    return this.sequence;
+  }
+
+  /** Oldest first. */
+  list(): Request[] {
+    const requests: Request[] = [];
+    for (const first of this.oldest)
+      for (let request = first; request !== null; request = request.next) requests.push(request);
+    return requests.sort((a, b) => a.sequence - b.sequence);
+  }
+
   find(line: number, bank: number): Request | null {
     let request = this.oldest[bank];
     while (request !== null && request.message.line !== line) request = request.next;

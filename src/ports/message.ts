@@ -162,6 +162,10 @@ export class MessageQueue {
     return found;
   }
 
+  *[Symbol.iterator](): Iterator<Message> {
+    for (let message = this.head; message !== null; message = message.next) yield message;
+  }
+
   shift(): Message | null {
     const message = this.head;
     if (message === null) return null;

@@ -35,6 +35,7 @@ export interface EngineOptions {
 
 /** One copy of a prefetcher, and the host that it sees. */
 export class PrefetchEngine implements PrefetchHost {
+  readonly name: string;
   readonly level: CacheLevel;
   readonly lineSize: number;
   readonly linesPerPage: number;
@@ -84,6 +85,7 @@ export class PrefetchEngine implements PrefetchHost {
     private readonly context: Context,
     { definition, parameters, facts, place, core, bank, home, demands }: EngineOptions,
   ) {
+    this.name = definition.name;
     this.level = facts.level;
     this.lineSize = facts.lineSize;
     this.linesPerPage = facts.linesPerPage;

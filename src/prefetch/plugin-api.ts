@@ -24,6 +24,7 @@ export type {
   InstructionEvent,
   PredictionEvent,
   Prefetcher,
+  PrefetcherDescription,
   PrefetchHost,
 } from './prefetcher.js';
 export { AssociativeTable } from './tables/associative-table.js';

@@ -5,7 +5,7 @@ import { checkChoice, checkOptions } from '../scenario/builder/location.js';
 import { CACHE_LEVELS, type Prefetcher, type PrefetcherDefinition } from './prefetcher.js';
 import type { CacheWatcher, CommitWatcher, Throttle, ThrottleDefinition } from './throttle/throttle.js';
 
-type Hooks<Owner> = Record<Exclude<keyof Owner, 'counters'>, true>;
+type Hooks<Owner> = Record<Exclude<keyof Owner, 'counters' | 'describe'>, true>;
 
 const PREFETCHER_HOOKS = Object.keys({
   onAccess: true,
@@ -33,7 +33,7 @@ const THROTTLE_HOOKS = Object.keys({
   onCommit: true,
 } satisfies Hooks<Throttle & CacheWatcher & CommitWatcher>);
 
-export const HOOKS: readonly string[] = [...new Set([...PREFETCHER_HOOKS, ...THROTTLE_HOOKS])];
+export const HOOKS: readonly string[] = [...new Set([...PREFETCHER_HOOKS, ...THROTTLE_HOOKS, 'describe'])];
 
 const COMMON_KEYS = ['name', 'summary', 'source', 'levels', 'parameters', 'storageBits', 'create'];
 const PREFETCHER_KEYS = [

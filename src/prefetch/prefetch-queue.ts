@@ -66,6 +66,11 @@ export class PrefetchQueue {
     return false;
   }
 
+  /** The indices of the entries, oldest first. */
+  indices(): number[] {
+    return Array.from({ length: this.length }, (_, place) => this.wrap(this.head + place));
+  }
+
   pop(): void {
     this.head = this.wrap(this.head + 1);
     this.length--;

@@ -96,6 +96,19 @@ export class PrefetchUnit implements Ticker {
     return this.queue.length;
   }
 
+  /** What waits in the queue, oldest first. Lines are virtual at the L1I. */
+  proposals(): { line: number; core: number; pc: number; fill: FillLevel }[] {
+    const { lines, owners, pcs, fillLevels } = this.queue;
+    return this.queue
+      .indices()
+      .map((at) => ({
+        line: lines[at],
+        core: owners[at] & Owner.CoreMask,
+        pc: pcs[at],
+        fill: fillLevels[at],
+      }));
+  }
+
   /** The core of the latest access. */
   get lastCore(): number {
     return this.recorder.access.core;

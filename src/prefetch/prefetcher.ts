@@ -235,6 +235,12 @@ export interface PrefetchHost extends CacheFacts {
   shared<Part extends object>(type: new () => Part): Part;
 }
 
+export interface PrefetcherDescription {
+  values?: Record<string, number | string | boolean>;
+  /** Each is drawn as bars: `y[i]` over `x[i]`. */
+  series?: { name: string; xLabel: string; x: ArrayLike<number | string>; y: ArrayLike<number> }[];
+}
+
 /**
  * Every hook is optional, and one that is absent costs nothing. Keep all state in ordinary fields, not in
  * closures or `#private` fields: that is what snapshots capture.
@@ -250,6 +256,8 @@ export interface Prefetcher {
   onTick?(): number;
   /** Called by a throttle. Goes with the definition's `ladder`. */
   setAggressiveness?(setting: Aggressiveness): void;
+  /** Its own state, for someone who watches the run. Called between cycles, and must change nothing. */
+  describe?(): PrefetcherDescription;
 
   // From the core, to the prefetchers of its private caches.
   /** A mispredicted branch comes late: when its outcome is known, and fetch starts again. */

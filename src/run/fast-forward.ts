@@ -73,7 +73,8 @@ export class FastForward implements Ticker {
     return Tick.Sleep;
   }
 
-  private get cores(): FunctionalCore[] {
+  /** By core. */
+  get cores(): FunctionalCore[] {
     return this.lanes.flatMap(({ cores }) => cores);
   }
 

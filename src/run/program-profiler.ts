@@ -11,7 +11,7 @@ import type { Tenant } from './workloads.js';
 
 /** The profilers of one program or scenario. */
 export class ProgramProfiler {
-  private readonly sync: SyncProfiler;
+  readonly sync: SyncProfiler;
   private memory: MemoryProfiler | null = null;
   readonly #names: ProgramNames;
 
@@ -24,6 +24,10 @@ export class ProgramProfiler {
   ) {
     this.#names = new ProgramNames(tenant.name, executable);
     this.sync = new SyncProfiler(context, process, { ...options, names: this.#names });
+  }
+
+  get names(): ProgramNames {
+    return this.#names;
   }
 
   /** What a core of the machine has to show its instructions to. */

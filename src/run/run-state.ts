@@ -131,7 +131,7 @@ export class RunState {
     const { bus } = this.context;
     const mayHandOver = stopAtHandOver && this.isFastForwarding;
     while (this.ending === null && bus.now < limit) {
-      if (!this.runBusUntil(limit))
+      if (!this.runBusUntil(limit, mustStop))
         throw new InvariantError(`the machine stopped with work left, at cycle ${bus.now}`);
       this.review();
       this.ending = this.findEnding();
@@ -144,10 +144,10 @@ export class RunState {
     if (this.measurement instanceof Measurement) this.measurement.release();
   }
 
-  private runBusUntil(limit: number): boolean {
+  private runBusUntil(limit: number, mustStop?: () => boolean): boolean {
     const { bus } = this.context;
     try {
-      return bus.runUntil(limit);
+      return mustStop === undefined ? bus.runUntil(limit) : bus.runWatched(limit, mustStop);
     } catch (error) {
       throw this.#plugins.explain(error, bus.now);
     }

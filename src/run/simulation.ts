@@ -66,7 +66,7 @@ export class Simulation {
 
   /**
    * Simulates at most `cycles` more; if asked, no further than the end of a fast-forward. `mustStop` is
-   * asked whenever the bus has been interrupted, and at the end.
+   * asked at least once after each cycle in which something has happened.
    */
   advance(cycles: number, { stopAtHandOver = false, mustStop }: AdvanceOptions = {}): void {
     const limit = Math.min(this.bus.now + cycles, this.request.cycles ?? Infinity);

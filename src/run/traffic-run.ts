@@ -1,3 +1,4 @@
+import type { BaseNetwork } from '../interconnect/base-network.js';
 import { createNetwork } from '../interconnect/create-network.js';
 import { Tick, type Ticker } from '../kernel/event-bus.js';
 import type { Context } from '../ports/context.js';
@@ -13,6 +14,7 @@ export class TrafficRun implements MeasuredRegion, Ticker {
   readonly reachedLimit = false;
   readonly endedEarly: Tenant[] = [];
   readonly generator: TrafficGenerator;
+  readonly network: BaseNetwork;
   hasBegun = false;
   private readonly settings: TrafficSettings;
   readonly #image: Uint8Array;
@@ -24,10 +26,10 @@ export class TrafficRun implements MeasuredRegion, Ticker {
     const { interconnect, cores } = machine;
     this.#image = readImage(file);
     this.settings = trafficSettings(file.name, this.#image, guestArguments);
-    const network = createNetwork(context, interconnect, cores);
+    this.network = createNetwork(context, interconnect, cores);
     const columns = interconnect.kind === 'mesh' ? interconnect.columns : 0;
     const tiles = { count: cores, columns, flitBytes: interconnect.linkBytes };
-    this.generator = new TrafficGenerator(context, network, tiles, this.settings);
+    this.generator = new TrafficGenerator(context, this.network, tiles, this.settings);
     const ticker = context.bus.addTicker(this);
     for (const cycle of [this.settings.warmup, this.end]) if (cycle > 0) context.bus.wake(ticker, cycle - 1);
     this.review();

@@ -355,6 +355,9 @@ export const descriptor = {
                 sender: { type: 'string', id: 7 },
                 pc: { type: 'string', id: 8 },
                 detail: { type: 'string', id: 9 },
+                sentCycle: { type: 'uint64', id: 10 },
+                virtualAddress: { type: 'string', id: 11 },
+                symbol: { type: 'string', id: 12 },
               },
             },
             BusEvents: {

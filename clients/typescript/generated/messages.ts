@@ -387,6 +387,12 @@ export type BusEvent = {
   pc: string;
   /** Whatever else this kind says, in words. */
   detail: string;
+  /** When it entered the interconnect; `cycle` for a message that takes another way. */
+  sentCycle: number;
+  /** Where its line is in the workload, with 0x; empty for a page table or synthetic traffic. */
+  virtualAddress: string;
+  /** The variable or function that the access behind it wanted, where that is known. */
+  symbol: string;
 };
 
 export type BusEvents = {

@@ -1,3 +1,4 @@
+import { Probe } from '../../kernel/probe.js';
 import {
   addTo,
   countIn,
@@ -51,6 +52,11 @@ export interface Lock {
   sites: Map<number, number>;
 }
 
+export interface Acquisition {
+  lock: Lock;
+  actor: Actor;
+}
+
 /** The holders that keep a request waiting. */
 export function blockersOf({ holders }: Lock, { isShared }: Request): Holder[] {
   return isShared ? holders.filter((holder) => !holder.isShared) : holders;
@@ -59,6 +65,7 @@ export function blockersOf({ holders }: Lock, { isShared }: Request): Holder[] {
 /** Who holds and who wants each lock, at all times; and the figures of the measured region. */
 export class LockBook {
   readonly locks = new Map<number, Lock>();
+  readonly acquisitions = new Probe<Acquisition>();
 
   constructor(
     private readonly ledger: Ledger,
@@ -147,6 +154,7 @@ export class LockBook {
       actor.holds.push(lock.address);
     }
 
+    if (this.acquisitions.active) this.acquisitions.emit({ lock, actor });
     counters.acquisitions++;
     counters.contended += contended;
     counters.waitCycles += wait;

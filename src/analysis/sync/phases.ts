@@ -1,3 +1,4 @@
+import { Probe } from '../../kernel/probe.js';
 import { Limit, type Actor, type Ledger } from './ledger.js';
 
 export interface Phase {
@@ -10,6 +11,8 @@ export interface Phase {
 
 export class PhaseBook {
   readonly phases = new Map<number, Phase>();
+  /** The index of each phase that a thread enters while none is in it. */
+  readonly beginnings = new Probe<number>();
 
   constructor(private readonly ledger: Ledger) {}
 
@@ -18,6 +21,7 @@ export class PhaseBook {
     const { phases } = this;
     if (index >= 0 && !phases.has(index) && phases.size < Limit.Objects)
       phases.set(index, { threads: 0, since: 0, cycles: 0, threadCycles: 0 });
+    if (this.beginnings.active && phases.get(index)?.threads === 0) this.beginnings.emit(index);
     this.change(phases.get(actor.phase), -1);
     this.change(phases.get(index), 1);
     actor.phase = index;

@@ -15,7 +15,7 @@ import { Ledger, Limit, type Actor } from './ledger.js';
 import { LockBook } from './locks.js';
 import { PhaseBook } from './phases.js';
 import { buildProfile, isLock, type Books, type SyncProfile } from './profile.js';
-import { TimelineRecorder, type SyncTimeline } from './timeline.js';
+import { activityOf, labelled, TimelineRecorder, type SyncTimeline, type TimelineSpan } from './timeline.js';
 
 export type { SyncProfile, SyncTimeline };
 
@@ -53,7 +53,7 @@ class MarkObserver implements InstructionObserver {
 
 /** Profiles the locks, barriers and phases of one process, and ends it if it deadlocks while spinning. */
 export class SyncProfiler implements ProcessObserver {
-  private readonly books: Books;
+  readonly books: Books;
   private readonly recorder: TimelineRecorder | null;
   private readonly deadlocks: DeadlockDetector;
   /** Null for a scenario, whose marks say it all. */
@@ -101,6 +101,18 @@ export class SyncProfiler implements ProcessObserver {
   /** Null unless a timeline was asked for. */
   timeline(): SyncTimeline | null {
     return this.recorder?.export((address) => isLock(this.books.locks.locks.get(address))) ?? null;
+  }
+
+  /** What a thread is doing now, in the words of the timeline; null for one that has never run. */
+  activityOf(thread: Thread): Pick<TimelineSpan, 'kind' | 'name'> | null {
+    const { ledger, locks } = this.books;
+    const actor = ledger.actors.get(thread.id - PROCESS_ID);
+    if (actor === undefined) return null;
+    return labelled(
+      activityOf(ledger, actor),
+      (address) => isLock(locks.locks.get(address)),
+      (address) => ledger.objectName(address),
+    );
   }
 
   marked(thread: Thread, kind: Mark, object: number, pc: number): void {

@@ -43,6 +43,32 @@ const LABELS: Record<Span['kind'], [plain: string, beforeObject: string]> = {
   phase: ['', ''],
 };
 
+type Activity = Pick<Span, 'kind' | 'object'>;
+
+/** What a thread is doing now. */
+export function activityOf(ledger: Ledger, actor: Actor): Activity {
+  // Without marks, a thread keeps its arrival long after it has left.
+  const barrier = ledger.names.note === null ? undefined : actor.arrival?.barrier;
+  const wait = actor.waits.at(-1)?.object;
+  if (actor.presence === 'ready') return { kind: 'ready', object: -1 };
+  if (actor.presence === 'sleeping')
+    return { kind: 'sleeping', object: actor.request?.lock ?? wait ?? barrier ?? -1 };
+  if (actor.request !== null) return { kind: 'lock', object: actor.request.lock };
+  if (wait !== undefined) return { kind: 'wait', object: wait };
+  if (barrier !== undefined) return { kind: 'barrier', object: barrier };
+  return { kind: actor.holds.length > 0 ? 'holding' : 'running', object: actor.holds.at(-1) ?? -1 };
+}
+
+export function labelled(
+  { kind, object }: Activity,
+  isLock: (address: number) => boolean,
+  nameOf: (address: number) => string,
+): Pick<TimelineSpan, 'kind' | 'name'> {
+  const [plain, beforeObject] = LABELS[kind];
+  if ((kind === 'holding' || kind === 'lock') && !isLock(object)) return { kind: 'running', name: plain };
+  return { kind, name: object < 0 ? plain : beforeObject + nameOf(object) };
+}
+
 /** Records what each thread does during the measured region. */
 export class TimelineRecorder {
   private readonly spans: Span[] = [];
@@ -58,18 +84,9 @@ export class TimelineRecorder {
   /** Call it whenever anything about the thread may have changed. */
   follow(actor: Actor): void {
     if (!this.hasRoom()) return;
-    // Without marks, a thread keeps its arrival long after it has left.
-    const barrier = this.ledger.names.note === null ? undefined : actor.arrival?.barrier;
-    const wait = actor.waits.at(-1)?.object;
-    const [open, thread] = [this.openStates, actor.index];
-    if (actor.presence === 'ready') this.turnTo(open, thread, 'ready', -1);
-    else if (actor.presence === 'sleeping')
-      this.turnTo(open, thread, 'sleeping', actor.request?.lock ?? wait ?? barrier ?? -1);
-    else if (actor.request !== null) this.turnTo(open, thread, 'lock', actor.request.lock);
-    else if (wait !== undefined) this.turnTo(open, thread, 'wait', wait);
-    else if (barrier !== undefined) this.turnTo(open, thread, 'barrier', barrier);
-    else this.turnTo(open, thread, actor.holds.length > 0 ? 'holding' : 'running', actor.holds.at(-1) ?? -1);
-    if (actor.phase >= 0) this.turnTo(this.openPhases, thread, 'phase', actor.phase);
+    const { kind, object } = activityOf(this.ledger, actor);
+    this.turnTo(this.openStates, actor.index, kind, object);
+    if (actor.phase >= 0) this.turnTo(this.openPhases, actor.index, 'phase', actor.phase);
   }
 
   /** The thread or the region has ended. */
@@ -96,11 +113,8 @@ export class TimelineRecorder {
       return name;
     };
     const named = ({ object, ...span }: Span): TimelineSpan => {
-      const [plain, beforeObject] = LABELS[span.kind];
       if (span.kind === 'phase') return { ...span, name: ledger.phaseName(object) };
-      if ((span.kind === 'holding' || span.kind === 'lock') && !isLock(object))
-        return { ...span, kind: 'running', name: plain };
-      return { ...span, name: object < 0 ? plain : beforeObject + nameOf(object) };
+      return { ...span, ...labelled({ kind: span.kind, object }, isLock, nameOf) };
     };
     const open = [...this.openStates.values(), ...this.openPhases.values()]
       .map((span) => ({ ...span, end: ledger.now }))

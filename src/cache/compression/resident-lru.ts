@@ -21,6 +21,10 @@ export class ResidentLru implements ReplacementPolicy {
     this.hit(slot);
   }
 
+  staleness(slot: number): number {
+    return -this.lastUse[slot];
+  }
+
   /** The oldest line other than the one in `spared`. */
   victim(set: number, spared = -1): number {
     const { lines, lastUse, tagsPerSet } = this;

@@ -1,5 +1,6 @@
 import { Lookup, type CacheClient, type FirstLevelCache } from '../../ports/cache.js';
 import type { Context } from '../../ports/context.js';
+import type { CacheSets } from '../../ports/inspection.js';
 import { PacketKind, type Packet } from '../../ports/memory-tree.js';
 import { isWrite, Supplier, type Message } from '../../ports/message.js';
 import { AccessCounts, Outcome } from '../access-counts.js';
@@ -32,7 +33,7 @@ export class LeafCache implements FirstLevelCache, LeafRequester {
   private readonly tags: LeafTags | null;
   private readonly counts: AccessCounts;
   private readonly clients: CacheClient[] = [];
-  private isWaiting = false;
+  isWaiting = false;
 
   constructor(
     context: Context,
@@ -44,6 +45,18 @@ export class LeafCache implements FirstLevelCache, LeafRequester {
     this.lineSize = lineSize;
     this.tags = holdsLines ? new LeafTags(settings.size / lineSize / settings.ways, settings.ways) : null;
     this.counts = new AccessCounts(context, `core${core}.${side === Side.Data ? 'l1d' : 'l1i'}`, null);
+  }
+
+  /** Null if it holds no lines. */
+  get contents(): CacheSets | null {
+    const { tags, lineSize } = this;
+    if (tags === null) return null;
+    return {
+      lineSize,
+      sets: tags.sets,
+      setOf: (line) => line % tags.sets,
+      waysOf: (set) => tags.waysOf(set),
+    };
   }
 
   addClient(client: CacheClient): void {

@@ -1,3 +1,6 @@
+import { LineState } from '../../ports/cache.js';
+import type { Way } from '../../ports/inspection.js';
+
 /** The tags of a cache whose lines are never dirty, replaced in LRU order. A slot is `set * ways + way`. */
 export class LeafTags {
   private readonly lines: Int32Array;
@@ -5,7 +8,7 @@ export class LeafTags {
   private uses = 0;
 
   constructor(
-    private readonly sets: number,
+    readonly sets: number,
     private readonly ways: number,
   ) {
     this.lines = new Int32Array(sets * ways).fill(-1);
@@ -34,6 +37,16 @@ export class LeafTags {
     this.lines[victim] = line;
     this.lastUses[victim] = ++this.uses;
     return victim;
+  }
+
+  waysOf(set: number): Way[] {
+    const first = set * this.ways;
+    return Array.from(this.lines.subarray(first, first + this.ways), (line, way) => ({
+      line,
+      state: LineState.Shared,
+      staleness: -this.lastUses[first + way],
+      isUnusedPrefetch: false,
+    }));
   }
 
   private firstSlotOf(line: number): number {

@@ -58,6 +58,10 @@ export class Drrip implements ReplacementPolicy {
     this.predictions.predict(slot, intervalFor(side, this.random));
   }
 
+  staleness(slot: number): number {
+    return this.predictions.intervalOf(slot);
+  }
+
   victim(set: number): number {
     return this.predictions.victim(set);
   }

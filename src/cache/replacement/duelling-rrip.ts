@@ -49,6 +49,10 @@ export class DuellingRrip implements ReplacementPolicy {
     this.predictions.predict(slot, interval);
   }
 
+  staleness(slot: number): number {
+    return this.predictions.intervalOf(slot);
+  }
+
   victim(set: number): number {
     return this.predictions.victim(set);
   }

@@ -35,6 +35,10 @@ export class Lru implements ReplacementPolicy {
     }
   }
 
+  staleness(slot: number): number {
+    return -this.lastUse[slot];
+  }
+
   victim(set: number): number {
     const { lastUse, ways } = this;
     let oldest = set * ways;

@@ -24,6 +24,16 @@ export class PseudoLru implements ReplacementPolicy {
     this.hit(slot);
   }
 
+  /** Each victim turns the root, so the root's bit counts least. */
+  staleness(slot: number): number {
+    const { colder, ways } = this;
+    const way = slot % ways;
+    let victimsBefore = 0;
+    for (let node = ways + way; node > 1; node >>= 1)
+      victimsBefore = 2 * victimsBefore + (colder[slot - way + (node >> 1)] ^ (node & 1));
+    return -victimsBefore;
+  }
+
   victim(set: number): number {
     const { colder, ways } = this;
     const first = set * ways;

@@ -20,4 +20,6 @@ export interface ReplacementPolicy {
   victim(set: number): number;
   /** Moves the line just inserted down the recency stack: 0 is least recently used, 1 most. */
   insertAt?(slot: number, fraction: number): void;
+  /** For inspection: of a full set, the first slot with the greatest value is the next victim. */
+  staleness?(slot: number): number;
 }

@@ -27,6 +27,10 @@ export class Predictions {
     this.intervals[slot] = interval;
   }
 
+  intervalOf(slot: number): Interval {
+    return this.intervals[slot];
+  }
+
   isDistant(slot: number): boolean {
     return this.intervals[slot] === Interval.Distant;
   }

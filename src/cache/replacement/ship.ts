@@ -44,6 +44,10 @@ export class Ship implements ReplacementPolicy {
   }
 
   /** Training here leaves out invalidated lines, which say nothing about their instruction. */
+  staleness(slot: number): number {
+    return this.predictions.intervalOf(slot);
+  }
+
   victim(set: number): number {
     const slot = this.predictions.victim(set);
     const signature = this.signatures[slot];

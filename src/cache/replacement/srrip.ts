@@ -17,6 +17,10 @@ export class Srrip implements ReplacementPolicy {
     this.predictions.predict(slot, Interval.Long);
   }
 
+  staleness(slot: number): number {
+    return this.predictions.intervalOf(slot);
+  }
+
   victim(set: number): number {
     return this.predictions.victim(set);
   }

@@ -47,6 +47,10 @@ export class ThreadCriticalityReplacement extends PacmanHm {
     }
   }
 
+  override staleness(slot: number): number {
+    return super.staleness(slot) + (this.feedback.traitsApply ? this.prefetched[slot] / 2 : 0);
+  }
+
   override victim(set: number): number {
     const firstDistant = super.victim(set);
     if (!this.feedback.traitsApply) return firstDistant;

@@ -1,6 +1,7 @@
 import { bitsFor } from '../../kernel/bits.js';
 import type { InvalidationListener } from '../../ports/cache.js';
 import type { Bus } from '../../ports/context.js';
+import type { Occupancy } from '../../ports/inspection.js';
 import { Info, Ring } from '../../ports/instruction-ring.js';
 import { Origin } from '../../ports/message.js';
 import { AccessPath, type AccessOwner } from '../access-path.js';
@@ -173,6 +174,11 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
       if (this.loadWords[load | Load.Line] === line)
         return this.core.mustReplay(this.loadWords[load | Load.Entry]);
     }
+  }
+
+  occupancy(): Occupancy[] {
+    const used = (this.loadTail - this.loadHead) | 0;
+    return [{ name: 'load queue', used, capacity: this.loadCapacity }, ...this.stores.occupancy()];
   }
 
   /** Drops the operands of all instructions that have not retired. */

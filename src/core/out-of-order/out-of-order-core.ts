@@ -2,8 +2,8 @@ import { Tick, type Ticker } from '../../kernel/event-bus.js';
 import type { InstructionObserver } from '../../ports/cache.js';
 import type { Bus } from '../../ports/context.js';
 import { Info, Operation, Ring, type InstructionRing } from '../../ports/instruction-ring.js';
-import { operationLatencies, type Core, type CoreParts } from '../core.js';
-import { CycleStack, Stall, type StallSource } from '../cycle-stack.js';
+import { operationLatencies, type Core, type CoreParts, type PipelineState } from '../core.js';
+import { CycleStack, Stall, STALL_NAMES, type StallSource } from '../cycle-stack.js';
 import { Serialiser, Serialising } from '../serialiser.js';
 import type { StoreQueue } from '../store-queue.js';
 import { FrontEnd, Hold, Note, Time } from './front-end.js';
@@ -114,6 +114,17 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     if (head !== this.renamed) return this.rob[this.entryOf(head) | Rob.Stall];
     if (head === this.frontEnd.fetched) return this.frontEnd.nextStall;
     return this.frontEnd.notes[head & Ring.Mask] & Note.StallMask;
+  }
+
+  inspect(): PipelineState {
+    const { frontEnd, renamed, schedulerSize } = this;
+    const occupancy = [
+      { name: 'fetched, not renamed', used: (frontEnd.fetched - renamed) | 0, capacity: Infinity },
+      { name: 'reorder buffer', used: (renamed - this.ring.head) | 0, capacity: this.robSize },
+      { name: 'scheduler', used: schedulerSize - this.freeSchedulerEntries, capacity: schedulerSize },
+      ...this.memory.occupancy(),
+    ];
+    return { stall: STALL_NAMES[this.currentStall()], occupancy };
   }
 
   readonly finish = (entry: number, time: number): void => {

@@ -79,6 +79,15 @@ export class AddressSpace {
     return this.recentPages[index];
   }
 
+  /** For observers: these two leave the memos alone. */
+  mappedFrame(page: number): number | undefined {
+    return this.levels[0].get(page);
+  }
+
+  mappedPage(frame: number): number | undefined {
+    return this.pages.get(frame);
+  }
+
   private search(level: number, key: number): number {
     const frame = this.levels[level].get(key) ?? -1;
     if (level === 0 && frame >= 0) {

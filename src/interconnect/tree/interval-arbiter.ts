@@ -1,5 +1,5 @@
 import type { Packet } from '../../ports/memory-tree.js';
-import { DelayLine, type Funnel, type PacketSource } from './packet-queue.js';
+import { DelayLine, type Funnel, type PacketSource, type TreeBuffer } from './packet-queue.js';
 import { Grant, type Policy } from './policies.js';
 
 /** Grants one leaf in each interval. Nothing else is on the way up then, so that way is a plain delay. */
@@ -40,6 +40,10 @@ export class IntervalArbiter implements Funnel {
   nextEvent(now: number): number {
     const decision = this.survey(now) ? now - (now % this.interval) + this.interval : Infinity;
     return Math.min(decision, this.climbing.nextReady);
+  }
+
+  inspect(): TreeBuffer[] {
+    return [this.climbing.inspect('mux1', 'granted requests on their way up')];
   }
 
   /** Fills `waiting`, and returns whether any leaf does. */

@@ -1,5 +1,6 @@
 import { InputError } from '../../kernel/errors.js';
 import { Tick, type Ticker } from '../../kernel/event-bus.js';
+import { Probe } from '../../kernel/probe.js';
 import type { Bus, Context } from '../../ports/context.js';
 import { Packet, PacketKind } from '../../ports/memory-tree.js';
 import type { InOrderMemory, TreeClient, TreeObserver, TreePort } from '../../ports/memory-tree.js';
@@ -7,16 +8,25 @@ import { Bluetree } from './bluetree.js';
 import { Gsmt } from './gsmt.js';
 import { IntervalArbiter } from './interval-arbiter.js';
 import type { TreeLayout } from './layout.js';
-import { ClientBuffer, DelayLine, PacketQueue, type Funnel, type PacketSource } from './packet-queue.js';
+import { ClientBuffer, DelayLine, PacketQueue } from './packet-queue.js';
+import type { Funnel, PacketSource, TreeBuffer } from './packet-queue.js';
 import { policyFor } from './policies.js';
 import { RootQueue } from './root-queue.js';
 import { Routers } from './routers.js';
 import { isServed } from './schedule.js';
 
+/** A request has left its client, has been taken by its memory, or has been answered. */
+export interface PacketStep {
+  step: 'released' | 'served' | 'answered';
+  packet: Readonly<Packet>;
+}
+
 /** A client at its leaf. */
 export class Connection implements TreePort {
   readonly memories: number;
   released = 0;
+  /** By memory. */
+  readonly releasedTo: Float64Array;
 
   constructor(
     private readonly tree: MemoryTree,
@@ -26,6 +36,7 @@ export class Connection implements TreePort {
     private readonly buffer: PacketQueue,
   ) {
     this.memories = tree.layout.memories.length;
+    this.releasedTo = new Float64Array(this.memories);
   }
 
   get hasRoom(): boolean {
@@ -48,6 +59,8 @@ export class Connection implements TreePort {
     packet.memory = memory;
     packet.tag = tag;
     this.buffer.push(packet);
+    this.releasedTo[memory]++;
+    if (this.tree.steps.active) this.tree.steps.emit({ step: 'released', packet });
   }
 
   wake(delay: number): void {
@@ -61,6 +74,7 @@ export class Connection implements TreePort {
  */
 export class MemoryTree implements Ticker {
   readonly connections: Connection[] = [];
+  readonly steps = new Probe<PacketStep>();
   observer: TreeObserver | null = null;
   private readonly bus: Bus;
   private readonly ticker: number;
@@ -118,6 +132,15 @@ export class MemoryTree implements Ticker {
     this.bus.wake(this.ticker, delay);
   }
 
+  buffersAtLeaf(leaf: number): TreeBuffer[] {
+    return [this.buffers[leaf].inspect('', 'requests'), ...(this.routers.at(leaf)?.inspect() ?? [])];
+  }
+
+  buffersOfMemory(memory: number): TreeBuffer[] {
+    const served = this.descending[memory].inspect('', 'being served, or on the way down');
+    return [...this.funnels[memory].inspect(), served];
+  }
+
   newPacket(): Packet {
     const packet = this.spare.head ?? new Packet();
     this.spare.take(0);
@@ -161,6 +184,7 @@ export class MemoryTree implements Ticker {
     const counters = this.counters[memory];
     if (packet.kind === PacketKind.Dummy) counters.dummies++;
     else {
+      if (this.steps.active) this.steps.emit({ step: 'served', packet });
       counters.requests++;
       counters.busyCycles += server.freeAt - now;
       this.descending[memory].pushUntil(packet, end + this.layout.down);
@@ -193,6 +217,7 @@ export class MemoryTree implements Ticker {
   }
 
   private complete(packet: Packet, now: number): void {
+    if (this.steps.active) this.steps.emit({ step: 'answered', packet });
     this.observer?.completed(packet, now);
     this.connections[packet.client].client.completed(packet, now);
     this.spare.push(packet);

@@ -8,12 +8,22 @@ export interface PacketSource {
   take(now: number): void;
 }
 
+/** A place in which packets wait, for inspection. `packets` stays up to date. */
+export interface TreeBuffer {
+  /** Which part of its owner it is in, such as `mux3`; empty for the owner itself. */
+  node: string;
+  name: string;
+  capacity: number;
+  packets: Iterable<Packet>;
+}
+
 /** Merges the requests of all leaves into one stream for a memory. */
 export interface Funnel extends PacketSource {
   /** Does a cycle's work, after the memory has had its turn. Returns whether anything moved. */
   advance(now: number): boolean;
   /** The next cycle after `now` in which it could move by itself. */
   nextEvent(now: number): number;
+  inspect(): TreeBuffer[];
 }
 
 /** First in, first out, threaded through the packets. */
@@ -34,6 +44,14 @@ export class PacketQueue implements PacketSource {
     else this.tail.next = packet;
     this.tail = packet;
     this.length++;
+  }
+
+  *[Symbol.iterator](): Iterator<Packet> {
+    for (let packet = this.head; packet !== null; packet = packet.next) yield packet;
+  }
+
+  inspect(node: string, name: string): TreeBuffer {
+    return { node, name, capacity: this.capacity, packets: this };
   }
 
   peek(_now: number): Packet | null {

@@ -1,5 +1,5 @@
 import { Packet, PacketKind } from '../../ports/memory-tree.js';
-import type { Funnel } from './packet-queue.js';
+import type { Funnel, TreeBuffer } from './packet-queue.js';
 import type { TreeSettings } from './settings.js';
 
 /** Wang's queue before a memory, in which requests wait in arrival order, where in the tree newcomers could overtake. */
@@ -46,6 +46,11 @@ export class RootQueue implements Funnel {
 
   nextEvent(now: number): number {
     return this.tree.nextEvent(now);
+  }
+
+  inspect(): TreeBuffer[] {
+    const { capacity, entries } = this;
+    return [...this.tree.inspect(), { node: 'queue', name: 'requests', capacity, packets: entries }];
   }
 
   private deleteDummy(): void {

@@ -1,6 +1,6 @@
 import type { Packet } from '../../ports/memory-tree.js';
 import { Router } from './layout.js';
-import { PacketQueue, type PacketSource } from './packet-queue.js';
+import { PacketQueue, type PacketSource, type TreeBuffer } from './packet-queue.js';
 
 /** A router's request buffer. One request a cycle can leave it. */
 class RouterBuffer extends PacketQueue {
@@ -85,6 +85,20 @@ export class Routers {
     requests[1].push(released);
     this.requestsHeld++;
     return true;
+  }
+
+  inspect(): TreeBuffer[] {
+    const { requests, responses, memories } = this;
+    return [
+      ...requests.map((buffer, node) => buffer.inspect(`router${node}`, 'requests')).slice(1),
+      ...responses
+        .map((buffer, node) =>
+          node < memories
+            ? buffer.inspect(`router${node}`, 'responses')
+            : buffer.inspect(`router${node >> 1}`, `responses from memory ${node - memories}`),
+        )
+        .slice(1),
+    ];
   }
 
   receive(response: Packet): void {

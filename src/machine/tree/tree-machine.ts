@@ -18,6 +18,10 @@ export class TreeMachine {
   readonly system: TreeSystem;
   /** For each workload, its cores. */
   readonly cores: Core[][];
+  /** For each workload. */
+  readonly spaces: AddressSpace[] = [];
+  /** For each core. */
+  readonly caches: Record<'l1i' | 'l1d', LeafCache>[] = [];
 
   constructor(
     context: Context,
@@ -35,6 +39,7 @@ export class TreeMachine {
     let nextCore = 0;
     this.cores = workloads.map(({ sources }) => {
       const space = new AddressSpace(frames);
+      this.spaces.push(space);
       return sources.map((source, index) => {
         const id = nextCore++;
         const leaf = new CoreLeaf(context.bus);
@@ -51,6 +56,7 @@ export class TreeMachine {
           });
         const l1i = cache(Side.Instruction, 'l1i', caches !== 'none');
         const l1d = cache(Side.Data, 'l1d', caches === 'both');
+        this.caches.push({ l1i, l1d });
         const mmu = new Mmu(context, id, translation, space, { l1i, l1d });
         const branches = new BranchUnit(config.core.branch);
         const observers = [...branches.observers, ...observersOf(id)];

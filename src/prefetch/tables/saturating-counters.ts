@@ -15,6 +15,10 @@ export class SaturatingCounters {
     return count * bitsFor(max + 1);
   }
 
+  get(index: number): number {
+    return this.values[index];
+  }
+
   set(index: number, value: number): void {
     this.values[index] = Math.max(0, Math.min(this.max, value));
   }

@@ -10,7 +10,7 @@ export class LadderPosition implements ThrottledEngine, CounterOwner {
   readonly bank: number;
   readonly outcomes: Outcomes;
   level = 0;
-  private readonly prefetcher: Prefetcher;
+  readonly prefetcher: Prefetcher;
   /** Reported from `level1` on, as the papers count. */
   private readonly counters: Record<string, { cycles: number }>;
   private readonly rungs: { cycles: number }[];

@@ -173,6 +173,11 @@ export class Processor implements InstructionSource, ScheduledCore, HartListener
     this.#recorder = observer === null ? null : new TurnRecorder(this.hart, this.ring, [observer, this]);
   }
 
+  /** As `observeTurns`, but one at a time and through a spare ring, which leaves a core that follows undisturbed. */
+  watchTurns(observer: InstructionObserver, ring: InstructionRing): void {
+    this.#recorder = new TurnRecorder(this.hart, ring, [observer, this], 1);
+  }
+
   /** Executes up to `limit` instructions without timing, and returns how many. */
   runTurn(limit: number): number {
     const { hart, kernel } = this;

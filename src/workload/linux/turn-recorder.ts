@@ -14,6 +14,7 @@ export class TurnRecorder {
     private readonly hart: Hart,
     private readonly ring: InstructionRing,
     private readonly observers: readonly Pick<InstructionObserver, 'committed'>[],
+    private readonly batch: number = Batch.Instructions,
   ) {
     this.shown = hart.retired;
   }
@@ -23,7 +24,7 @@ export class TurnRecorder {
     const end = hart.retired + limit;
     while (hart.retired < end && hart.pending !== Pending.SystemCall) {
       if (hart.pending === Pending.Instruction) hart.perform();
-      else hart.supply(this.ring, Math.min(end - hart.retired, Batch.Instructions) | 0);
+      else hart.supply(this.ring, Math.min(end - hart.retired, this.batch) | 0);
       while (hart.hasBufferedStores) hart.commitStore();
       this.showRetired();
     }
