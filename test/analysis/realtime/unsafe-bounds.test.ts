@@ -1,6 +1,7 @@
 import { afterAll, afterEach, describe, expect, it, vi } from 'vitest';
 import { boundsOf } from '../../../src/analysis/realtime/bounds.js';
 import { createInOrderMemory } from '../../../src/memory/in-order-memory.js';
+import type { Packet } from '../../../src/ports/memory-tree.js';
 import { encodeLoad } from '../../../src/workload/traffic/client-load.js';
 import { backToBack, summary } from '../../interconnect/tree/wang-loads.js';
 import { scratchFolder, simulate } from '../../support/simulate.js';
@@ -110,7 +111,7 @@ describe('the monitor', () => {
     const machine = rigMachine({}, 8);
     const memory = Object.getPrototypeOf(createInOrderMemory(machine.memory, machine));
     const { start } = memory;
-    vi.spyOn(memory, 'start').mockImplementation(function (this: unknown, packet: any, now) {
+    vi.spyOn(memory, 'start').mockImplementation(function (this: unknown, packet: Packet, now) {
       return (
         start.call(this, packet, now) + (packet.client === client && packet.serial === serial ? cycles : 0)
       );
