@@ -1,7 +1,8 @@
 import { platformTree } from '../interconnect/settings.js';
+import { starverOf } from '../interconnect/tree/schedule.js';
 import { InputError } from '../kernel/errors.js';
 import type { MachineConfig } from '../machine/schema.js';
-import { TreeSystem } from '../machine/tree/tree-system.js';
+import { treeLayoutOf, TreeSystem } from '../machine/tree/tree-system.js';
 import type { Context } from '../ports/context.js';
 import { ClientGenerator } from '../workload/traffic/client-generator.js';
 import { decodeLoad, type ClientLoad, type Load } from '../workload/traffic/client-load.js';
@@ -74,7 +75,25 @@ export function clientsOf(
     throw new InputError(`no client of ${name} makes a request; give one an outstanding limit and requests`);
   if (cycles === null && active.every(({ requests }) => requests === null))
     throw new InputError(`${name} never ends; limit the requests of a client, or the run with --cycles`);
+  if (cycles === null) refuseStarvation(name, loads, machine);
   return loads;
+}
+
+/** The run would wait for a client that an endless one may never let through. */
+function refuseStarvation(name: string, loads: readonly ClientLoad[], machine: MachineConfig): void {
+  const { schedule, placement } = treeLayoutOf(machine);
+  if (schedule === null) return;
+  const leavesOf = (isEndless: boolean): number[] =>
+    loads.flatMap(({ outstanding, requests }, client) =>
+      outstanding !== 0 && requests !== 0 && (requests === null) === isEndless ? [placement[client]] : [],
+    );
+  const endless = leavesOf(true);
+  const starved = leavesOf(false).find((leaf) => starverOf(schedule, leaf, endless) !== undefined);
+  if (starved !== undefined)
+    throw new InputError(
+      `${name} may never end, because an endless client ranks above leaf ${starved}, which is promised nothing; ` +
+        'change interconnect.priorities, or limit the run with --cycles',
+    );
 }
 
 /** Refuses a `KEY=VALUE` for a part that a load leaves out. */

@@ -66,6 +66,8 @@ export function randomCase(seed: number, services: number): TreeCase {
   };
   if (kind !== 'bluetree' && memory.kind === 'fixed' && dice.chance(0.3))
     settings.interval = Math.max(pace, 8) + dice.below(5);
+  // Neighbours that could starve a client are refused.
+  if (settings.policy === 'static-priority' || settings.budgets?.includes(0)) settings.neighbours = 'none';
   const isSlotted = kind !== 'bluetree' && memory.kind === 'dram';
   const step = settings.interval ?? Math.max(isSlotted ? 8 * pace : pace, kind === 'gsmt' ? 6 : 2);
   return { settings, loads, cycles: services * Math.max(step, ...(settings.memoryLatencies ?? [])) };

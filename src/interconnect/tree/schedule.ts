@@ -68,6 +68,17 @@ export function isServed(
   return budgets[leaf] > 0 || workConserving;
 }
 
+/** The first of `busy` that can keep a leaf from ever being served, because that has no share of its own and ranks lower. */
+export function starverOf(
+  { policy, slots, budgets, order }: Schedule,
+  leaf: number,
+  busy: readonly number[],
+): number | undefined {
+  const hasShare =
+    policy === 'tdm' ? slots.includes(leaf) : policy !== 'static-priority' && budgets[leaf] > 0;
+  return hasShare ? undefined : busy.find((other) => order.indexOf(other) < order.indexOf(leaf));
+}
+
 function checkLists(settings: TreeSettings, leaves: number): void {
   for (const key of ['slots', 'priorities'] as const) {
     const beyond = settings[key].find((leaf) => leaf >= leaves);

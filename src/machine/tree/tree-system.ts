@@ -2,6 +2,7 @@ import { bankCount } from '../../cache/settings.js';
 import { platformTree } from '../../interconnect/settings.js';
 import { freeLeaves, layoutOf, type TreeLayout } from '../../interconnect/tree/layout.js';
 import { MemoryTree } from '../../interconnect/tree/memory-tree.js';
+import { starverOf } from '../../interconnect/tree/schedule.js';
 import { InputError } from '../../kernel/errors.js';
 import { capacityOf, createInOrderMemory } from '../../memory/in-order-memory.js';
 import { TreeBackedMemory } from '../../memory/tree-backed-memory.js';
@@ -51,6 +52,15 @@ export class TreeSystem {
       throw new InputError(
         'interconnect.neighbours finds no free leaf; lower cores and set interconnect.leaves',
       );
+    const { schedule } = tree.layout;
+    for (const { client, leaf } of tree.connections) {
+      const starver = schedule !== null && client.limit > 0 ? starverOf(schedule, leaf, leaves) : undefined;
+      if (starver !== undefined)
+        throw new InputError(
+          `leaf ${leaf} would never be served, because the neighbour at leaf ${starver} ranks higher and always ` +
+            `has a request; put ${leaf} first in interconnect.priorities`,
+        );
+    }
     const stride = tree.layout.settings.neighbours === 'sequential' ? 1 : 2;
     const flood = clientLoad({ outstanding: null, requests: null, stride });
     for (const leaf of leaves)

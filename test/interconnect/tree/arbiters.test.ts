@@ -2,12 +2,16 @@ import { describe, expect, it } from 'vitest';
 import { Gsmt } from '../../../src/interconnect/tree/gsmt.js';
 import { policyFor } from '../../../src/interconnect/tree/policies.js';
 import { Random } from '../../../src/kernel/random.js';
+import { clientsOf } from '../../../src/run/load-run.js';
+import type { RunRequest } from '../../../src/run/request.js';
+import { encodeLoad } from '../../../src/workload/traffic/client-load.js';
 import { randomCase } from '../../support/random-trees.js';
 import {
   everyone,
   FLOOD,
   only,
   releasing,
+  rigMachine,
   runTree,
   type RigLoads,
   type RigSettings,
@@ -175,5 +179,38 @@ describe('GSMT, on random schedules', () => {
         expect(actual.join()).toBe(expected.join());
       }
     }
+  });
+});
+
+describe('a leaf that is promised nothing', () => {
+  it.each<RigSettings>([
+    { policy: 'static-priority' },
+    { policy: 'fbsp', budgets: [1, 0], frame: 4, workConserving: true },
+    { kind: 'gsmt', policy: 'tdm', slots: [0, 0, 2], workConserving: true },
+  ])('is refused below a saturating neighbour, under %j', (policy) => {
+    const settings: RigSettings = {
+      ...TIMED,
+      ...policy,
+      leaves: 2 + Number('slots' in policy),
+      placement: [1],
+      neighbours: 'strided',
+    };
+    expect(() => runTree(settings, [releasing(0)])).toThrow(
+      /leaf 1 would never be served.*neighbour at leaf 0/,
+    );
+  });
+
+  it('is served above the neighbours', () => {
+    const settings: RigSettings = { ...TIMED, policy: 'static-priority', leaves: 4, neighbours: 'strided' };
+    expect(runTree(settings, everyone(2, releasing(0))).latencies(1)).toEqual([2 * INTERVAL + 2]);
+  });
+
+  it('may lie below an endless client of a load only if the run has a limit', () => {
+    const machine = rigMachine({ ...TIMED, policy: 'static-priority' }, 2);
+    const check = (loads, cycles) => () =>
+      clientsOf({ workloads: [{ name: 'it' }], machine, cycles } as RunRequest, encodeLoad(loads));
+    expect(check([FLOOD, {}], null)).toThrow(/may never end.*above leaf 1/);
+    expect(check([FLOOD, {}], 1000)).not.toThrow();
+    expect(check([{}, FLOOD], null)).not.toThrow();
   });
 });

@@ -35,8 +35,7 @@ it.each([...seeds])(
     const { memory, ...interconnect } = settings;
     const set = [
       `cores=${loads.length}`,
-      // Endless neighbours could starve a leaf that is promised nothing.
-      ...assignments('interconnect', { ...interconnect, neighbours: 'none' }),
+      ...assignments('interconnect', interconnect),
       ...assignments('memory', memory),
     ];
     const load = folder.write('load', encodeLoad(loads.map((each) => ({ ...each, requests: 12 }))));
