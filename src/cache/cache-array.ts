@@ -57,6 +57,8 @@ export class CacheArray implements CacheSets {
   /** Whether it was the first demand to join a prefetch, of this cache or of one above. */
   hasClaimed = false;
 
+  /** Reserved, so that a unit made in mid-run has the same turn as one that was there from the start. */
+  private readonly prefetchTicker: number;
   private readonly counts: AccessCounts;
   protected policy: ReplacementPolicy;
   private readonly buffer: PrefetchBuffer | null;
@@ -78,10 +80,11 @@ export class CacheArray implements CacheSets {
     const { feedback } = context;
     this.policy = createReplacement(settings.replacement, { sets, ways, random, cores, feedback });
     this.writesPromote = settings.writesPromote ?? true;
+    this.prefetchTicker = context.bus.reserveTicker();
     context.statistics.add(name, this.counters);
   }
 
-  /** The prefetch unit, which the first call makes. Only while the machine is being built. */
+  /** The prefetch unit, which the first call makes. Only while the machine is being built or changed. */
   prefetchUnitFor(target: PrefetchTarget): PrefetchUnit {
     const { name, level, index, cores, settings, memory } = this.options;
     this.prefetchUnit ??= new PrefetchUnit(this.context, target, {
@@ -92,6 +95,8 @@ export class CacheArray implements CacheSets {
       lineSize: this.lineSize,
       slots: this.tags.lines.length,
       mshrs: this.mshrs.capacity,
+      mshrsInUse: this.mshrs.inUse,
+      ticker: this.prefetchTicker,
       prefetchers: settings.prefetcher.map((choice) => choice.name),
       settings,
       memoryLines: Math.min(memory.capacity / this.lineSize, 2 ** 31 - 1),

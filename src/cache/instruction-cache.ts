@@ -7,13 +7,10 @@ import { L1Cache } from './l1-cache.js';
 import type { L2Cache } from './l2-cache.js';
 import type { L1iSettings } from './settings.js';
 
-/** An L1I with what only instruction prefetchers ask for: no probing, confirmation bits, and paired requests. */
+/** An L1I with what only some instruction prefetchers ask for: no probing, or confirmation bits. */
 export class PrefetchingInstructionCache extends L1Cache {
   private readonly probes: boolean;
   private readonly confirms: boolean;
-  /** For each MSHR, the request for the line that follows its own from the L2, and the cycles between them. */
-  private readonly partners: (Message | null)[];
-  private readonly transferCycles: Int32Array;
 
   constructor(
     context: Context,
@@ -24,8 +21,6 @@ export class PrefetchingInstructionCache extends L1Cache {
     super(context, controller, l2, options);
     this.probes = options.settings.prefetchProbe;
     this.confirms = options.settings.confirmationBit;
-    this.partners = new Array<Message | null>(this.mshrCount).fill(null);
-    this.transferCycles = new Int32Array(this.mshrCount);
     if (this.confirms) l2?.keepConfirmationBits(this);
   }
 
@@ -38,24 +33,12 @@ export class PrefetchingInstructionCache extends L1Cache {
     return true;
   }
 
-  startPaired(prefetch: Message, transferCycles: number): boolean {
-    const { array } = this;
-    const { line } = prefetch;
-    const missed = array.mshrs.find(line - 1);
-    if (this.l2 === null || missed < 0 || this.partners[missed] !== null) return false;
-    if (this.inFlight(line) || array.isBuffered(line) || array.mshrs.fullForPrefetch) return false;
-    if (this.probes && this.contains(line)) return false;
-    const partner = (this.partners[missed] = this.outward(MessageKind.Read, prefetch));
-    partner.tag = array.allocatePrefetch(prefetch);
-    this.transferCycles[missed] = transferCycles;
-    return true;
+  protected override isSeenByProbe(line: number): boolean {
+    return this.probes && this.contains(line);
   }
 
   protected override install(fill: Message): void {
-    const { array, partners } = this;
-    const partner = partners[fill.tag];
-    if (partner !== null) this.l2?.sendAlong(partner, this.transferCycles[fill.tag]);
-    partners[fill.tag] = null;
+    const { array } = this;
     if (this.probes || !array.isUnclaimedPrefetch(fill.tag) || !this.contains(fill.line))
       return super.install(fill);
     array.discardDuplicate(fill);

@@ -12,6 +12,7 @@ import { isWrite, MessageKind, Supplier, type Message } from '../ports/message.j
 import { EvictionCause, type FillLevel } from '../prefetch/prefetcher.js';
 import type { CacheOptions } from './cache-array.js';
 import type { L2Cache } from './l2-cache.js';
+import { PairedRequests } from './paired-requests.js';
 import { PrivateCache } from './private-cache.js';
 
 export class L1Cache extends PrivateCache implements FirstLevelCache {
@@ -21,6 +22,8 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
   /** Instruction fetches need not see the core's own latest stores before a `fence.i`. */
   private readonly checksVersions: boolean;
   private readonly bufferLatency: number;
+  /** Only an L1I above an L2 has them. */
+  private readonly pairs: PairedRequests | null;
   private reservedLine = -1;
   /** Set when a fill has evicted a reserved line, so that prefetches cannot do so on every try. */
   private pausesPrefetches = false;
@@ -37,6 +40,7 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     this.checker = controller.fabric.checker;
     this.bufferLatency = options.settings.prefetchBuffer?.latency ?? 0;
     this.checksVersions = options.level === 'l1d';
+    this.pairs = options.level === 'l1i' && l2 !== null ? new PairedRequests(l2, this.mshrCount) : null;
   }
 
   get mshrCount(): number {
@@ -95,6 +99,22 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
     return this.pausesPrefetches || super.startPrefetch(prefetch, fill);
   }
 
+  startPaired(prefetch: Message, transferCycles: number): boolean {
+    const { array, pairs } = this;
+    const { line } = prefetch;
+    const missed = array.mshrs.find(line - 1);
+    if (pairs === null || missed < 0 || pairs.has(missed) || this.isSeenByProbe(line)) return false;
+    if (this.inFlight(line) || array.isBuffered(line) || array.mshrs.fullForPrefetch) return false;
+    const partner = this.outward(MessageKind.Read, prefetch);
+    partner.tag = array.allocatePrefetch(prefetch);
+    pairs.add(missed, partner, transferCycles);
+    return true;
+  }
+
+  protected isSeenByProbe(line: number): boolean {
+    return this.contains(line);
+  }
+
   protected override invalidateOwn(line: number, cause: EvictionCause): void {
     if (line === this.reservedLine) this.loseReservation();
     if (cause === EvictionCause.Invalidation) this.invalidationListener?.invalidated(line);
@@ -111,8 +131,10 @@ export class L1Cache extends PrivateCache implements FirstLevelCache {
       fill.version = Math.max(fill.version, this.versionOf(fill.line));
       this.inward(fill);
     }
-    if (fill.kind === MessageKind.Fill) this.install(fill);
-    else if (this.giveUp(fill)) this.offerMshr(Supplier.Memory);
+    if (fill.kind === MessageKind.Fill) {
+      if (this.pairs !== null) this.pairs.sendPartnerOf(fill.tag);
+      this.install(fill);
+    } else if (this.giveUp(fill)) this.offerMshr(Supplier.Memory);
   }
 
   protected install(fill: Message): void {

@@ -17,6 +17,7 @@ export interface CoreParts {
   readonly l1d: FirstLevelCache;
   readonly mmu: Mmu;
   readonly branches: BranchUnit;
+  /** A change of prefetchers edits this array in mid-run, so keep it and make no copy. */
   readonly observers: readonly InstructionObserver[];
   /** Null for a trace. */
   readonly tap: MemoryTap | null;

@@ -29,6 +29,12 @@ const enum Wheel {
   MaxTickers = 1024,
 }
 
+class Vacancy implements Ticker {
+  tick(): number {
+    return Tick.Sleep;
+  }
+}
+
 /**
  * The clock and the priority queue: a timing wheel, with a heap for far events.
  * A cycle has three phases: events in the order posted; tickers in the order added; events that the
@@ -61,6 +67,16 @@ export class EventBus<E extends Queued<E>> {
   addTicker(ticker: Ticker): number {
     if (this.tickers.length === Wheel.MaxTickers) throw new InvariantError('too many clocked components');
     return this.tickers.push(ticker) - 1;
+  }
+
+  /** Keeps a turn in the cycle for a ticker that may be made later. Returns the id for `assignTicker`. */
+  reserveTicker(): number {
+    return this.addTicker(new Vacancy());
+  }
+
+  /** Gives a turn to `ticker`, along with any wake-ups that its last holder had asked for. */
+  assignTicker(id: number, ticker: Ticker): void {
+    this.tickers[id] = ticker;
   }
 
   /** Delivers `event` after `delay` whole cycles. The port's owner then owns the event. */

@@ -13,8 +13,11 @@ export interface Restorable {
 /** A primitive, a reference `[index]` to a node, or `[]` for a function. */
 export type SavedValue = number | bigint | string | boolean | null | undefined | [number] | [];
 
-/** Where an object was when the run was built: the index of its holder, and its key there. */
-export type Place = [holder: number, key: string | number];
+/**
+ * Where an object was when it was built: the index of its holder, and its key there. A `stage` counts the
+ * times that the run had been rewired by then.
+ */
+export type Place = [holder: number, key: string | number, stage?: number];
 
 export type SavedNode = SavedContents & { place?: Place };
 
@@ -30,22 +33,38 @@ export function typeName(value: object): string {
 }
 
 /** The objects of a run as built, the root first. Fields may later point elsewhere; these places stay true. */
-export type Survey = ReadonlyMap<object, Place | null>;
+export type Survey = Map<object, Place | null>;
 
 export function surveyState(root: object): Survey {
-  const places = new Map<object, Place | null>([[root, null]]);
+  const survey: Survey = new Map([[root, null]]);
+  forEachUnplaced(survey, (part, holder, key) => survey.set(part, [holder, key]));
+  return survey;
+}
+
+/** Adds to a survey the objects that `rewire` builds, but none that the run has made in its ordinary course. */
+export function surveyStage(survey: Survey, stage: number, rewire: () => void): void {
+  const earlier = new Set<object>();
+  forEachUnplaced(survey, (part) => earlier.add(part));
+  rewire();
+  forEachUnplaced(survey, (part, holder, key) => earlier.has(part) || survey.set(part, [holder, key, stage]));
+}
+
+/** Shows what the surveyed objects hold and the survey lacks. It goes on into whatever `found` adds. */
+function forEachUnplaced(
+  survey: Survey,
+  found: (part: object, holder: number, key: string | number) => unknown,
+): void {
   let holder = 0;
   const visit = (value: unknown, key: unknown): void => {
-    if (typeof value !== 'object' || value === null || places.has(value)) return;
-    if (typeof key === 'string' || typeof key === 'number') places.set(value, [holder, key]);
+    if (typeof value !== 'object' || value === null || survey.has(value)) return;
+    if (typeof key === 'string' || typeof key === 'number') found(value, holder, key);
   };
-  for (const object of places.keys()) {
+  for (const object of survey.keys()) {
     if (ArrayBuffer.isView(object)) visit(object.buffer, 'buffer');
     else if (Array.isArray(object) || object instanceof Map) object.forEach(visit);
     else for (const key of Object.keys(object)) visit((object as Record<string, unknown>)[key], key);
     holder++;
   }
-  return places;
 }
 
 /**

@@ -20,13 +20,15 @@ const VIEW_TYPES = new Map<string, ViewConstructor>(
 /**
  * Writes captured state over a run that was freshly built from the same recipe. Objects that both have
  * are updated in place, so that the fresh run's wiring (subscriptions, host handles) stays valid.
+ * `rewireUpTo` brings the fresh run to a stage of the survey.
  */
 export function restoreState(
   root: object,
   nodes: readonly SavedNode[],
   factories: Factories = new Map(),
+  rewireUpTo?: (stage: number) => void,
 ): void {
-  const objects = pairWithFresh(root, nodes);
+  const objects = pairWithFresh(root, nodes, rewireUpTo);
   const prototypes = new Map<string, object>([['Object', Object.prototype]]);
   for (const object of objects) {
     if (object !== undefined) prototypes.set(typeName(object), Object.getPrototypeOf(object) as object);
@@ -113,13 +115,18 @@ function assign(fields: Fields, key: string | number, value: unknown): void {
 }
 
 /** Finds, for each saved node that has a place, the fresh object in that place. */
-function pairWithFresh(root: object, nodes: readonly SavedNode[]): (object | undefined)[] {
+function pairWithFresh(
+  root: object,
+  nodes: readonly SavedNode[],
+  rewireUpTo?: (stage: number) => void,
+): (object | undefined)[] {
   if (!fits(nodes[0], root)) throw new InvariantError('the saved state belongs to another kind of object');
   const objects = new Array<object | undefined>(nodes.length).fill(undefined);
   const taken = new Set<object>([(objects[0] = root)]);
   nodes.forEach((node, index) => {
     if (node.place === undefined) return;
-    const [holderIndex, key] = node.place;
+    const [holderIndex, key, stage] = node.place;
+    if (stage !== undefined) rewireUpTo?.(stage);
     const holder = objects[holderIndex];
     if (holder === undefined || (key in Object.prototype && !(holder instanceof Map))) return;
     const fresh: unknown = holder instanceof Map ? holder.get(key) : (holder as Fields)[key];

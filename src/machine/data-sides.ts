@@ -2,7 +2,12 @@
 import type { L1Cache } from '../cache/l1-cache.js';
 import type { Context } from '../ports/context.js';
 import { Catalogue } from '../prefetch/catalogue.js';
-import type { AccessEvent, Prefetcher, PrefetcherDefinition } from '../prefetch/prefetcher.js';
+import type {
+  AccessEvent,
+  Prefetcher,
+  PrefetcherChoice,
+  PrefetcherDefinition,
+} from '../prefetch/prefetcher.js';
 import type { MachineConfig } from './schema.js';
 
 /** Stands in the L1D's stack for a prefetcher of the L1I. */
@@ -17,13 +22,14 @@ class DataSide implements Prefetcher {
   }
 }
 
+/** The prefetchers of the L1I that also serve the L1D. */
+export function dataSidesOf({ l1i }: MachineConfig, catalogue: Catalogue): PrefetcherChoice[] {
+  return l1i.prefetcher.filter(({ name, parameters }) => catalogue.prefetcher(name).servesL1d?.(parameters));
+}
+
 export function withDataSides(machine: MachineConfig, context: Context): MachineConfig {
-  const catalogue = context.hostService(Catalogue);
-  const { l1i, l1d } = machine;
-  const sides = l1i.prefetcher.filter(({ name, parameters }) =>
-    catalogue.prefetcher(name).servesL1d?.(parameters),
-  );
-  return { ...machine, l1d: { ...l1d, prefetcher: [...l1d.prefetcher, ...sides] } };
+  const sides = dataSidesOf(machine, context.hostService(Catalogue));
+  return { ...machine, l1d: { ...machine.l1d, prefetcher: [...machine.l1d.prefetcher, ...sides] } };
 }
 
 export function dataSideOf(definition: PrefetcherDefinition, { l1i }: MachineConfig): PrefetcherDefinition {

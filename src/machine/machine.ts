@@ -10,8 +10,8 @@ import type { InstructionObserver } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { Capability, InstructionSource, Workload } from '../ports/workload.js';
 import { Catalogue } from '../prefetch/catalogue.js';
-import { CommitsOfCore, InstructionFeed } from '../prefetch/instruction-feed.js';
-import { CACHE_LEVELS, needsOf } from '../prefetch/prefetcher.js';
+import { CACHE_LEVELS, needsOf, type CacheLevel } from '../prefetch/prefetcher.js';
+import { CoreWiring } from './core-wiring.js';
 import { MemorySystem } from './memory-system.js';
 import { PhysicalContents } from './physical-contents.js';
 import type { MachineConfig } from './schema.js';
@@ -32,6 +32,7 @@ export class Machine {
   readonly spaces: AddressSpace[] = [];
   /** For each workload, the taps of its cores; none for a trace. */
   readonly memoryTaps: MemoryTap[][];
+  private readonly wirings: CoreWiring[] = [];
 
   /** `observersOf` gives a core's further observers of instructions. */
   constructor(
@@ -76,6 +77,12 @@ export class Machine {
     }
   }
 
+  /** Gives some levels the prefetchers and throttles of `config`, cold. See `ChangePlanner` for what may differ. */
+  restart(config: MachineConfig, levels: readonly CacheLevel[]): void {
+    this.memorySystem.restart(config, levels);
+    for (const wiring of this.wirings) wiring.connect(config, levels);
+  }
+
   private buildCore(
     context: Context,
     config: MachineConfig,
@@ -85,32 +92,25 @@ export class Machine {
     further: readonly InstructionObserver[],
     tap: MemoryTap | null,
   ): Core {
-    const { l1i, l1d, l2 } = this.memorySystem.privateCaches[id];
+    const { l1i, l1d } = this.memorySystem.privateCaches[id];
     const mmu = new Mmu(context, id, config.translation, space, { l1i, l1d });
     const branches = new BranchUnit(config.core.branch);
-    l1i.array.prefetchUnit?.translateWith(mmu.itlb, config.l1i.prefetchTranslation === 'free');
-    l1d.array.prefetchUnit?.attachDataSide({ source, tlb: mmu.dtlb });
-    const engines = [l1i, l1d, l2].flatMap((cache) => cache?.array.prefetchUnit?.engines ?? []);
-    for (const engine of engines) engine.attachCore(source, branches);
-    const watchers = this.memorySystem.throttles.flatMap(({ commitWatchers }) => commitWatchers);
-    const feed = new InstructionFeed(
-      [
-        ...engines.map(({ prefetcher }) => prefetcher),
-        ...watchers.map((watcher) => new CommitsOfCore(watcher, id)),
-      ],
-      source.ring,
-      engines.find(({ values }) => values !== null)?.values ?? null,
-      branches.log,
-    );
-    const observers = [...branches.observers, ...(feed.isWatched ? [feed] : []), ...further];
+    const wiring = new CoreWiring(this.memorySystem, id, source, mmu, branches, further);
+    wiring.connect(config, CACHE_LEVELS);
+    this.wirings.push(wiring);
+    const { observers } = wiring;
     const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, branches, observers, tap };
     const core = config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
-    for (const engine of engines) engine.progress = core;
+    wiring.showProgressOf(core);
     return core;
   }
 }
 
-function checkNeeds(catalogue: Catalogue, config: MachineConfig, source: InstructionSource): void {
+export function checkNeeds(
+  catalogue: Catalogue,
+  config: MachineConfig,
+  source: Pick<InstructionSource, 'capabilities'>,
+): void {
   for (const level of CACHE_LEVELS) {
     for (const { name, parameters } of config[level].prefetcher) {
       const needs = needsOf(catalogue.prefetcher(name), parameters);

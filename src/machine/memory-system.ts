@@ -40,7 +40,9 @@ export class MemorySystem {
   readonly fabric: Fabric;
   readonly privateCaches: PrivateCaches[];
   readonly banks: LlcBank[];
-  readonly throttles: MachineThrottleHost[];
+  /** In the order of their levels. */
+  throttles: MachineThrottleHost[];
+  private readonly throttleTickers: number[];
 
   constructor(context: Context, machine: MachineConfig, protocols?: Protocols) {
     const config = withDataSides(machine, context);
@@ -54,7 +56,7 @@ export class MemorySystem {
     const shape = { cores, banks, interleave: llc.interleave, promotes: this.memory.takesPromotions };
     this.fabric = new Fabric(context, this.network, shape, protocols);
     this.privateCaches = Array.from({ length: cores }, (_, core) => this.buildPrivateCaches(config, core));
-    const takesHints = [config.l1i, config.l1d, config.l2].some((cache) => cache.prefetcher.length > 0);
+    const takesHints = maySendHints(config);
     const counts = new AccessCounts(context, 'llc', cores);
     this.banks = Array.from({ length: banks }, (_, index) => {
       const tile = Math.floor((index * cores) / banks);
@@ -66,8 +68,30 @@ export class MemorySystem {
       if (config[level].countPollution) countPollution(context, config, level, this.prefetchUnitsAt(level));
     }
     joinDataSides(this.privateCaches);
-    const throttled = CACHE_LEVELS.filter((level) => config[level].throttle.length > 0);
-    this.throttles = throttled.map((level) => new MachineThrottleHost(context, config, level, this));
+    this.throttleTickers = CACHE_LEVELS.map(() => context.bus.reserveTicker());
+    this.throttles = CACHE_LEVELS.flatMap((level) => this.buildThrottle(config, level));
+  }
+
+  /** Replaces the prefetchers and throttles of some levels with cold ones. The caches keep all they hold. */
+  restart(machine: MachineConfig, levels: readonly CacheLevel[]): void {
+    const { context } = this.fabric;
+    const config = withDataSides(machine, context);
+    for (const host of this.throttles) if (levels.includes(host.level)) host.retire();
+    if (maySendHints(config)) this.prefetchUnitsAt('llc');
+    for (const level of levels) {
+      const names = config[level].prefetcher.map(({ name }) => name);
+      if (names.length === 0 && this.cachesAt(level).every(({ array }) => array.prefetchUnit === null))
+        continue;
+      const units = this.prefetchUnitsAt(level);
+      for (const unit of units) unit.makeWayFor(names);
+      installPrefetchers(context, config, level, units);
+    }
+    joinDataSides(this.privateCaches);
+    this.throttles = CACHE_LEVELS.flatMap((level) =>
+      levels.includes(level)
+        ? this.buildThrottle(config, level)
+        : this.throttles.filter((host) => host.level === level),
+    );
   }
 
   /** Gives compressed caches their data. Only while the machine is being built. */
@@ -75,10 +99,19 @@ export class MemorySystem {
     for (const { l2 } of this.privateCaches) if (l2 instanceof CompressedL2) l2.array.contents = contents;
   }
 
-  /** Makes them where they are missing, so call it only while the machine is being built. */
+  /** Makes them where they are missing, so call it only while the machine is being built or changed. */
   prefetchUnitsAt(level: CacheLevel): PrefetchUnit[] {
-    const caches = level === 'llc' ? this.banks : this.privateCaches.flatMap((each) => each[level] ?? []);
-    return caches.map((cache) => cache.array.prefetchUnitFor(cache));
+    return this.cachesAt(level).map((cache) => cache.array.prefetchUnitFor(cache));
+  }
+
+  private cachesAt(level: CacheLevel): (LlcBank | L1Cache | L2Cache)[] {
+    return level === 'llc' ? this.banks : this.privateCaches.flatMap((each) => each[level] ?? []);
+  }
+
+  private buildThrottle(config: MachineConfig, level: CacheLevel): MachineThrottleHost[] {
+    if (config[level].throttle.length === 0) return [];
+    const ticker = this.throttleTickers[CACHE_LEVELS.indexOf(level)];
+    return [new MachineThrottleHost(this.fabric.context, config, level, this, ticker)];
   }
 
   private buildPrivateCaches(config: MachineConfig, core: number): PrivateCaches {
@@ -112,6 +145,10 @@ export class MemorySystem {
   }
 }
 
+function maySendHints({ l1i, l1d, l2 }: MachineConfig): boolean {
+  return [l1i, l1d, l2].some((cache) => cache.prefetcher.length > 0);
+}
+
 function l2CacheFor({ perfect, compression }: L2Settings): typeof L2Cache {
   if (perfect) return PerfectL2Cache;
   return compression === 'none' ? L2Cache : CompressedL2;
@@ -120,9 +157,10 @@ function l2CacheFor({ perfect, compression }: L2Settings): typeof L2Cache {
 function instructionCacheFor({
   ideal,
   infinite,
-  prefetcher,
+  prefetchProbe,
+  confirmationBit,
 }: L1iSettings): typeof L1Cache | typeof PrefetchingInstructionCache {
   if (ideal) return IdealInstructionCache;
   if (infinite) return InfiniteInstructionCache;
-  return prefetcher.length > 0 ? PrefetchingInstructionCache : L1Cache;
+  return prefetchProbe && !confirmationBit ? L1Cache : PrefetchingInstructionCache;
 }

@@ -9,6 +9,7 @@ import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
 import { checkConsistency } from './consistency.js';
 import { MachineLoader, type MachineRequest } from './loading/loader.js';
 import { fitting, namesOf, slotsOf } from './loading/slots.js';
+import { findByName } from './loading/tree.js';
 import { presets } from './presets.js';
 import { machineSchema, type MachineConfig } from './schema.js';
 
@@ -17,7 +18,7 @@ export type { MachineRequest };
 /** The keys of a cache that matter only while something prefetches. */
 const PREFETCH_KEY = /^(prefetch|throttle$|countPollution$|confirmationBit$)/;
 
-function loader(mechanisms: Catalogue): MachineLoader<MachineConfig> {
+export function loader(mechanisms: Catalogue): MachineLoader<MachineConfig> {
   const check = (machine: MachineConfig): void => checkConsistency(machine, mechanisms);
   return new MachineLoader({ schema: machineSchema, presets, mechanisms, check });
 }
@@ -25,6 +26,11 @@ function loader(mechanisms: Catalogue): MachineLoader<MachineConfig> {
 /** The machine that a user asks for: the schema's defaults, then the preset, the file and the settings. */
 export function resolveMachine(request: MachineRequest = {}, catalogue = new Catalogue()): MachineConfig {
   return loader(catalogue).resolve(request);
+}
+
+/** The name of the preset that `MachineRequest.machine` is, or builds on. */
+export function presetOf(machine: string | undefined): string {
+  return findByName(presets, machine ?? presets[0].name)?.name ?? loader(new Catalogue()).presetOf(machine);
 }
 
 /** Checks a resolved machine from an untrusted source. It opens no file; a missing key takes its default. */

@@ -7,6 +7,7 @@ import { Catalogue } from '../prefetch/catalogue.js';
 import type { CacheLevel } from '../prefetch/prefetcher.js';
 import { LadderPosition } from '../prefetch/throttle/ladder-position.js';
 import type { CacheWatcher, CommitWatcher, Throttle, ThrottleHost } from '../prefetch/throttle/throttle.js';
+import { ContentionTap } from './contention-tap.js';
 import { throttleFacts } from './facts.js';
 import type { MemorySystem } from './memory-system.js';
 import type { MachineConfig } from './schema.js';
@@ -25,15 +26,18 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
   readonly commitWatchers: CommitWatcher[] = [];
   readonly name: string;
   private readonly throttle: Throttle;
-  private readonly ticker: number;
   private readonly prefetchesInWarmup: boolean;
+  private readonly cacheWatchers: { level: CacheLevel; watcher: CacheWatcher }[] = [];
+  private contentionTap: ContentionTap | null = null;
   private alarm = Infinity;
 
+  /** `ticker` is the turn that is reserved for the level's throttle. */
   constructor(
     private readonly context: Context,
     config: MachineConfig,
     readonly level: CacheLevel,
     private readonly system: MemorySystem,
+    private readonly ticker: number,
   ) {
     const catalogue = context.hostService(Catalogue);
     const facts = throttleFacts(config, level, catalogue);
@@ -48,7 +52,7 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
     this.latencies = facts.latencies;
     this.random = context.random(`${level}.throttle`);
     this.feedback = context.feedback;
-    this.ticker = context.bus.addTicker(this);
+    context.bus.assignTicker(ticker, this);
     const ladders = config[level].prefetcher.map((choice) =>
       catalogue.prefetcher(choice.name).ladder?.(choice.parameters),
     );
@@ -71,6 +75,7 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
 
   watchCaches(level: CacheLevel, watcher: CacheWatcher): void {
     for (const { recorder } of this.system.prefetchUnitsAt(level)) recorder.watchers.push(watcher);
+    this.cacheWatchers.push({ level, watcher });
   }
 
   watchCommits(watcher: CommitWatcher): void {
@@ -79,11 +84,22 @@ export class MachineThrottleHost implements ThrottleHost, Ticker {
 
   contention(): ContentionMonitor {
     const monitor = this.system.memory.contention();
-    if (monitor !== null) return monitor;
+    if (monitor !== null) return (this.contentionTap ??= new ContentionTap(monitor, this.cores));
     throw new InputError(
       `the ${this.name} throttle goes by contention for DRAM banks, which a fixed-latency memory does not ` +
         'have; set memory.kind=dram, or pick another throttle',
     );
+  }
+
+  /** Cuts the throttle off from the memory system. Its counters stay in the statistics. */
+  retire(): void {
+    this.alarm = Infinity;
+    this.contentionTap?.close();
+    for (const engine of this.engines) engine.retire();
+    for (const { level, watcher } of this.cacheWatchers) {
+      for (const { recorder } of this.system.prefetchUnitsAt(level))
+        recorder.watchers.splice(recorder.watchers.indexOf(watcher), 1);
+    }
   }
 
   wake(delay: number): void {

@@ -134,7 +134,13 @@ export class Channel implements Ticker, Dropper {
 
   reportTo(contention: Contention): void {
     const { device, banks, reads, clock } = this;
-    this.observer = new BankObserver(contention, device, banks, reads, clock.coreCyclesPerDramCycle);
+    const observer = new BankObserver(contention, device, banks, reads, clock.coreCyclesPerDramCycle);
+    // In mid-run, reads are waiting already.
+    for (const oldest of reads.oldest) {
+      for (let read = oldest; read !== null; read = read.next)
+        observer.readQueued(read.bank, read.message.core, this.cycle);
+    }
+    this.observer = observer;
   }
 
   receive(message: Message, bank: number, row: number): void {

@@ -24,7 +24,7 @@ export interface DelayWatcher {
   delayed(kind: Delay, offender: number, victim: number, victimIsPrefetch: boolean, cycles: number): void;
 }
 
-/** DRAM's record of who holds up whom. Sums are in DRAM cycles since the start of the run. */
+/** DRAM's record of who holds up whom. Sums are in DRAM cycles since it was asked for. */
 export interface ContentionMonitor {
   watch(watcher: DelayWatcher): void;
   /** Banks serving the core, summed over cycles. */

@@ -68,6 +68,7 @@ export class PrefetchEngine implements PrefetchHost {
   /** Null unless it needs them. */
   values: ValueLog | null = null;
   progress: Progress | null = null;
+  private readonly ledgerPlace: number;
   private readonly needsValues: boolean;
   private readonly followsPredictions: boolean;
   private readonly watchesPredictions: boolean;
@@ -104,6 +105,7 @@ export class PrefetchEngine implements PrefetchHost {
     this.core = core;
     this.bank = bank;
     this.place = place;
+    this.ledgerPlace = home.recorder.firstPlace + place;
     this.unit = this.home = home;
     this.demands = demands;
     const name = `${home.name}.prefetcher.${definition.name}`;
@@ -226,7 +228,7 @@ export class PrefetchEngine implements PrefetchHost {
   }
 
   private get owner(): number {
-    return (this.place << Owner.PlaceShift) | (this.core < 0 ? this.unit.lastCore : this.core);
+    return (this.ledgerPlace << Owner.PlaceShift) | (this.core < 0 ? this.unit.lastCore : this.core);
   }
 
   private sum(byCore: Float64Array, core: number): number {

@@ -10,10 +10,11 @@ export const enum PrefetchMark {
   Counted,
 }
 
-/** Who brought a line in: the core, and above it the prefetcher's place in its cache's stack. */
+/** Who brought a line in: the core, and above it the prefetcher's place in its cache's ledger. */
 export const enum Owner {
   CoreMask = 63,
   PlaceShift = 6,
+  Places = 1024,
 }
 
 /** What is kept with each line of a cache, or with each MSHR. */
@@ -103,7 +104,7 @@ export function isBalanced(ledger: Ledger): boolean {
 
 export interface LedgerBookOptions {
   name: string;
-  /** The cache's prefetchers. One place after them is for prefetches that other caches aim here. */
+  /** The cache's first prefetchers. One place after them is for prefetches that other caches aim here. */
   prefetchers: readonly string[];
   /** Null for a private cache. */
   shared: { cores: number; bank: number } | null;
@@ -112,11 +113,12 @@ export interface LedgerBookOptions {
 
 /** One cache's ledger, kept by owner and reported in total, by prefetcher and, in the LLC, by core and bank. */
 export class LedgerBook implements CounterOwner {
-  private readonly counts: Float64Array;
+  private counts: Float64Array;
   private readonly cores: number;
   private readonly coreMask: number;
   private readonly total = newLedger();
-  private readonly byPlace: Ledger[];
+  /** Null at the place of hints. */
+  private readonly byPlace: (Ledger | null)[];
   private readonly byCore: Ledger[];
 
   constructor(
@@ -129,13 +131,21 @@ export class LedgerBook implements CounterOwner {
     this.coreMask = shared === null ? 0 : Owner.CoreMask;
     this.counts = new Float64Array((prefetchers.length + 1) * this.cores * Bucket.Count);
     statistics.add(`${name}.prefetch`, this.total, this);
-    this.byPlace = prefetchers.map((each) =>
-      statistics.add(`${name}.prefetcher.${each}.prefetch`, newLedger()),
-    );
+    this.byPlace = [...this.ledgersFor(prefetchers), null];
     this.byCore = Array.from({ length: shared?.cores ?? 0 }, (_, core) =>
       statistics.add(`${name}.core${core}.prefetch`, newLedger()),
     );
     if (shared !== null) statistics.add(`${name}.bank${shared.bank}.prefetch`, this.total);
+  }
+
+  /** Gives further prefetchers places of their own, and returns the first. The earlier places stay. */
+  addPlaces(prefetchers: readonly string[]): number {
+    const first = this.byPlace.length;
+    this.byPlace.push(...this.ledgersFor(prefetchers));
+    const counts = new Float64Array(this.byPlace.length * this.cores * Bucket.Count);
+    counts.set(this.counts);
+    this.counts = counts;
+    return first;
   }
 
   count(owner: number, bucket: Bucket): void {
@@ -153,7 +163,7 @@ export class LedgerBook implements CounterOwner {
         counts[first + Bucket.PassedUp] += passedUp[i];
       }
     }
-    const ledgers = [total, ...byPlace, ...byCore];
+    const ledgers = [total, ...byPlace, ...byCore].filter((ledger) => ledger !== null);
     for (const ledger of ledgers) for (const name of BUCKET_NAMES) ledger[name] = 0;
     counts.forEach((count, at) => {
       if (count === 0) return;
@@ -174,6 +184,13 @@ export class LedgerBook implements CounterOwner {
       for (let i = 0; i < marks.length; i++)
         if (marks[i] === PrefetchMark.Counted) marks[i] = PrefetchMark.Earlier;
     }
+  }
+
+  private ledgersFor(prefetchers: readonly string[]): Ledger[] {
+    const { context, options } = this;
+    return prefetchers.map((each) =>
+      context.statistics.add(`${options.name}.prefetcher.${each}.prefetch`, newLedger()),
+    );
   }
 
   private firstOf(owner: number): number {

@@ -1,10 +1,12 @@
 /** How long a cache has had each number of MSHRs in use. */
 export class Occupancy {
   private readonly cycles: Float64Array;
-  private inUse = 0;
-  private since = 0;
 
-  constructor(mshrs: number) {
+  constructor(
+    mshrs: number,
+    private inUse = 0,
+    private since = 0,
+  ) {
     this.cycles = new Float64Array(mshrs + 1);
   }
 

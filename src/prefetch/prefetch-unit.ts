@@ -32,6 +32,8 @@ export interface PrefetchUnitOptions extends RecorderOptions {
   /** Lines of physical memory. */
   memoryLines: number;
   memoryCyclesPerLine: number;
+  /** The turn that was reserved for it. */
+  ticker: number;
 }
 
 /** Queues and issues what the prefetchers of one cache or bank propose, and ticks them. */
@@ -72,11 +74,23 @@ export class PrefetchUnit implements Ticker {
     this.hintPlace = options.prefetchers.length;
     this.lineSize = options.lineSize;
     this.lineLimit = options.memoryLines;
-    this.ticker = context.bus.addTicker(this);
+    this.ticker = options.ticker;
+    context.bus.assignTicker(this.ticker, this);
+  }
+
+  /** Retires its engines to make way for new ones. What they have queued or issued runs its course. */
+  makeWayFor(prefetchers: readonly string[]): void {
+    const { recorder } = this;
+    this.engines.length = this.parts.length = 0;
+    this.alarm = Infinity;
+    this.drainMark = -1;
+    recorder.stacks.fill([]);
+    recorder.firstPlace = recorder.book.addPlaces(prefetchers);
   }
 
   /** Makes the prefetchers of an L1I work on virtual lines. */
   translateWith(translator: LineTranslator, freely: boolean): void {
+    if (this.translator !== null) return;
     this.translatesFreely = freely;
     this.translator = this.recorder.translator = translator;
     this.lineLimit = 2 ** 53 / this.lineSize;
@@ -99,14 +113,12 @@ export class PrefetchUnit implements Ticker {
   /** What waits in the queue, oldest first. Lines are virtual at the L1I. */
   proposals(): { line: number; core: number; pc: number; fill: FillLevel }[] {
     const { lines, owners, pcs, fillLevels } = this.queue;
-    return this.queue
-      .indices()
-      .map((at) => ({
-        line: lines[at],
-        core: owners[at] & Owner.CoreMask,
-        pc: pcs[at],
-        fill: fillLevels[at],
-      }));
+    return this.queue.indices().map((at) => ({
+      line: lines[at],
+      core: owners[at] & Owner.CoreMask,
+      pc: pcs[at],
+      fill: fillLevels[at],
+    }));
   }
 
   /** The core of the latest access. */

@@ -19,6 +19,8 @@ export interface RecorderOptions {
   lineSize: number;
   slots: number;
   mshrs: number;
+  /** Not 0 only for one that is made in mid-run. */
+  mshrsInUse: number;
   prefetchers: readonly string[];
 }
 
@@ -33,6 +35,8 @@ export class PrefetchRecorder {
   readonly watchers: CacheWatcher[] = [];
   /** For each core, the engines that see its events, by their place in the stack. */
   readonly stacks: PrefetchEngine[][];
+  /** The place in the ledger of each stack's first engine. Lower ones are of hints and retired engines. */
+  firstPlace = 0;
   /** Demands by core; the caches of a level share it. */
   demands: Float64Array;
   translator: LineTranslator | null = null;
@@ -46,13 +50,15 @@ export class PrefetchRecorder {
   constructor(
     private readonly context: Context,
     private readonly unit: PrefetchUnit,
-    { name, index, isShared, cores, lineSize, slots, mshrs, prefetchers }: RecorderOptions,
+    { name, index, isShared, cores, lineSize, slots, mshrs, mshrsInUse, prefetchers }: RecorderOptions,
   ) {
     this.index = index;
     this.lines = new PrefetchNotes(slots);
     this.mshrs = new PrefetchNotes(mshrs);
     this.beganAsPrefetch = new Uint8Array(mshrs);
-    this.occupancy = new Occupancy(mshrs);
+    this.occupancy = new Occupancy(mshrs, mshrsInUse, context.bus.now);
+    // What the cache holds already is its own core's. The LLC has kept no record, and takes it for core 0's.
+    if (!isShared) for (const { owners } of [this.lines, this.mshrs]) owners.fill(index);
     const shared = isShared ? { cores, bank: index } : null;
     this.book = new LedgerBook(context, { name, prefetchers, shared, notes: [this.lines, this.mshrs] });
     this.access = new Access(lineSize);
@@ -143,7 +149,7 @@ export class PrefetchRecorder {
     fill.victimUnused = victim >= 0 && this.eviction.unused;
     const stack = this.stacks[reply.core];
     for (let place = 0; place < stack.length; place++) {
-      fill.own = fill.prefetched && place === owner >> Owner.PlaceShift;
+      fill.own = fill.prefetched && place === this.placeOf(owner);
       fill.metadata = fill.own ? metadata : 0;
       this.enter(stack[place]).prefetcher.onFill?.(fill);
     }
@@ -161,7 +167,7 @@ export class PrefetchRecorder {
     eviction.unused = this.resolveUnused(slot);
     const stack = this.stacks[(this.fill.victimCore = owner & Owner.CoreMask)];
     for (let place = 0; place < stack.length; place++) {
-      const isOwner = place === owner >> Owner.PlaceShift;
+      const isOwner = place === this.placeOf(owner);
       eviction.own = isOwner && eviction.unused;
       eviction.metadata = isOwner ? lines.metadata[slot] : 0;
       this.enter(stack[place]).prefetcher.onEviction?.(eviction);
@@ -268,7 +274,13 @@ export class PrefetchRecorder {
 
   private engineOf(owner: number): PrefetchEngine | null {
     const stack = this.stacks[owner & Owner.CoreMask];
-    return owner >> Owner.PlaceShift < stack.length ? stack[owner >> Owner.PlaceShift] : null;
+    const place = this.placeOf(owner);
+    return place >= 0 && place < stack.length ? stack[place] : null;
+  }
+
+  /** In the present stack; outside it for a hint, or the prefetch of a retired engine. */
+  private placeOf(owner: number): number {
+    return (owner >> Owner.PlaceShift) - this.firstPlace;
   }
 
   private enter(engine: PrefetchEngine): PrefetchEngine {

@@ -17,12 +17,24 @@ export interface WorkloadFile extends InputFile {
   guestArguments?: string[];
 }
 
+/** Other prefetchers or throttles, from the start of a cycle on. */
+export interface MachineChange {
+  cycle: number;
+  /** `KEY=VALUE`, applied in order. */
+  settings: string[];
+}
+
 /** All that decides a run's outcome, as plain data. */
 export interface RunRequest {
   /** ELF programs, traces or one traffic file, recognised by content. Several make a mix, one a core. */
   workloads: WorkloadFile[];
+  /** As it is at the start. */
   machine: MachineConfig;
-  /** Those that define a mechanism that the machine picks. */
+  /** In the order of their cycles. */
+  changes?: MachineChange[];
+  /** The preset whose defaults for prefetchers and throttles hold in changes. */
+  preset?: string;
+  /** Those that define a mechanism that the machine or a change picks. */
   plugins?: PluginSource[];
   guestArguments: string[];
   /** `NAME=VALUE` strings; the host's environment is never inherited. */

@@ -1,6 +1,7 @@
 import type { MemoryProfile } from '../analysis/sharing/memory-profile.js';
 import type { SyncProfile } from '../analysis/sync/profile.js';
 import type { MachineConfig } from '../machine/schema.js';
+import type { MachineChange } from './request.js';
 
 export const RESULT_FORMAT = 1;
 
@@ -29,7 +30,10 @@ export interface RunResult {
   fastForwarded: number;
   /** A hash of the simulated outcome; host figures are left out. */
   digest: string;
+  /** As it was at the start. */
   machine: MachineConfig;
+  /** Those that were applied; absent if none was. */
+  changes?: MachineChange[];
   warnings: string[];
   stats: Record<string, number>;
   /** One for each program or scenario. */

@@ -3,8 +3,15 @@ import type { PathAnalysis } from '../analysis/realtime/wcet/path-analysis.js';
 import type { Core } from '../core/core.js';
 import { FunctionalCore } from '../core/functional-core.js';
 import { platformTree } from '../interconnect/settings.js';
-import { InvariantError } from '../kernel/errors.js';
-import { captureState, surveyState, type SavedNode, type Survey } from '../kernel/state-capture.js';
+import { InputError, InvariantError } from '../kernel/errors.js';
+import {
+  captureState,
+  surveyStage,
+  surveyState,
+  type SavedNode,
+  type Survey,
+} from '../kernel/state-capture.js';
+import { restoreState } from '../kernel/state-restore.js';
 import { Machine } from '../machine/machine.js';
 import type { MachineConfig } from '../machine/schema.js';
 import { TreeMachine } from '../machine/tree/tree-machine.js';
@@ -14,6 +21,7 @@ import { Context } from '../ports/context.js';
 import type { GuestConsole, Outcome } from '../ports/workload.js';
 import { Catalogue } from '../prefetch/catalogue.js';
 import { isLoad } from '../workload/traffic/client-load.js';
+import { ChangeSchedule } from './change-schedule.js';
 import { FastForward } from './fast-forward.js';
 import { LoadRun } from './load-run.js';
 import { Measurement } from './measurement.js';
@@ -39,7 +47,9 @@ export interface StartOptions {
   path?: PathAnalysis;
 }
 
-export type RunParts = Readonly<Omit<RunState, 'runUntil' | 'close'>>;
+export type RunParts = Readonly<
+  Omit<RunState, 'runUntil' | 'close' | 'change' | 'applyDueChanges' | 'restore'>
+>;
 
 /** The root of all that a snapshot holds. */
 export class RunState {
@@ -56,6 +66,7 @@ export class RunState {
   readonly monitor: BoundMonitor | null;
   readonly recordsTimeline: boolean;
   ending: Ending | null = null;
+  readonly #schedule: ChangeSchedule;
   readonly #export: TraceExport | null;
   readonly #path: PathAnalysis | undefined;
   readonly #plugins: Plugins;
@@ -95,12 +106,23 @@ export class RunState {
         : new Measurement(context, tenants, this.cores, request);
       this.monitor = this.treeSystem && new BoundMonitor(context, this.treeSystem.tree);
       if (path !== undefined) this.monitor?.logTo(path);
+      const sources = workloads.map(({ sources }) => sources[0]);
+      this.#schedule = new ChangeSchedule(request, sources, this.obstacleToChanges(isTraffic));
       this.review();
     } catch (error) {
       this.close();
       throw error;
     }
     this.#survey = surveyState(this);
+  }
+
+  get schedule(): Readonly<Pick<ChangeSchedule, 'list' | 'applied' | 'machines'>> {
+    return this.#schedule;
+  }
+
+  /** Whether the run has had a mechanism of a plug-in so far. */
+  get hasUsedPlugins(): boolean {
+    return this.#schedule.machines.some((machine) => this.#plugins.usedBy(machine).length > 0);
   }
 
   get traceExport(): TraceExport | null {
@@ -126,15 +148,36 @@ export class RunState {
     return captureState(this, this.#survey);
   }
 
+  /** Writes captured state, of a run that had `applied` changes, over this fresh one. */
+  restore(nodes: readonly SavedNode[], applied: number): void {
+    const rewireUpTo = (stage: number): void => {
+      while (this.#schedule.applied < stage) this.applyNextChange();
+    };
+    restoreState(this, nodes, this.context.factories, rewireUpTo);
+    if (this.#schedule.applied !== applied) throw new InvariantError('the saved state has other changes');
+  }
+
+  /** Applies a change now, in place of any that were still to come. */
+  change(settings: string[]): void {
+    if (this.ending !== null) throw new InputError('the run has ended, so nothing can change');
+    this.#schedule.replacePending([{ cycle: this.context.bus.now, settings }]);
+    this.applyDueChanges();
+  }
+
+  applyDueChanges(): void {
+    while (this.ending === null && this.#schedule.nextCycle <= this.context.bus.now) this.applyNextChange();
+  }
+
   /** Simulates the cycles before `limit`, or fewer if the run ends. */
   runUntil(limit: number, stopAtHandOver = false, mustStop?: () => boolean): void {
     const { bus } = this.context;
     const mayHandOver = stopAtHandOver && this.isFastForwarding;
     while (this.ending === null && bus.now < limit) {
-      if (!this.runBusUntil(limit, mustStop))
+      if (!this.runBusUntil(Math.min(limit, this.#schedule.nextCycle), mustStop))
         throw new InvariantError(`the machine stopped with work left, at cycle ${bus.now}`);
       this.review();
       this.ending = this.findEnding();
+      this.applyDueChanges();
       if (mustStop?.() || (mayHandOver && !this.isFastForwarding)) return;
     }
   }
@@ -142,6 +185,21 @@ export class RunState {
   close(): void {
     for (const { workload } of this.tenants) workload.close();
     if (this.measurement instanceof Measurement) this.measurement.release();
+  }
+
+  private applyNextChange(): void {
+    const { machine, levels } = this.#schedule.takeNext();
+    surveyStage(this.#survey, this.#schedule.applied, () =>
+      (this.machine as Machine).restart(machine, levels),
+    );
+  }
+
+  private obstacleToChanges(isTraffic: boolean): string | null {
+    if (this.machine instanceof Machine) return null;
+    if (isTraffic) return 'traffic passes through no cache, so it has no prefetcher or throttle to change';
+    if (this.machine === null)
+      return 'a functional run has no prefetcher or throttle to change; leave out --functional';
+    return 'a memory tree cannot change in mid-run, as its bounds hold for one machine; use --set';
   }
 
   private runBusUntil(limit: number, mustStop?: () => boolean): boolean {

@@ -2,12 +2,13 @@ import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { perfettoChunks } from '../analysis/sync/perfetto.js';
 import { InputError } from '../kernel/errors.js';
+import type { MachineConfig } from '../machine/schema.js';
 import type { Bus } from '../ports/context.js';
 import type { GuestConsole } from '../ports/workload.js';
 import type { WrittenFile } from '../workload/linux/process.js';
 import { TraceWorkload } from '../workload/trace/trace-workload.js';
 import { Measurement } from './measurement.js';
-import type { RunRequest } from './request.js';
+import type { MachineChange, RunRequest } from './request.js';
 import { RequestLog } from './request-log.js';
 import { RESULT_FORMAT, type Progress, type RunResult } from './result.js';
 import { RunState, type Ending, type RunParts, type StartOptions } from './run-state.js';
@@ -30,7 +31,9 @@ export class Simulation {
     readonly request: RunRequest,
     private readonly state: RunState,
     private readonly scratchFolder: string | null,
-  ) {}
+  ) {
+    state.applyDueChanges();
+  }
 
   static start(request: RunRequest, console: GuestConsole, options: StartOptions = {}): Simulation {
     return new Simulation(request, new RunState(request, console, options), null);
@@ -49,6 +52,20 @@ export class Simulation {
   /** For `live/`, which looks at them and changes none. */
   get parts(): RunParts {
     return this.state;
+  }
+
+  /** The configuration now in force. */
+  get machine(): MachineConfig {
+    return this.state.schedule.machines[this.appliedChanges];
+  }
+
+  /** Those applied, then those scheduled. */
+  get changes(): readonly MachineChange[] {
+    return this.state.schedule.list;
+  }
+
+  get appliedChanges(): number {
+    return this.state.schedule.applied;
   }
 
   get runsPrograms(): boolean {
@@ -71,6 +88,12 @@ export class Simulation {
   advance(cycles: number, { stopAtHandOver = false, mustStop }: AdvanceOptions = {}): void {
     const limit = Math.min(this.bus.now + cycles, this.request.cycles ?? Infinity);
     if (!this.cancelled) this.state.runUntil(limit, stopAtHandOver, mustStop);
+  }
+
+  /** Changes prefetchers or throttles at the present cycle, and drops later changes. A refusal has no effect. */
+  change(settings: string[]): void {
+    if (this.cancelled) throw new InputError('the run was cancelled, so nothing can change');
+    this.state.change(settings);
   }
 
   cancel(): void {
@@ -118,6 +141,7 @@ export class Simulation {
       fastForwarded: this.state.fastForward?.instructions ?? 0,
       digest: createHash('sha256').update(JSON.stringify(outcome)).digest('hex'),
       machine: request.machine,
+      ...(this.appliedChanges === 0 ? {} : { changes: this.changes.slice(0, this.appliedChanges) }),
       warnings: this.warnings(ending),
       stats,
       profiles: this.state.profilers.map((profiler) => profiler.report()),
@@ -189,6 +213,8 @@ export class Simulation {
     const { context, measurement } = this.state;
     const warnings = [...(this.request.warnings ?? []), ...context.warnings];
     if (status !== 'completed' && status !== 'limit') return warnings;
+    const missed = this.changes.at(this.appliedChanges);
+    if (missed !== undefined) warnings.push(`The run stopped before the change at cycle ${missed.cycle}.`);
     if (this.state.isFastForwarding) {
       warnings.push('The run stopped during its fast-forward, so nothing was measured.');
     } else if (!measurement.hasBegun) {

@@ -16,7 +16,8 @@ const MAGIC = Buffer.from('Fetchline snapshot\n');
 const HASH_BYTES = 32;
 const MAX_FILE_BYTES = 2 ** 31 - 1;
 const MAX_UNPACKED_BYTES = 2 ** 32 - 1;
-export const SNAPSHOT_FORMAT = 1;
+/** A run without changes is saved as `plain`, which earlier releases open too. */
+export const SNAPSHOT_FORMATS = { plain: 1, withChanges: 2 } as const;
 
 const count = z.number().int().nonnegative();
 const embeddedFile = z.object({
@@ -32,10 +33,12 @@ const traceReference = z.object({
 });
 
 const headerSchema = z.object({
-  format: z.literal(SNAPSHOT_FORMAT),
+  format: z.literal(Object.values(SNAPSHOT_FORMATS)),
   /** Identifies the code that wrote the state. Any other code simulates the recipe again. */
   build: z.string(),
   cycle: count,
+  /** How many of the recipe's changes the state has behind it. */
+  appliedChanges: count.optional(),
   outputBytes: z.object({ stdout: count, stderr: count }),
   /** Whether the run records its threads' timeline. */
   timeline: z.boolean().optional(),
@@ -43,6 +46,8 @@ const headerSchema = z.object({
     workloads: z.array(z.union([embeddedFile, traceReference])),
     files: z.array(embeddedFile),
     machine: z.unknown(),
+    changes: z.array(z.object({ cycle: count, settings: z.array(z.string()) })).optional(),
+    preset: z.string().optional(),
     plugins: z.array(z.object({ modules: z.array(pluginModule).min(1) })).optional(),
     guestArguments: z.array(z.string()),
     environment: z.array(z.string()),
@@ -116,7 +121,7 @@ export function readSnapshotFile(path: string): SnapshotFile {
   } catch {
     throw damaged;
   }
-  if (typeof stated.format === 'number' && stated.format > SNAPSHOT_FORMAT) {
+  if (typeof stated.format === 'number' && stated.format > SNAPSHOT_FORMATS.withChanges) {
     throw new InputError(`the snapshot ${name} has format ${stated.format}; open it with a newer Fetchline`);
   }
   const header = headerSchema.safeParse(stated).data;

@@ -3,24 +3,25 @@ import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSy
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isDeepStrictEqual } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
 import { hashFile } from '../kernel/hash-file.js';
 import type { SavedNode } from '../kernel/state-capture.js';
-import { restoreState } from '../kernel/state-restore.js';
 import { validateMachine } from '../machine/resolve.js';
 import type { GuestConsole } from '../ports/workload.js';
 import { Plugins } from './plugins/plugins.js';
 import { hashPlugins, type PluginSource } from './plugins/source.js';
-import type { InputFile, RunRequest } from './request.js';
+import type { InputFile, MachineChange, RunRequest } from './request.js';
 import { RunState } from './run-state.js';
 import {
   readSnapshotFile,
-  SNAPSHOT_FORMAT,
+  SNAPSHOT_FORMATS,
   writeSnapshotFile,
   type EmbeddedFile,
   type SnapshotFile,
+  type SnapshotHeader,
   type TraceReference,
 } from './snapshot-file.js';
 import { identified } from './workload-kind.js';
@@ -32,6 +33,8 @@ export interface ResumeOptions {
   traceFolder?: string;
   /** If given, the snapshot may hold no plug-ins but these, and no other code in it is run. */
   plugins?: readonly PluginSource[];
+  /** In place of the snapshot's whole list. It must begin with those that were applied. */
+  changes?: MachineChange[];
 }
 
 export interface Reopened {
@@ -50,9 +53,11 @@ export function saveSnapshot(path: string, request: RunRequest, state: RunState)
     hashes.set(file.path, sha256);
     return { name: file.name, path: file.path, sha256 };
   };
+  const { list, applied } = state.schedule;
   const recipe = {
     ...request,
     cycles: undefined,
+    changes: list.length === 0 ? undefined : [...list],
     workloads: request.workloads.map((file, index) => {
       const image = state.imageOf(index);
       return image === null
@@ -73,14 +78,16 @@ export function saveSnapshot(path: string, request: RunRequest, state: RunState)
   }
   writeSnapshotFile(path, {
     header: {
-      format: SNAPSHOT_FORMAT,
+      format: list.length === 0 ? SNAPSHOT_FORMATS.plain : SNAPSHOT_FORMATS.withChanges,
       build: buildId(),
       cycle: state.context.bus.now,
+      appliedChanges: list.length === 0 ? undefined : applied,
       outputBytes,
       timeline: state.recordsTimeline,
       recipe,
     },
-    state: serialize(hasPlugins(request) ? [] : state.capture()),
+    // A plug-in may keep state in closures, where a snapshot can neither reach it nor tell that it is there.
+    state: serialize(state.hasUsedPlugins ? [] : state.capture()),
     input: state.tenants.at(0)?.process?.inputJournal() ?? new Uint8Array(),
     files,
   });
@@ -94,6 +101,7 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
       `the snapshot is already at cycle ${cycle}; --cycles counts from the start, so raise it`,
     );
   }
+  if (options.changes !== undefined) checkKeepsPast(snapshot.header, options.changes);
   const plugins = recipe.plugins?.map((source) => trusted(source, options.plugins));
   const folder = withFile('unpack the snapshot', () => mkdtempSync(join(tmpdir(), 'fetchline-')));
   const unpack = ({ part, ...named }: EmbeddedFile): InputFile => {
@@ -111,12 +119,12 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
       machine: validateMachine(recipe.machine, new Plugins(plugins).catalogue),
       plugins,
       cycles: options.cycles,
+      changes: options.changes ?? recipe.changes,
     };
-    return {
-      request,
-      folder,
-      state: restore(snapshot, request, console) ?? replay(snapshot, request, console),
-    };
+    const nodes = snapshot.header.build === buildId() ? (deserialize(snapshot.state) as SavedNode[]) : null;
+    const holdsPlugin = nodes?.length === 0;
+    const restored = nodes === null || holdsPlugin ? null : restore(snapshot.header, nodes, request, console);
+    return { request, folder, state: restored ?? replay(snapshot, request, console, holdsPlugin) };
   } catch (error) {
     rmSync(folder, { recursive: true, force: true });
     throw error;
@@ -125,6 +133,11 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
 
 export function pluginsOfSnapshot(path: string): PluginSource[] {
   return readSnapshotFile(path).header.recipe.plugins ?? [];
+}
+
+/** A snapshot's changes, applied and scheduled. */
+export function changesOfSnapshot(path: string): MachineChange[] {
+  return readSnapshotFile(path).header.recipe.changes ?? [];
 }
 
 /** The traces that a snapshot needs, found on this host. */
@@ -143,17 +156,29 @@ function trusted(source: PluginSource, allowed: readonly PluginSource[] | undefi
   );
 }
 
-/** A plug-in may keep state in closures, where a snapshot can neither reach it nor tell that it is there. */
-function hasPlugins({ plugins = [] }: RunRequest): boolean {
-  return plugins.length > 0;
+function checkKeepsPast(
+  { recipe, appliedChanges = 0, cycle }: SnapshotHeader,
+  changes: MachineChange[],
+): void {
+  const past = recipe.changes?.slice(0, appliedChanges) ?? [];
+  const isKept = ({ cycle, settings }: MachineChange, index: number): boolean =>
+    changes.at(index)?.cycle === cycle && isDeepStrictEqual(changes[index].settings, settings);
+  if (past.every(isKept) && changes.slice(past.length).every((change) => change.cycle >= cycle)) return;
+  throw new InputError(
+    `the snapshot is already at cycle ${cycle}; keep the changes that it has made, and add none before that cycle`,
+  );
 }
 
 /** Null if this code cannot take over the saved state. */
-function restore(snapshot: SnapshotFile, request: RunRequest, console: GuestConsole): RunState | null {
-  if (snapshot.header.build !== buildId() || hasPlugins(request)) return null;
-  const state = new RunState(request, console, { timeline: snapshot.header.timeline });
+function restore(
+  header: SnapshotHeader,
+  nodes: SavedNode[],
+  request: RunRequest,
+  console: GuestConsole,
+): RunState | null {
+  const state = new RunState(request, console, { timeline: header.timeline });
   try {
-    restoreState(state, deserialize(snapshot.state) as SavedNode[], state.context.factories);
+    state.restore(nodes, header.appliedChanges ?? 0);
     return state;
   } catch (error) {
     state.close();
@@ -163,7 +188,12 @@ function restore(snapshot: SnapshotFile, request: RunRequest, console: GuestCons
 }
 
 /** Starts the recipe afresh, with the saved input, and repeats no output. */
-function replay({ header, input }: SnapshotFile, request: RunRequest, console: GuestConsole): RunState {
+function replay(
+  { header, input }: SnapshotFile,
+  request: RunRequest,
+  console: GuestConsole,
+  holdsPlugin: boolean,
+): RunState {
   const shown = { ...header.outputBytes };
   let unread = input;
   const replaying: GuestConsole = {
@@ -179,7 +209,7 @@ function replay({ header, input }: SnapshotFile, request: RunRequest, console: G
     },
   };
   const state = new RunState(request, replaying, { timeline: header.timeline });
-  const cause = hasPlugins(request) ? 'holds a plug-in' : 'comes from another build of Fetchline';
+  const cause = holdsPlugin ? 'holds a plug-in' : 'comes from another build of Fetchline';
   state.context.warn(`The snapshot ${cause}, so it was simulated again from the start.`);
   return state;
 }

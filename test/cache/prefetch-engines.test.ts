@@ -16,6 +16,7 @@ function rig(settings: string[], stacks: Record<string, string[]>, throttled?: s
   const spies = [];
   const spy = (name: string) => ({
     name,
+    levels: ['l1i', 'l1d', 'l2', 'llc'],
     parameters: z.strictObject({}),
     ladder: () => LADDER,
     create(_, host) {

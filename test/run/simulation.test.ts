@@ -128,7 +128,7 @@ describe('a snapshot', () => {
     const file = readSnapshotFile(path);
     folder.write('saved', readFileSync(path).subarray(0, -1));
     expect(resume).toThrow(/cut off or damaged/);
-    writeSnapshotFile(path, { ...file, header: { ...file.header, format: 2 as 1 } });
+    writeSnapshotFile(path, { ...file, header: { ...file.header, format: 3 as 1 } });
     expect(resume).toThrow(/newer Fetchline/);
   });
 });

@@ -66,7 +66,7 @@ export class BranchUnit {
     return [this.lateTraining, this.log].filter((observer) => observer !== null);
   }
 
-  /** Only while the machine is being built. `watched` adds confidence, and the log of predictions. */
+  /** `watched` adds confidence and the log of predictions, which cannot begin once the core is built. */
   newPath(watched: boolean): PredictedPath {
     const { settings } = this;
     this.map ??= new BranchMap(this.btb, this.targetShift);

@@ -26,6 +26,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
   private readonly bus: Bus;
   private readonly ring: InstructionRing;
   private readonly observers: readonly InstructionObserver[];
+  private readonly hardLoads: HardLoadScheduler | null;
   private readonly frontEnd: FrontEnd;
   private readonly scheduler: Scheduler;
   private readonly rob: Int32Array;
@@ -57,7 +58,8 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     this.bus = context.bus;
     this.ring = source.ring;
     const hardLoads = settings.select === 'hls' ? new HardLoadScheduler(parts, this) : null;
-    this.observers = hardLoads === null ? parts.observers : [...parts.observers, hardLoads];
+    this.observers = parts.observers;
+    this.hardLoads = hardLoads;
     this.latencies = operationLatencies(settings);
     this.scheduler = hardLoads ?? new Scheduler(settings);
     this.rob = this.scheduler.rob;
@@ -201,7 +203,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     if (count === 0) return false;
     if (stack.accountedUntil !== this.bus.now) this.chargeStall(now);
     stack.retire(count);
-    if (this.observers.length > 0) this.showCommitted(count);
+    if (this.observers.length > 0 || this.hardLoads !== null) this.showCommitted(count);
     ring.head = (head + count) | 0;
     memory.loadHead = (memory.loadHead + loads) | 0;
     stores.retired = (stores.retired + storeCount) | 0;
@@ -225,7 +227,9 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
 
   private showCommitted(count: number): void {
     for (let i = 0; i < count; i++) {
-      for (const observer of this.observers) observer.committed(this.ring, (this.ring.head + i) & Ring.Mask);
+      const slot = (this.ring.head + i) & Ring.Mask;
+      for (const observer of this.observers) observer.committed(this.ring, slot);
+      if (this.hardLoads !== null) this.hardLoads.committed(this.ring, slot);
     }
   }
 

@@ -33,7 +33,8 @@ export interface ParameterAssignment {
 
 /** What one preset, one file, or all the `--set` options together, ask for. */
 export interface Layer {
-  source: 'preset' | 'file' | 'settings';
+  /** `resolved` is a machine that was in force before a change. */
+  source: 'preset' | 'file' | 'settings' | 'resolved';
   assignments: Assignment[];
   parameters: ParameterAssignment[];
 }

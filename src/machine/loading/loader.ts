@@ -3,10 +3,10 @@ import type { z } from 'zod';
 import { InputError } from '../../kernel/errors.js';
 import { listSettings, type Setting } from '../../kernel/setting-list.js';
 import type { Mechanisms } from '../../prefetch/catalogue.js';
-import type { PrefetcherChoice } from '../../prefetch/prefetcher.js';
+import type { CacheLevel, PrefetcherChoice } from '../../prefetch/prefetcher.js';
 import type { Preset } from '../presets.js';
 import { CHAMPSIM_PRESET, translateChampSim } from './champsim/translate.js';
-import { LayerReader, type Layer } from './layer.js';
+import { LayerReader, lastAssignment, type Layer } from './layer.js';
 import { readMachineFile, type MachineFile } from './machine-file.js';
 import { MechanismParameters } from './mechanism-parameters.js';
 import { mergeLayers, parseValues, type Values } from './merge.js';
@@ -24,6 +24,13 @@ export interface MachineRequest {
   defaultCores?: number;
   /** Hears what a champsim_config.json asks for in vain, a line at a time. */
   warn?: (text: string) => void;
+}
+
+export interface ChangedMachine<Machine> {
+  /** As a run would have it from its start: with the keys that the new mechanisms imply. */
+  machine: Machine;
+  /** Those that the settings name. */
+  levels: CacheLevel[];
 }
 
 export interface MachineRules<Machine> {
@@ -56,20 +63,65 @@ export class MachineLoader<Machine> {
 
   resolve({ machine, settings = [], defaultCores, warn }: MachineRequest): Machine {
     const file = this.fileFor(machine);
-    const preset = file.preset ? this.findPreset(file.preset) : this.rules.presets[0];
+    const preset = this.presetFor(file);
     const userLayers = [
       this.read('file', file.entries),
-      this.read('settings', settings.map(entryFromSetting)),
+      this.read(
+        'settings',
+        settings.map((setting) => entryFromSetting(setting)),
+      ),
     ];
     const givesCores = userLayers.some(({ assignments }) => assignments.some(({ key }) => key === 'cores'));
     const resolved = this.build([
-      this.readData('preset', this.mechanismDefaults(preset), `preset ${preset.name}`),
-      this.readData('preset', preset.settings, `preset ${preset.name}`),
+      ...this.presetLayers(preset),
       this.readData('preset', givesCores ? {} : { cores: defaultCores }, 'one core for each workload'),
       ...userLayers,
     ]);
     for (const text of file.warnings ?? []) warn?.(text);
     return resolved;
+  }
+
+  /** The name of the preset that a machine is, or builds on. */
+  presetOf(machine: string | undefined): string {
+    return this.presetFor(this.fileFor(machine)).name;
+  }
+
+  /**
+   * Applies settings of prefetchers and throttles to the last of the machines that a run has had. A mechanism
+   * keeps the parameters that it last had at its level.
+   */
+  change(
+    history: readonly Machine[],
+    settings: readonly string[],
+    presetName?: string,
+  ): ChangedMachine<Machine> {
+    const named = presetName === undefined ? undefined : { name: presetName, where: 'preset' };
+    const preset = this.presetFor({ preset: named, entries: [] });
+    const change = this.read(
+      'settings',
+      settings.map((setting) => entryFromSetting(setting, '')),
+    );
+    const levels = [...change.assignments, ...change.parameters].map((each) => {
+      const key = 'key' in each ? each.key : each.slot;
+      const reason = `only prefetchers and throttles can change in mid-run; give ${key} at the start, with --set`;
+      return this.slots.get(key)?.level ?? refuse(each.where, reason);
+    });
+    const presetLayers = this.presetLayers(preset);
+    const picks = history.map((machine) => this.picksOf(machine));
+    const earlier = [
+      this.readData('preset', this.schemaPicks, 'defaults'),
+      ...presetLayers,
+      this.readData('resolved', history[0], 'machine'),
+      ...picks.slice(1).map((pick) => this.readData('resolved', Object.fromEntries(pick), 'machine')),
+    ];
+    this.settleThrottles([...earlier, change]);
+    // What the first mechanisms imply was settled at the start, where the user had the last word.
+    const settled = this.impliedBy(picks[0]);
+    const implied = Object.entries(this.impliedBy(this.merge([...earlier, change])))
+      .filter(([key, value]) => settled[key] !== value)
+      .map(([key, value]) => [key, lastAssignment(presetLayers, key)?.value ?? value]);
+    const wanted = this.readData('preset', Object.fromEntries(implied), 'a prefetcher');
+    return { machine: this.build([...earlier.slice(1), wanted, change]), levels: [...new Set(levels)] };
   }
 
   validate(data: unknown): Machine {
@@ -98,6 +150,21 @@ export class MachineLoader<Machine> {
     if (file.format !== 'champsim') return file;
     const translation = translateChampSim(file.entries, path, this.resolve({ machine: CHAMPSIM_PRESET }));
     return { preset: { name: CHAMPSIM_PRESET, where: path }, ...translation };
+  }
+
+  private presetFor({ preset }: MachineFile): Preset {
+    return preset ? this.findPreset(preset) : this.rules.presets[0];
+  }
+
+  private presetLayers(preset: Preset): Layer[] {
+    return [this.mechanismDefaults(preset), preset.settings].map((data) =>
+      this.readData('preset', data, `preset ${preset.name}`),
+    );
+  }
+
+  private picksOf(machine: Machine): Values {
+    const caches = machine as Record<CacheLevel, Record<Slot['kind'], unknown>>;
+    return new Map([...this.slots.values()].map(({ key, level, kind }) => [key, caches[level][kind]]));
   }
 
   private findPreset({ name, where }: { name: string; where: string }): Preset {
@@ -181,7 +248,7 @@ export class MachineLoader<Machine> {
 function withPlace(error: InputError, layers: readonly Layer[]): InputError {
   const words: string[] = error.message.match(/\w+(\.\w+)*/g) ?? [];
   const culprit = layers
-    .flatMap(({ source, assignments }) => (source === 'preset' ? [] : assignments))
+    .flatMap(({ source, assignments }) => (source === 'preset' || source === 'resolved' ? [] : assignments))
     .findLast(({ key }) => words.includes(key));
   return culprit === undefined ? error : new InputError(`${culprit.where}: ${error.message}`);
 }

@@ -39,7 +39,10 @@ export function mergeLayers(
   for (const { source, assignments } of layers) {
     const inherited = new Map(values);
     for (const { key, value } of assignments) values.set(key, value);
-    if (source === 'preset') continue;
+    // What had no effect in a resolved machine stands there at its default, which nobody chose.
+    if (source === 'resolved')
+      for (const { key } of assignments.filter(({ key }) => unmet(key))) values.set(key, inherited.get(key));
+    if (source === 'preset' || source === 'resolved') continue;
     const changes = assignments.filter(({ key }) => !isDeepStrictEqual(values.get(key), inherited.get(key)));
     withoutEffect.push(...changes.filter(({ key }) => unmet(key)));
   }

@@ -75,8 +75,8 @@ export function treeFromData(data: unknown, where: string, depth = 0, budget = n
   };
 }
 
-export function entryFromSetting(setting: string): Entry {
-  const where = `--set ${shorten(setting.trim())}`;
+export function entryFromSetting(setting: string, prefix = '--set '): Entry {
+  const where = prefix + shorten(setting.trim());
   const equals = setting.indexOf('=');
   if (equals < 0) refuse(where, 'expected KEY=VALUE, such as l2.size=1MiB');
   return {

@@ -14,7 +14,8 @@ export class LadderPosition implements ThrottledEngine, CounterOwner {
   /** Reported from `level1` on, as the papers count. */
   private readonly counters: Record<string, { cycles: number }>;
   private readonly rungs: { cycles: number }[];
-  private since = 0;
+  private since: number;
+  private isRetired = false;
 
   constructor(
     private readonly context: Context,
@@ -22,6 +23,7 @@ export class LadderPosition implements ThrottledEngine, CounterOwner {
     readonly ladder: readonly Aggressiveness[],
   ) {
     const { core, bank, level } = engine;
+    this.since = context.bus.now;
     this.core = core;
     this.bank = bank;
     this.outcomes = engine.outcomes;
@@ -49,7 +51,14 @@ export class LadderPosition implements ThrottledEngine, CounterOwner {
     this.prefetcher.setAggressiveness?.(setting);
   }
 
+  /** From now on no cycle counts for any rung. */
+  retire(): void {
+    this.settleCounters();
+    this.isRetired = true;
+  }
+
   settleCounters(): void {
+    if (this.isRetired) return;
     const { now } = this.context.bus;
     this.rungs[this.level].cycles += now - this.since;
     this.since = now;

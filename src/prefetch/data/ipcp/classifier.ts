@@ -41,6 +41,7 @@ export class IpcpClassifier implements Prefetcher {
   ) {
     const { degree, nextLineMissRate, origins } = parameters;
     const isAlone = host.cores === 1;
+    this.sample.startCycle = host.cycle;
     this.degree = degree === 'auto' ? (isAlone ? 3 : 2) : degree;
     this.missRateLimit = nextLineMissRate === 'auto' ? (isAlone ? 15 : 5) : nextLineMissRate;
     this.trigger = new Trigger({ trigger: 'access', origins });

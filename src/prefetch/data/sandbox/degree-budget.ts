@@ -12,6 +12,7 @@ export class DegreeBudget {
     private readonly host: PrefetchHost,
   ) {
     this.degree = parameters.maxDegree;
+    this.startPeriod();
   }
 
   endPeriod(): void {
@@ -30,11 +31,16 @@ export class DegreeBudget {
       memoryPrefetches - start.prefetchLines,
     );
     this.degree = Math.max(this.parameters.minDegree, Math.min(this.parameters.maxDegree, degree));
+    this.startPeriod();
+  }
 
-    start.cycle = cycle;
+  private startPeriod(): void {
+    const { start, host } = this;
+    const { accesses, allAccesses, memoryReads, memoryWrites, memoryPrefetches } = host.traffic;
+    start.cycle = host.cycle;
     start.accesses = accesses;
     start.allAccesses = allAccesses;
-    start.demandLines = demandLines;
+    start.demandLines = memoryReads + memoryWrites;
     start.prefetchLines = memoryPrefetches;
   }
 

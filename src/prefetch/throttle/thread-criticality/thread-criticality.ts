@@ -42,6 +42,9 @@ class ThreadCriticalityThrottle implements Throttle, CacheWatcher {
     private readonly parameters: ThreadCriticalityParameters,
     private readonly host: ThrottleHost,
   ) {
+    // After a change in mid-run, an earlier throttle's findings are still on the wires.
+    host.feedback.traits.fill(0);
+    host.feedback.traitsApply = false;
     const monitor = new ThreadMonitor(host.cores);
     const reuse = new ReuseHistogram(host.feedback.traits);
     this.threads = groupByCore(host).map((group, core) => new Thread(core, monitor.counts[core], group));
