@@ -4,3 +4,4 @@ export { DaemonError } from './errors.js';
 export type * from './generated/messages.js';
 export { connect, uploadFile } from './node.js';
 export { socketUrl, type Transport } from './transport.js';
+export type * from './views.js';

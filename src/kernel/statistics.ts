@@ -42,6 +42,16 @@ export class Statistics {
   }
 }
 
+/** With dotted names. */
+export function flatCounters(counters: Counters): Record<string, number> {
+  const values: Record<string, number> = {};
+  for (const [name, value] of Object.entries(counters)) {
+    if (typeof value === 'number') values[name] = value;
+    else flatten(name, value, values);
+  }
+  return values;
+}
+
 function zero(counters: Counters): void {
   for (const [name, value] of Object.entries(counters)) {
     if (typeof value === 'number') counters[name] = 0;

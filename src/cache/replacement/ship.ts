@@ -43,11 +43,11 @@ export class Ship implements ReplacementPolicy {
     this.predictions.predict(slot, isDead ? Interval.Distant : Interval.Long);
   }
 
-  /** Training here leaves out invalidated lines, which say nothing about their instruction. */
   staleness(slot: number): number {
     return this.predictions.intervalOf(slot);
   }
 
+  /** Training here leaves out invalidated lines, which say nothing about their instruction. */
   victim(set: number): number {
     const slot = this.predictions.victim(set);
     const signature = this.signatures[slot];

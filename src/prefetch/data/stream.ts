@@ -2,7 +2,14 @@ import * as z from 'zod';
 import { bitsFor } from '../../kernel/bits.js';
 import { flag, integer } from '../../kernel/settings.js';
 import { definePrefetcher } from '../prefetcher.js';
-import type { AccessEvent, Aggressiveness, CacheFacts, Prefetcher, PrefetchHost } from '../prefetcher.js';
+import type {
+  AccessEvent,
+  Aggressiveness,
+  CacheFacts,
+  Prefetcher,
+  PrefetcherDescription,
+  PrefetchHost,
+} from '../prefetcher.js';
 import { checkLadder, ladderDegreesSetting, ladderDistancesSetting, ladderOf } from './ladder.js';
 import { blockBits } from './lines.js';
 import { staysInPage } from './page.js';
@@ -69,6 +76,11 @@ class StreamPrefetcher implements Prefetcher {
   setAggressiveness({ degree, distance }: Aggressiveness): void {
     this.degree = degree;
     this.distance = distance;
+  }
+
+  describe(): PrefetcherDescription {
+    const streams = this.streams.filter(({ state }) => state !== State.Free).length;
+    return { values: { degree: this.degree, distance: this.distance, 'streams tracked': streams } };
   }
 
   onAccess(access: AccessEvent): void {

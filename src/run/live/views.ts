@@ -1,10 +1,22 @@
-import { InputError } from '../../kernel/errors.js';
+import type { ViewName, Views } from '../../../clients/typescript/views.js';
 import type { Simulation } from '../simulation.js';
+import { choose } from './choices.js';
+import { prefetchersView } from './views/prefetchers.js';
+import { profilesView } from './views/profiles.js';
+import { timelineView } from './views/timeline.js';
+import { topologyView } from './views/topology.js';
 
-export const VIEW_NAMES: readonly string[] = ['machine', 'profiles'];
+const VIEWS: { [Name in ViewName]: (simulation: Simulation) => Views[Name] } = {
+  machine: ({ machine }) => structuredClone(machine),
+  topology: topologyView,
+  profiles: profilesView,
+  timeline: timelineView,
+  prefetchers: prefetchersView,
+};
 
+export const VIEW_NAMES: readonly string[] = Object.keys(VIEWS);
+
+/** Plain JSON data about a run, live or finished. Its types are in the TypeScript client. */
 export function view(simulation: Simulation, name: string): unknown {
-  if (name === 'machine') return simulation.request.machine;
-  if (name === 'profiles') return { programs: simulation.parts.profilers.map((each) => each.report()) };
-  throw new InputError(`there is no view "${name}"; choose from ${VIEW_NAMES.join(', ')}`);
+  return VIEWS[choose('view', name, VIEW_NAMES) as ViewName](simulation);
 }

@@ -47,3 +47,10 @@ export function realAddress(regions: readonly number[], address: number): bigint
   const region = regions[Math.floor(address / 2 ** bits)] as number | undefined;
   return region === undefined ? null : (BigInt(region) << BigInt(bits)) | BigInt(address % 2 ** bits);
 }
+
+/** Maps an address as the trace's own have been. Null for a region that it has not used. */
+export function heldAddress(regions: readonly number[], address: bigint): number | null {
+  const bits = 32 + Region.InnerBits;
+  const id = regions.indexOf(Number(address >> BigInt(bits)));
+  return id < 0 ? null : id * 2 ** bits + Number(BigInt.asUintN(bits, address));
+}

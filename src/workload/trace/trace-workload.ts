@@ -1,6 +1,6 @@
 import type { Context } from '../../ports/context.js';
 import type { InstructionSource, Outcome, Workload } from '../../ports/workload.js';
-import { realAddress } from './regions.js';
+import { heldAddress, realAddress } from './regions.js';
 import { TraceReader } from './trace-reader.js';
 import { TraceSource } from './trace-source.js';
 
@@ -50,6 +50,11 @@ export class TraceWorkload implements Workload {
   /** The trace's own 64-bit address for one from the ring; null outside the regions that it has used. */
   realAddress(address: number): bigint | null {
     return realAddress(this.source.regions, address);
+  }
+
+  /** The reverse of `realAddress`. */
+  heldAddress(address: bigint): number | null {
+    return heldAddress(this.source.regions, address);
   }
 
   runFunctionally(_source: number, limit: number): number {

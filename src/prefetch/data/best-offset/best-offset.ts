@@ -1,6 +1,13 @@
 import { bitsFor } from '../../../kernel/bits.js';
 import { definePrefetcher, FillLevel } from '../../prefetcher.js';
-import type { AccessEvent, CacheFacts, FillEvent, Prefetcher, PrefetchHost } from '../../prefetcher.js';
+import type {
+  AccessEvent,
+  CacheFacts,
+  FillEvent,
+  Prefetcher,
+  PrefetcherDescription,
+  PrefetchHost,
+} from '../../prefetcher.js';
 import { SaturatingCounters } from '../../tables/saturating-counters.js';
 import { staysInPage } from '../page.js';
 import { Trigger } from '../triggers.js';
@@ -56,6 +63,16 @@ export class BestOffsetPrefetcher implements Prefetcher {
     const base = (fill.line + back) | 0;
     this.recent.writeRight(base);
     if (!this.parameters.delayQueue) this.recent.writeLeft(base);
+  }
+
+  describe(): PrefetcherDescription {
+    const { offset, offsetScore, round, scores, throttle } = this;
+    const { offsets } = this.parameters;
+    const y = offsets.map((_, position) => scores.get(position));
+    return {
+      values: { offset, 'its score': offsetScore, round, 'MSHR limit': throttle.threshold(offsetScore) },
+      series: [{ name: 'score in this phase', xLabel: 'offset', x: offsets, y }],
+    };
   }
 
   private testNextOffset(access: AccessEvent): void {

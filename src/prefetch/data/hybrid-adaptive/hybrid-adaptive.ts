@@ -1,5 +1,11 @@
 import { definePrefetcher } from '../../prefetcher.js';
-import type { AccessEvent, CacheFacts, Prefetcher, PrefetchHost } from '../../prefetcher.js';
+import type {
+  AccessEvent,
+  CacheFacts,
+  Prefetcher,
+  PrefetcherDescription,
+  PrefetchHost,
+} from '../../prefetcher.js';
 import { isAbsent } from '../lines.js';
 import { staysInPage } from '../page.js';
 import { Trigger } from '../triggers.js';
@@ -41,6 +47,10 @@ class HybridAdaptive implements Prefetcher {
     this.crossesPages = host.level === 'l1d' && !parameters.stopAtPage;
     // However few MSHRs there are, an idle cache may prefetch.
     this.outstandingLimit = Math.max(1, host.mshrs - parameters.spareMshrs);
+  }
+
+  describe(): PrefetcherDescription {
+    return { values: { aggressiveness: this.level } };
   }
 
   onAccess(access: AccessEvent): void {

@@ -1,6 +1,12 @@
 import { bitsFor } from '../../../kernel/bits.js';
 import { definePrefetcher } from '../../prefetcher.js';
-import type { AccessEvent, CacheFacts, Prefetcher, PrefetchHost } from '../../prefetcher.js';
+import type {
+  AccessEvent,
+  CacheFacts,
+  Prefetcher,
+  PrefetcherDescription,
+  PrefetchHost,
+} from '../../prefetcher.js';
 import { BloomFilter } from '../../tables/bloom-filter.js';
 import { blockBits, isAbsent } from '../lines.js';
 import { staysInPage } from '../page.js';
@@ -44,6 +50,21 @@ export class SandboxPrefetcher implements Prefetcher {
     if (++this.accesses === this.parameters.period) this.endPeriod();
     this.issue(line, this.candidates.ahead);
     this.issue(line, this.candidates.behind);
+  }
+
+  describe(): PrefetcherDescription {
+    const { live, offsetUnderTest, ahead, behind } = this.candidates;
+    const [x, y] = [live.map(({ offset }) => offset), live.map(({ score }) => score)];
+    return {
+      values: {
+        'offset under test': offsetUnderTest,
+        'its score so far': this.score,
+        cutoff: this.cutoff,
+        degree: this.budget.degree,
+        'offsets in use': [...ahead, ...behind].join(', '),
+      },
+      series: [{ name: 'latest score', xLabel: 'offset', x, y }],
+    };
   }
 
   private evaluate(line: number): void {

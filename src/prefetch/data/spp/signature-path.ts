@@ -6,6 +6,7 @@ import type {
   CacheFacts,
   EvictionEvent,
   Prefetcher,
+  PrefetcherDescription,
   PrefetchHost,
 } from '../../prefetcher.js';
 import { AssociativeTable } from '../../tables/associative-table.js';
@@ -82,6 +83,11 @@ export class SignaturePath implements Prefetcher {
 
   setAggressiveness({ degree }: Aggressiveness): void {
     this.maxDepth = degree;
+  }
+
+  describe(): PrefetcherDescription {
+    const { issued, useful, maxDepth } = this;
+    return { values: { 'issued lately': issued, 'useful lately': useful, 'deepest look-ahead': maxDepth } };
   }
 
   onAccess(access: AccessEvent): void {
