@@ -30,6 +30,7 @@ export function bounds(options: Options, screen: Screen): ExitStatus {
     settings: options.set,
     warn: (text) => screen.warn(text),
   });
+  checkSettings(options.set ?? []);
   if (stress === undefined) checkLimitsCount(machine, options);
   const { result, lines, failure } =
     stress !== undefined
@@ -120,6 +121,14 @@ function checkOptions(options: Options): void {
     requireWritableFile(path);
     taken.set(resolve(path), flag);
   }
+}
+
+function checkSettings(settings: readonly string[]): void {
+  const idle = settings.find((setting) => /^(core|l1[id]|l2|coherence|translation)\./i.test(setting.trim()));
+  if (idle !== undefined)
+    throw new InputError(
+      `${idle} has no effect on bounds, which depend on the tree and its memory; leave it out`,
+    );
 }
 
 /** Under `--stress` they always do, since they shape the traffic. */

@@ -64,6 +64,7 @@ it.concurrent.each([
   ['--set interconnect.kind=tdm-tree --analysis wang', 'is for a Bluetree'],
   ['--machine meshed-bluetree --analysis garside', 'use --analysis wang'],
   ['--analysis garside --outstanding 2', '--outstanding has no effect'],
+  ['--set l1d.size=4KiB', 'has no effect on bounds'],
   ['--outstanding 1,2', '2 figures for 8 clients'],
   ['--deadlines soon', 'whole numbers from 1 up, or none'],
   ['--stress 8', 'the cores are 0 to 7'],

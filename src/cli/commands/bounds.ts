@@ -73,7 +73,7 @@ export function addBounds(program: Command, invocation: Invocation): void {
 function countsOr(word: string, min: number): (text: string) => (number | null)[] {
   return (text) =>
     text.split(',').map((item) => {
-      if (item.trim() === word) return null;
+      if (item.trim().toLowerCase() === word) return null;
       const count = parseCount(item.trim());
       if (count !== null && count >= min) return count;
       throw new InvalidArgumentError(`Give whole numbers from ${min} up, or ${word}, with commas between.`);
