@@ -16,6 +16,7 @@ export interface ReportedRun {
   fastForwarded: number;
   digest: string;
   machine: { cores: number; interconnect: { kind: string; caches?: string; memoryTree?: string } };
+  changes?: { cycle: number; settings: string[] }[];
   stats: Record<string, number>;
   /** Absent from results that were stored without them. */
   profiles?: { workload: string; sync: SyncProfile; memory: MemoryProfile | null }[];
@@ -119,7 +120,14 @@ function heading(run: ReportedRun, cores: string[]): string[] {
   if (run.fastForwarded > 0) totals.push(`${grouped(run.fastForwarded)} instructions fast-forwarded`);
   const wraps = reader(run, cores)('trace.wraps');
   if (wraps > 0) totals.push(`${grouped(wraps)} trace ${wraps === 1 ? 'restart' : 'restarts'}`);
-  return [title(run), ...wrap(totals)];
+  return [title(run), ...wrap(totals), ...changeLine(run)];
+}
+
+function changeLine({ changes = [] }: ReportedRun): string[] {
+  if (changes.length === 0) return [];
+  const list = changes.map(({ cycle, settings }) => `at cycle ${grouped(cycle)} ${settings.join(' ')}`);
+  const count = `${changes.length} ${changes.length === 1 ? 'change' : 'changes'}`;
+  return [shortened(printable(`${count}: ${list.join('; ')}`), WIDTH)];
 }
 
 function traffic(run: ReportedRun): string[] {

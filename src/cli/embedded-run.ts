@@ -34,7 +34,11 @@ export async function runEmbedded(
   const simulation =
     'request' in source
       ? Simulation.start(source.request, console, { exportTrace, timeline: timeline !== undefined })
-      : Simulation.resume(source.snapshotPath, console, { cycles, plugins: source.plugins });
+      : Simulation.resume(source.snapshotPath, console, {
+          cycles,
+          plugins: source.plugins,
+          changes: source.changes,
+        });
   try {
     if (timeline !== undefined && !simulation.runsPrograms) {
       throw new InputError('--timeline needs a program or a scenario, which have threads; leave it out');

@@ -1,7 +1,7 @@
 import { InputError } from '../kernel/errors.js';
 import { findByName } from '../machine/loading/tree.js';
 import { presets } from '../machine/presets.js';
-import { resolveMachine } from '../machine/resolve.js';
+import { presetOf, resolveMachine } from '../machine/resolve.js';
 import type { MachineConfig } from '../machine/schema.js';
 import { loadPlugins } from '../run/plugins/load.js';
 import type { PluginSource } from '../run/plugins/source.js';
@@ -16,6 +16,8 @@ export interface DaemonChoice {
 export interface ChosenMachine {
   /** With `forDaemon`, it lacks the prefetchers and throttles that the settings pick. */
   machine: MachineConfig;
+  /** The one that it is, or builds on. */
+  preset: string;
   plugins: PluginSource[];
   warnings: string[];
   forDaemon?: DaemonChoice;
@@ -40,14 +42,14 @@ export async function chooseMachine(options: RunOptions, defaultCores?: number):
     const preset = findByName(presets, options.machine ?? presets[0].name)?.name;
     if (options.daemon === undefined || preset === undefined || !(error instanceof InputError)) throw error;
     machine = resolve(settings.filter((setting) => !ABOUT_A_MECHANISM.test(setting)));
-    return { machine, plugins: [], warnings, forDaemon: { preset, settings } };
+    return { machine, preset, plugins: [], warnings, forDaemon: { preset, settings } };
   }
 
-  const plugins = loaded.usedBy(machine);
+  const plugins = loaded.usedBy(machine, options.change);
   for (const idle of loaded.sources.filter((source) => !plugins.includes(source))) {
     const [{ kind, name, levels }] = loaded.definitionsOf(idle);
     const pick = `--set ${levels.includes('l2') ? 'l2' : levels[0]}.${kind}=${name}`;
     warn(`Nothing in the plug-in ${idle.modules[0].name} is picked, so it has no effect; add ${pick}.`);
   }
-  return { machine, plugins, warnings };
+  return { machine, preset: presetOf(options.machine), plugins, warnings };
 }

@@ -1,10 +1,12 @@
 import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
+import type { MachineChange } from '../run/request.js';
 import { type DeliveryOptions, NO_CHAMPSIM_FORMAT } from './delivery.js';
 
 export interface RunOptions extends DeliveryOptions {
   machine?: string;
   set?: string[];
+  change?: MachineChange[];
   plugin?: string[];
   trustSnapshot?: boolean;
   param?: string[];
@@ -109,8 +111,18 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
     refuse(options, ['exportTrace', 'timeline'], 'cannot go on from a snapshot; leave out --save');
   if (options.functional && options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);
   if (options.functional)
-    refuse(options, ['cycles', 'save', 'requests'], 'has no effect with --functional, which has no cycles');
+    refuse(
+      options,
+      ['cycles', 'change', 'save', 'requests'],
+      'has no effect with --functional, which has no cycles',
+    );
   if (options.cycles === undefined) refuse(options, ['save'], 'needs --cycles N, to say where the run stops');
+  const late = options.change?.find(({ cycle }) => cycle >= (options.cycles ?? Infinity));
+  if (late !== undefined && options.save === undefined) {
+    throw new InputError(
+      `--change at cycle ${late.cycle} has no effect on a run that stops at ${options.cycles}; raise --cycles`,
+    );
+  }
 
   const isAmong = (path: string | undefined, others: (string | undefined)[]): boolean =>
     path !== undefined && others.some((other) => other !== undefined && resolve(other) === resolve(path));
@@ -151,6 +163,8 @@ export function checkLoadOptions(options: RunOptions): void {
 export function checkSnapshotOptions(options: RunOptions, guestArguments: string[]): void {
   refuse(options, FIXED_BY_A_SNAPSHOT, 'has no effect on a snapshot, which goes on as its run was started');
   refuse(options, ['exportTrace', 'timeline'], 'needs a run from its start, not a snapshot');
+  if (options.daemon !== undefined)
+    refuse(options, ['change'], 'cannot be sent to a daemon with a snapshot; leave out --daemon');
   if (guestArguments.length > 0)
     throw new InputError('a snapshot holds its guest arguments, and takes no others');
 }

@@ -4,10 +4,11 @@ import { coresNeeded } from '../run/default-cores.js';
 import { checkLoadSettings } from '../run/load-run.js';
 import { loadPlugins } from '../run/plugins/load.js';
 import type { PluginSource } from '../run/plugins/source.js';
-import type { InputFile, RunRequest } from '../run/request.js';
+import type { InputFile, MachineChange, RunRequest } from '../run/request.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
-import { pluginsOfSnapshot } from '../run/snapshot.js';
+import { changesOfSnapshot, pluginsOfSnapshot } from '../run/snapshot.js';
 import { identified, isLoadFile } from '../run/workload-kind.js';
+import { inOrder } from './change-option.js';
 import { expandMixes, findKernels, findWorkload, type FoundWorkload } from './find-workload.js';
 import { guestFiles } from './host-files.js';
 import { chooseMachine, type DaemonChoice } from './machine-choice.js';
@@ -22,7 +23,7 @@ import {
 
 export type RunSource =
   | { request: RunRequest; forDaemon?: DaemonChoice }
-  | { snapshotPath: string; cycles: number | null; plugins?: PluginSource[] };
+  | { snapshotPath: string; cycles: number | null; plugins?: PluginSource[]; changes?: MachineChange[] };
 
 /** Turns the command line of `run` into what is to be simulated. */
 export async function runSource(
@@ -37,7 +38,8 @@ export async function runSource(
     if (found.length > 1) throw new InputError('a snapshot cannot be part of a mix; run it alone');
     checkSnapshotOptions(options, guestArguments);
     const snapshotPath = found[0].path;
-    return { snapshotPath, cycles, plugins: await pluginsFor(snapshotPath, options) };
+    const changes = options.change && inOrder([...changesOfSnapshot(snapshotPath), ...options.change]);
+    return { snapshotPath, cycles, changes, plugins: await pluginsFor(snapshotPath, options) };
   }
   if (options.trustSnapshot) throw new InputError('--trust-snapshot has no effect unless a snapshot is run');
   if (found.some(({ path }) => options.save !== undefined && path === resolve(options.save))) {
@@ -48,11 +50,13 @@ export async function runSource(
   const hasLoad = workloads.some(isLoadFile);
   if (hasLoad) checkLoadOptions(options);
   else if (workloads.some(({ kind }) => kind === 'traffic')) checkTrafficOptions(options);
-  const { machine, plugins, warnings, forDaemon } = await chooseMachine(options, defaultCores);
+  const { machine, preset, plugins, warnings, forDaemon } = await chooseMachine(options, defaultCores);
   if (hasLoad) checkLoadSettings(options.set ?? [], machine);
   const request: RunRequest = {
     workloads: options.repeatWorkloads ? repeatedOver(machine.cores, workloads) : workloads,
     machine,
+    changes: options.change,
+    preset,
     ...(plugins.length > 0 ? { plugins } : {}),
     guestArguments: [...found[0].guestArguments, ...guestArguments],
     environment: [...assignments('--env', options.env ?? [])].map((pair) => pair.join('=')),

@@ -148,7 +148,7 @@ export interface CacheFacts {
   readonly cores: number;
 }
 
-/** Counts since the start of the run, which warm-up does not reset. */
+/** Running totals, which warm-up does not reset. After a change in mid-run they need not start at 0. */
 export interface Traffic {
   /** Demands at this level: of the prefetcher's core, and of all cores. */
   readonly accesses: number;
@@ -159,7 +159,7 @@ export interface Traffic {
   readonly memoryPrefetches: number;
 }
 
-/** What became of one prefetcher's prefetches since the start of the run, which warm-up does not reset. */
+/** What became of one prefetcher's prefetches since it was created, which warm-up does not reset. */
 export interface Outcomes {
   readonly issued: number;
   /** Asked for from above, in time or late, by a demand or a prefetch. */
@@ -229,7 +229,7 @@ export interface PrefetchHost extends CacheFacts {
    * in the TLB, which then fetches it in its own time.
    */
   translate(virtualAddress: number): number;
-  /** Cycles since the start of the run in which more than `count` MSHRs were in use. */
+  /** A running total of the cycles in which more than `count` MSHRs were in use. */
   cyclesWithMshrsAbove(count: number): number;
   /** The one instance of a class that the prefetchers of this cache or bank share. Call it in `create`. */
   shared<Part extends object>(type: new () => Part): Part;

@@ -1,7 +1,10 @@
 import { afterAll, describe, expect, it } from 'vitest';
+import { formatReport } from '../../src/analysis/report.js';
 import { InputError } from '../../src/kernel/errors.js';
 import { Random } from '../../src/kernel/random.js';
+import { loadPlugins } from '../../src/run/plugins/load.js';
 import { Simulation } from '../../src/run/simulation.js';
+import { readSnapshotFile, writeSnapshotFile } from '../../src/run/snapshot-file.js';
 import { expectOneDigest, SMALL_CACHES } from '../support/one-digest.js';
 import { finish, recordingConsole, requestFor, scratchFolder, type Options } from '../support/simulate.js';
 import { callTrace, loopTrace, mixedTrace } from '../support/synthetic-trace.js';
@@ -72,7 +75,7 @@ describe.each([
     expect(sum(scheduled.stats, `${key}.next-line.prefetch.issued`)).toBeGreaterThan(0);
     expect(sum(scheduled.stats, `${key}.${other}.prefetch.requested`)).toBeGreaterThan(0);
 
-    // The same by hand, with a save and a resume on each side of every change.
+    // The same by hand, saved and resumed just before one change and just after others.
     let live = start(requestAt(level, { set, check: true }));
     const reopen = () => {
       live.save(snapshot);
@@ -97,5 +100,245 @@ describe.each([
     const set = run(requestAt(level, { set: settings }));
     expect(changed.machine).toEqual(set.machine);
     expect(finish(changed).digest).toBe(set.digest);
+  });
+});
+
+describe('a change', () => {
+  it.each(LEVELS)('switches prefetching at %s on and off', (level) => {
+    const simulation = start(onTrace(level, { check: true }));
+    const after = (cycles: number) => {
+      simulation.advance(cycles);
+      const stats = simulation.statistics();
+      const [misses, requested, issued] = ['misses', 'prefetch.requested', 'prefetch.issued'].map((name) =>
+        sum(stats, `${level}.${name}`),
+      );
+      return { misses, requested, issued };
+    };
+    expect(after(5000).issued).toBe(0);
+    simulation.change([`${level}.prefetcher=next-line`]);
+    const on = after(5000);
+    expect(on.issued).toBeGreaterThan(0);
+    simulation.change([`${level}.prefetcher=none`]);
+    const off = after(Infinity);
+    simulation.close();
+    expect(off.misses).toBeGreaterThan(on.misses + 100);
+    expect(off.requested).toBe(on.requested);
+    expect(off.issued - on.issued).toBeLessThanOrEqual(simulation.machine[level].prefetchQueue);
+  });
+
+  it('counts the cycles on a ladder only while the throttle is there', () => {
+    const changes = [at(3000, 'l2.throttle=fdp'), at(7000, 'l2.throttle=none')];
+    const { stats } = run(onTrace('l2', { set: ['l2.prefetcher=stream'], changes }));
+    expect(sum(stats, 'l2.throttle.core0.level\\d.cycles')).toBe(4000);
+  });
+
+  it.each([
+    ['in-order cores', ['core.model=in-order'], ['l1i.prefetcher=djolt']],
+    [
+      'hard-load scheduling',
+      ['core.select=hls'],
+      ['l2.prefetcher=stream', 'l2.throttle=thread-criticality', 'l2.throttle.epoch=500'],
+    ],
+    ['an engine for both L1s', ['l1d.prefetcher=stride'], ['l1i.prefetcher=echen']],
+    ['paired requests', ['l1i.confirmationBit=true'], ['l1i.prefetcher=on-miss']],
+    [
+      'a throttle that watches DRAM',
+      [],
+      ['llc.prefetcher=stream', 'llc.throttle=caffeine', 'llc.throttle.interval=16'],
+    ],
+  ])('works with %s', (_, set, settings) => {
+    const level = settings[0].split('.')[0];
+    const straight = run(onFourCores(level, { set: [...set, ...settings] }));
+    expect(run(onFourCores(level, { set, changes: [at(0, ...settings)] })).digest).toBe(straight.digest);
+    const { begins, cycles } = regionOf(onFourCores(level, { set }));
+    const changes = [at(begins + (cycles >> 2), ...settings), at(begins + (cycles >> 1), settings[0])];
+    const { stats } = expectOneDigest(onFourCores(level, { set, changes }), new Random(2, level), snapshot);
+    expect(sum(stats, `${level}.prefetch.issued`)).toBeGreaterThan(0);
+  });
+
+  it('brings back B-Fetch in a run that began with it', () => {
+    const changes = [at(0, 'l1d.prefetcher=none'), at(20_000, 'l1d.prefetcher=bfetch-thesis')];
+    const request = onFourCores('l1d', { set: ['l1d.prefetcher=bfetch'], changes });
+    const { stats } = expectOneDigest(request, new Random(3, 'bfetch'), snapshot);
+    expect(sum(stats, 'l1d.prefetcher.bfetch-thesis.prefetch.issued')).toBeGreaterThan(0);
+  });
+
+  it("takes the preset's defaults, and the parameters that a mechanism last had", () => {
+    const simulation = start({ ...requestFor(dataTrace, { machine: 'champsim' }), preset: 'champsim' });
+    const after = (...settings: string[]) => {
+      simulation.change(settings);
+      return simulation.machine.l2.prefetcher[0]?.parameters;
+    };
+    expect(after('L2.Prefetcher=next_line')).toMatchObject({
+      trigger: 'access',
+      stopAtPage: false,
+      degree: 1,
+    });
+    expect(after('l2.prefetcher.degree=7')).toMatchObject({ stopAtPage: false, degree: 7 });
+    expect(after('l2.prefetcher=stream').degree).not.toBe(7);
+    after('l2.prefetcher.degree=5');
+    after('l2.throttle=fdp');
+    expect(after('l2.throttle=none').degree).toBe(5);
+    after('l2.throttle=fdp');
+    after('l2.prefetcher=none');
+    expect(simulation.machine.l2).toMatchObject({ prefetcher: [], throttle: [] });
+    expect(after('l2.prefetcher=next-line').degree).toBe(7);
+    expect(simulation.request.machine.l2.prefetcher).toEqual([]);
+    simulation.close();
+  });
+
+  it('by hand drops those that were still to come', () => {
+    const changes = [at(100, 'l2.prefetcher=stride'), at(900, 'l2.prefetcher=sms')];
+    const simulation = start(onTrace('l2', { changes }));
+    simulation.advance(500);
+    simulation.change(['l1d.prefetcher=stride']);
+    expect(finish(simulation).changes).toEqual([changes[0], at(500, 'l1d.prefetcher=stride')]);
+    expect(() => simulation.change(['l2.prefetcher=none'])).toThrow(/has ended/);
+  });
+
+  it('is in the report, and one that the run never reaches in a warning', () => {
+    const changes = [at(2000, 'l2.prefetcher=stride'), at(1e9, 'l2.prefetcher=none')];
+    const result = run(onTrace('l2', { changes }));
+    expect(formatReport(result)).toContain('\n1 change: at cycle 2,000 l2.prefetcher=stride\n');
+    expect(result.warnings).toEqual(['The run stopped before the change at cycle 1000000000.']);
+    expect(run(onTrace('l2'))).not.toHaveProperty('changes');
+  });
+
+  it('can pick a plug-in, whose variables the trial of the change leaves alone', async () => {
+    const code = `import { definePrefetcher } from 'fetchline/prefetcher';
+      let made = 0;
+      export default definePrefetcher({ name: 'mine', create: (_, host) => ({
+        counters: { made: ++made }, onAccess({ line }) { host.prefetch(line + 1); } }) });`;
+    const plugins = await loadPlugins([folder.write('mine.ts', code)]);
+    const changes = [at(4000, 'l2.prefetcher=stride,mine')];
+    const request = onTrace('l2', { changes });
+    request.plugins = plugins.usedBy(request.machine, changes);
+    const { stats, digest } = run(request);
+    expect(stats['core0.l2.prefetcher.mine.made']).toBe(1);
+    expect(stats['core0.l2.prefetcher.mine.prefetch.issued']).toBeGreaterThan(0);
+    save({ ...request, cycles: 3000 });
+    expect(finish(resume())).toMatchObject({ digest, warnings: [] });
+    save({ ...request, cycles: 5000 });
+    expect(finish(resume())).toMatchObject({
+      digest,
+      warnings: [expect.stringContaining('holds a plug-in')],
+    });
+  });
+});
+
+function save(request) {
+  const simulation = start(request);
+  simulation.advance(Infinity);
+  simulation.save(snapshot);
+  simulation.close();
+  return readSnapshotFile(snapshot);
+}
+
+function resume(changes?) {
+  return Simulation.resume(snapshot, recordingConsole(), { cycles: null, changes });
+}
+
+describe('a snapshot', () => {
+  const changes = [
+    at(0, 'l1d.prefetcher=stride'),
+    at(3000, 'l2.prefetcher=stream'),
+    at(6000, 'l2.throttle=fdp'),
+  ];
+
+  it('has format 2 only with changes, and is simulated again by another build', () => {
+    expect(save(onTrace('l2', { cycles: 3000, changes: [] })).header.format).toBe(1);
+    const file = save(onTrace('l2', { cycles: 3000, changes }));
+    expect(file.header).toMatchObject({ format: 2, appliedChanges: 2 });
+    writeSnapshotFile(snapshot, { ...file, header: { ...file.header, build: 'other' } });
+    const { digest } = run(onTrace('l2', { changes }));
+    expect(finish(resume())).toMatchObject({
+      digest,
+      warnings: [expect.stringContaining('simulated again')],
+    });
+  });
+
+  it('goes on with other changes, but keeps its past', () => {
+    save(onTrace('l2', { cycles: 4000, changes }));
+    const past = changes.slice(0, 2);
+    const other = [...past, at(4000, 'llc.prefetcher=next-line')];
+    const resumed = resume(other);
+    expect([resumed.bus.now, resumed.appliedChanges]).toEqual([4000, 3]);
+    expect(finish(resumed)).toMatchObject({
+      digest: run(onTrace('l2', { changes: other })).digest,
+      warnings: [],
+    });
+    for (const list of [
+      [],
+      [past[0], at(3000, 'l2.prefetcher=sms')],
+      [...past, at(3999, 'l2.prefetcher=sms')],
+    ])
+      expect(() => resume(list)).toThrow(/already at cycle 4000/);
+    expect(() => resume([...past, at(5000, 'l2.ways=4')])).toThrow(/only prefetchers and throttles/);
+  });
+
+  it('is restored after as many changes as a run takes', () => {
+    const names = ['stride,sms', 'none', 'stream', 'next-line'];
+    const many = Array.from({ length: 64 }, (_, i) =>
+      at(100 * i, `${LEVELS[1 + (i % 3)]}.prefetcher=${names[i % 4]}`),
+    );
+    const simulation = start(onTrace('l2', { changes: many, check: true }));
+    simulation.advance(6400);
+    expect(() => simulation.change(['l2.prefetcher=none'])).toThrow(/at most 64 changes/);
+    simulation.save(snapshot);
+    expect(finish(resume())).toMatchObject({ digest: finish(simulation).digest, warnings: [] });
+  });
+});
+
+describe('a refused change', () => {
+  const REFUSALS: [string[], RegExp][] = [
+    [[], /needs 1 to 256 settings/],
+    [['l2.prefetcher'], /expected KEY=VALUE/],
+    [
+      ['l1d.prefetcher=stride', 'l2.size=1MiB'],
+      /only prefetchers and throttles .* give l2.size at the start/,
+    ],
+    [['l2.prefetcher=strid'], /did you mean stride/],
+    [['l2.prefetcher.nothing=1'], /has no parameter "nothing"/],
+    [['llc.throttle=fdp'], /needs a prefetcher with levels/],
+    [['l2.throttle=fdp', 'l2.throttle.startLevel=9'], /has only 5 levels/],
+    [['l2.throttle=hpac'], /set memory.kind=dram/],
+    [['l1i.prefetcher=fdip'], /start the run with --set core.branch.knownBranchesOnly=true$/],
+    [['l1d.prefetcher=bfetch'], /which a trace does not hold/],
+  ];
+  const set = ['l2.prefetcher=stream', 'memory.kind=fixed'];
+
+  it('names its cause, and leaves the run and its schedule alone', () => {
+    const request = onTrace('l2', { set, changes: [at(5000, 'l2.prefetcher=stride')] });
+    const simulation = start(request);
+    for (const [settings, message] of REFUSALS) {
+      simulation.advance(300);
+      expect(() => simulation.change(settings)).toThrow(message);
+      expect(() => start(onTrace('l2', { set, changes: [at(1e6, ...settings)] }))).toThrow(InputError);
+    }
+    expect(finish(simulation)).toEqual({ ...run(request), host: expect.anything() });
+  });
+
+  const stride = [at(9, 'l2.prefetcher=stride')];
+  it.each([
+    [{ changes: [...stride, at(8, 'l2.prefetcher=none')] }, /put them in order/],
+    [{ changes: [at(0.5, 'l2.prefetcher=none')] }, /whole number/],
+    [{ changes: stride, functional: true }, /functional run/],
+    [{ changes: stride, machine: 'bluetree' }, /memory tree/],
+    [{ changes: stride, set: ['l2.enabled=false'] }, /no effect when l2.enabled is false/],
+    [{ changes: stride, set: ['l2.perfect=true', 'cores=1'] }, /l2.perfect stands in place/],
+    [{ changes: [at(9, 'l1d.prefetcher=bfetch')] }, /logged their register values and branch predictions/],
+    [
+      {
+        changes: [at(9, 'l2.throttle=none')],
+        set: [
+          'l2.prefetcher=stream',
+          'l2.throttle=thread-criticality',
+          'memory.scheduler=thread-criticality',
+        ],
+      },
+      /start the run with .*--set memory.scheduler=/,
+    ],
+  ])('stops a run from starting: %j', (options, message) => {
+    expect(() => start(requestFor('jacobi', options))).toThrow(message);
   });
 });

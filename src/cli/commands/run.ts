@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { withChange } from '../change-option.js';
 import { withDaemon } from '../daemon-access.js';
 import { Delivery } from '../delivery.js';
 import type { Invocation } from '../invocation.js';
@@ -23,6 +24,11 @@ export function addRun(program: Command, invocation: Invocation): void {
     .argument('<workload...>', 'a file or a bundled workload; several make a mix, one a core')
     .option('--machine <preset|file>', 'the machine to simulate (default: the preset "default")', nonEmpty)
     .option('--set <key=value>', 'change one setting of the machine; may be repeated', repeated)
+    .option(
+      '--change <cycle:key=value>',
+      'change a prefetcher or throttle at a cycle; may be repeated',
+      withChange,
+    )
     .option(
       '--param <name=value>',
       'set a parameter of a scenario or bundled workload; may be repeated',

@@ -1,9 +1,10 @@
 import { InputError } from '../../kernel/errors.js';
-import { findByName } from '../../machine/loading/tree.js';
+import { findByName, fold } from '../../machine/loading/tree.js';
 import type { MachineConfig } from '../../machine/schema.js';
 import { Catalogue, type Mechanisms } from '../../prefetch/catalogue.js';
 import type { PluginDefinition } from '../../prefetch/plugin-definition.js';
 import { CACHE_LEVELS } from '../../prefetch/prefetcher.js';
+import type { MachineChange } from '../request.js';
 import { blame, culprit } from './blame.js';
 import { evaluatePlugin } from './evaluate.js';
 import { hashPlugins, type PluginSource } from './source.js';
@@ -37,9 +38,13 @@ export class Plugins {
     };
   }
 
-  /** The plug-ins of which the machine picks something. */
-  usedBy(machine: MachineConfig): PluginSource[] {
+  /** The plug-ins of which the machine picks something, or a change names something. */
+  usedBy(machine: MachineConfig, changes: readonly MachineChange[] = []): PluginSource[] {
+    const named = changes
+      .flatMap(({ settings }) => settings)
+      .flatMap((setting) => fold(setting.slice(setting.indexOf('=') + 1)).split(/[,[\]]/));
     const isPicked = ({ kind, name }: PluginDefinition): boolean =>
+      named.includes(fold(name)) ||
       CACHE_LEVELS.some((level) => machine[level][kind].some((pick) => pick.name === name));
     return this.sources.filter((source) => this.definitionsOf(source).some(isPicked));
   }
