@@ -44,7 +44,7 @@ export interface Standing {
   variant: string;
   /** From 1; null if the figure that ranks is not defined. */
   rank: number | null;
-  /** The levels of its points, joined by commas. */
+  /** The levels of its points, joined by commas; `-` for generators, which have no cache. */
   level: string;
   /** What the table shows: the geometric mean of a `ratio`, and the arithmetic mean of the rest. */
   summary: Figures;

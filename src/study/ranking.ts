@@ -1,5 +1,6 @@
 import { METRICS } from '../analysis/metrics/catalogue.js';
 import { geometricMean, isDefined, mean } from '../analysis/metrics/figures.js';
+import { isTrafficRun } from '../analysis/report.js';
 import type { Figure, Figures, MetricColumn, Point, Standing } from './comparison.js';
 
 /** Ratios multiply, so theirs is the geometric mean. */
@@ -46,7 +47,7 @@ function standingOf(variant: string, points: Point[]): Standing {
   return {
     variant,
     rank: null,
-    level: [...new Set(points.map(({ level }) => level))].join(','),
+    level: points.some(isTrafficRun) ? '-' : [...new Set(points.map(({ level }) => level))].join(','),
     summary: means((values, { unit }) => usualMean(unit, values)),
     mean: means(mean),
     geomean: means(geometricMean),

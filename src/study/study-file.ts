@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { readTextFile } from '../kernel/text-file.js';
 import { findByName } from '../machine/loading/tree.js';
-import { parseTree, type Item } from '../scenario/yaml/tree.js';
+import { keyword, parseTree, type Item } from '../scenario/yaml/tree.js';
 import { parseCondition, parseExpression } from './claims/expression.js';
 import { NEUTRAL, type Claim } from './claims/verdict.js';
 import { NO_PREFETCHING, type Experiment } from './experiment.js';
@@ -10,7 +10,7 @@ import { locateVariant, referencesOf, type Study } from './study.js';
 
 const STUDY_FORMAT = 1;
 const REQUIRED_KEYS = ['format', 'summary', 'paper', 'claims'] as const;
-const STUDY_KEYS = [...REQUIRED_KEYS, 'notes', 'experiments', ...EXPERIMENT_KEYS] as const;
+const STUDY_KEYS = [...REQUIRED_KEYS, 'sameWorkloads', 'notes', 'experiments', ...EXPERIMENT_KEYS] as const;
 const PAPER_KEYS = ['author', 'title', 'year'] as const;
 const CLAIM_KINDS = ['ratio', 'difference', 'amount', 'holds'] as const;
 
@@ -31,10 +31,17 @@ export function readStudy(path: string): Study {
     name,
     summary: items.summary.text(),
     paper: { author: author.text(), title: title.text(), year: readCount(year, 1) },
+    sameWorkloads: readFlag(items.sameWorkloads),
     notes: items.notes?.list().map((note) => note.text()) ?? [],
     experiments,
     claims: items.claims.list().map((item) => checked(readClaim(item), item, declared)),
   };
+}
+
+function readFlag(item: Item | undefined): boolean {
+  if (item === undefined) return false;
+  const word = keyword(item.text(), ['true', 'false']) ?? item.fail('write true or false here.');
+  return word === 'true';
 }
 
 /** Forgives what pasting brings along: no-break spaces and a Markdown fence. */

@@ -18,6 +18,8 @@ export interface Study {
   name: string;
   summary: string;
   paper: StudyResult['paper'];
+  /** The paper gives its workloads in full, and the study runs those. */
+  sameWorkloads: boolean;
   notes: string[];
   /** `quick` is null where the file gives no quick form. */
   experiments: { full: Experiment; quick: Experiment | null }[];
@@ -117,7 +119,7 @@ export function concludeStudy(study: Study, changes: StudyChanges, comparisons: 
   const notes = [
     workloads.length > 0
       ? "The workloads are your own; the paper's figures are for the paper's."
-      : "The workloads differ from the paper's, and the machine is a model of the paper's.",
+      : `The workloads ${study.sameWorkloads ? 'are' : 'differ from'} the paper's, and the machine is a model of the paper's.`,
     ...study.notes,
     ...(quick ? ['This is the quick form: it shows that the study runs, and its verdicts mean little.'] : []),
     ...(leftOut > 0 ? [`Claims left out, as their experiments were not run: ${leftOut}.`] : []),
