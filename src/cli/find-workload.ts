@@ -91,11 +91,18 @@ async function stageLoad(name: string, path: string, parameters: Parameters): Pr
   return stage(name, buildLoad(path, parameters));
 }
 
+/** A study may stage hundreds, and Node warns of more than ten listeners. */
+const staged: string[] = [];
+
+function removeStaged(): void {
+  for (const folder of staged) rmSync(folder, { recursive: true, force: true });
+}
+
 /** Scripts and YAML are read here, in the client. A run, here or on a daemon, gets only what they made. */
 function stage(name: string, image: Uint8Array): FoundWorkload {
   return withFile(`write ${name} to a temporary folder`, () => {
     const folder = mkdtempSync(join(tmpdir(), 'fetchline-'));
-    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
+    if (staged.push(folder) === 1) process.once('exit', removeStaged);
     const path = join(folder, 'program');
     writeFileSync(path, image);
     return { name, path, guestArguments: [] };
