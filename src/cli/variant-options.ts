@@ -1,6 +1,7 @@
 import { InputError } from '../kernel/errors.js';
 import { fold } from '../machine/loading/tree.js';
 import type { Mechanisms } from '../prefetch/catalogue.js';
+import { treePrefetchers } from '../prefetch/realtime/registry.js';
 import { NO_PREFETCHING, type Variant, type Written } from '../study/experiment.js';
 import { nameAndValue } from './option-values.js';
 
@@ -62,8 +63,8 @@ function axisOf(text: string, mechanisms: Mechanisms): Variant[] {
 }
 
 function fitting(level: string, slot: string, { prefetchers, throttles }: Mechanisms): string[] {
-  const names = (slot === 'throttle' ? throttles : prefetchers)
-    .filter(({ levels }) => levels.some((each) => each === level))
+  const names = (slot === 'throttle' ? throttles : [...prefetchers, ...treePrefetchers])
+    .filter(({ levels }) => levels.some((each: string) => each === level))
     .map(({ name }) => name);
   if (names.length === 0) throw new InputError(`--vary: no ${slot} fits ${level}`);
   return names;

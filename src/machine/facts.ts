@@ -2,6 +2,7 @@ import { bankCount, compressionDelay, lineSizeOf, type CacheSettings } from '../
 import { Page } from '../ports/cache.js';
 import type { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheFacts, type CacheLevel } from '../prefetch/prefetcher.js';
+import type { TreeFacts } from '../prefetch/realtime/definition.js';
 import type { ThrottleFacts } from '../prefetch/throttle/throttle.js';
 import type { MachineConfig } from './schema.js';
 
@@ -31,6 +32,11 @@ export function cacheFacts(machine: MachineConfig, level: CacheLevel): CacheFact
     queueSize: cache.prefetchQueue,
     cores,
   };
+}
+
+export function treeFacts({ cores, lineSize, interconnect, l1i, l1d }: MachineConfig): TreeFacts {
+  const bytes = { both: l1i.size + l1d.size, instruction: l1i.size, none: 0 }[interconnect.caches];
+  return { leaves: interconnect.leaves || cores, cores, lineSize, firstLevelLines: bytes / lineSize };
 }
 
 export function throttleFacts(

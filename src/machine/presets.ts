@@ -17,6 +17,7 @@ import { sandboxPreset } from './presets/sandbox.js';
 import { sbfetchPreset } from './presets/sbfetch.js';
 import { slapCcPreset } from './presets/slap-cc.js';
 import { threadCriticalityPreset } from './presets/thread-criticality.js';
+import { safePrefetchPreset, treePrefetchPreset } from './presets/tree-prefetching.js';
 
 export interface Preset {
   name: string;
@@ -59,6 +60,8 @@ export const presets: readonly Preset[] = [
   bfetchThesisPreset,
   bluetreePreset,
   meshedBluetreePreset,
+  treePrefetchPreset,
+  safePrefetchPreset,
 ];
 
 export function listPresets(): { name: string; summary: string }[] {

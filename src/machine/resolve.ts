@@ -8,7 +8,7 @@ import { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
 import { checkConsistency } from './consistency.js';
 import { MachineLoader, type MachineRequest } from './loading/loader.js';
-import { fitting, namesOf, slotsOf } from './loading/slots.js';
+import { fitting, namesOf, slotsOf, takesOne } from './loading/slots.js';
 import { findByName } from './loading/tree.js';
 import { presets } from './presets.js';
 import { machineSchema, type MachineConfig } from './schema.js';
@@ -46,6 +46,7 @@ export function withoutPrefetching(machine: MachineConfig): MachineConfig {
     const idle = Object.entries(defaults[level]).filter(([key]) => PREFETCH_KEY.test(key));
     Object.assign(plain[level], Object.fromEntries(idle));
   }
+  plain.interconnect.prefetcher = [];
   return loader(new Catalogue()).normalise(plain);
 }
 
@@ -56,7 +57,7 @@ export function describeSettings(): SettingDescription[] {
     const slot = slots.get(setting.key);
     if (slot === undefined) return describeSetting(setting);
     const names = namesOf(fitting(slot));
-    if (slot.kind === 'throttle')
+    if (takesOne(slot))
       return describeSetting({ ...setting, type: { kind: 'choice', names: ['none', ...names] } });
     const stack = { kind: 'list', element: { kind: 'choice', names } } as const;
     return describeSetting({

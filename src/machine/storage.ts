@@ -1,7 +1,9 @@
 import { HardLoadScheduler } from '../core/out-of-order/hard-loads/hard-load-scheduler.js';
 import { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
-import { cacheFacts, prefetcherCopies, throttleFacts } from './facts.js';
+import { TREE_LEVEL } from '../prefetch/realtime/definition.js';
+import { treePrefetcher, treePrefetchingOf } from '../prefetch/realtime/registry.js';
+import { cacheFacts, prefetcherCopies, throttleFacts, treeFacts } from './facts.js';
 import type { MachineConfig } from './schema.js';
 
 /** Null where a plug-in does not say. */
@@ -11,7 +13,7 @@ export interface StorageBits {
 }
 
 export interface MechanismStorage extends StorageBits {
-  level: CacheLevel | 'core';
+  level: CacheLevel | typeof TREE_LEVEL | 'core';
   kind: 'prefetcher' | 'throttle' | 'scheduler';
   name: string;
   copies: number;
@@ -39,6 +41,12 @@ export function storageOf(machine: MachineConfig, catalogue = new Catalogue()): 
       const bits = catalogue.throttle(name).storageBits(parameters, throttleFacts(machine, level, catalogue));
       mechanisms.push({ level, kind: 'throttle', name, copies: 1, ...share(bits) });
     }
+  }
+  const atRoot = treePrefetchingOf(machine.interconnect.prefetcher);
+  if (atRoot !== null) {
+    const { name, parameters } = atRoot;
+    const bits = treePrefetcher(name).storageBits(parameters, treeFacts(machine));
+    mechanisms.push({ level: TREE_LEVEL, kind: 'prefetcher', name, copies: 1, ...share(bits) });
   }
   if (machine.core.select === 'hls') {
     const bits = HardLoadScheduler.storageBits(machine.core) * machine.cores;

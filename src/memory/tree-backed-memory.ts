@@ -1,7 +1,7 @@
 import type { Port } from '../kernel/port.js';
 import type { Context } from '../ports/context.js';
 import type { Memory } from '../ports/memory.js';
-import { PacketKind, type Packet, type TreeClient, type TreePort } from '../ports/memory-tree.js';
+import { PacketKind, Source, type Packet, type TreeClient, type TreePort } from '../ports/memory-tree.js';
 import { MessageKind, MessageQueue, type Message } from '../ports/message.js';
 import { Clients } from './clients.js';
 
@@ -25,6 +25,7 @@ class BankClient implements TreeClient {
         request.line,
         0,
         0,
+        Source.Data,
       );
       this.sent.push(request);
     }

@@ -1,8 +1,26 @@
+import type { PushHost, PushTarget } from './tree-prefetch.js';
+
 export const enum PacketKind {
   Read,
   Write,
   /** Holds a memory busy, and has no response. */
   Dummy,
+  /** Tells a prefetcher that a pushed line was used. It is arbitrated like a read, and has no response. */
+  Hit,
+  /** An unused turn, which a prefetcher may fill. */
+  Slot,
+  /** Made at the root, and pushed to its client. */
+  Prefetch,
+  /** A read that a push has answered, and that is still climbing. */
+  Answered,
+}
+
+/** What asked for a line. */
+export const enum Source {
+  Data,
+  Instruction,
+  /** Data that cores share, of which no leaf may keep a copy. */
+  Uncached,
 }
 
 /** One request in a memory tree, and later its response. */
@@ -22,16 +40,28 @@ export class Packet {
   /** In a delay line: when it comes out. */
   readyAt = 0;
   next: Packet | null = null;
+  source = Source.Data;
+  /** Of a prefetch: the ledger's mark, and the read that it is to answer. */
+  mark = 0;
+  joined: Packet | null = null;
+
+  /** Of a prefetch. */
+  canAnswer({ kind, client, line, source }: Packet): boolean {
+    const isSameRead = kind === PacketKind.Read && line === this.line && client === this.client;
+    return isSameRead && this.joined === null && source !== Source.Uncached;
+  }
 }
 
 /** Where a client puts its requests. */
 export interface TreePort {
   readonly memories: number;
   readonly hasRoom: boolean;
+  /** Packets that wait in it. */
+  readonly queued: number;
   /** The memory that the machine's map gives a line. */
   memoryFor(line: number, isFetch: boolean): number;
   /** Only from `offer`, and with room. */
-  release(kind: PacketKind, line: number, memory: number, tag: number): void;
+  release(kind: PacketKind, line: number, memory: number, tag: number, source: Source): void;
   /** Asks for a call of `offer` after `delay` cycles. */
   wake(delay: number): void;
 }
@@ -45,6 +75,8 @@ export interface TreeClient {
   offer(port: TreePort, now: number): number;
   /** The tree takes the packet back afterwards. */
   completed(packet: Packet, now: number): void;
+  /** Of a client with L1s: opens them to pushes, while the machine is being built. */
+  takePushes?(host: PushHost): PushTarget;
 }
 
 /** The worst that an in-order memory does, in core cycles. */

@@ -35,6 +35,8 @@ import { nextN, onMiss } from './instruction/on-miss.js';
 import { pips } from './instruction/pips/pips.js';
 import { tap } from './instruction/tap/tap.js';
 import type { CacheLevel, PrefetcherDefinition } from './prefetcher.js';
+import type { TREE_LEVEL, TreePrefetcherDefinition } from './realtime/definition.js';
+import { treePrefetchers } from './realtime/registry.js';
 import { abs } from './throttle/abs/abs.js';
 import { caffeine } from './throttle/caffeine/caffeine.js';
 import { fdp } from './throttle/fdp/fdp.js';
@@ -94,7 +96,7 @@ export interface MechanismListing {
   name: string;
   summary: string;
   source?: string;
-  levels: CacheLevel[];
+  levels: (CacheLevel | typeof TREE_LEVEL)[];
   parameters: SettingDescription[];
 }
 
@@ -103,14 +105,16 @@ export function findPrefetcher(name: string): PrefetcherDefinition | undefined {
 }
 
 export function listPrefetchers(): MechanismListing[] {
-  return prefetcherDefinitions.map(toListing);
+  return [...prefetcherDefinitions, ...treePrefetchers].map(toListing);
 }
 
 export function listThrottles(): MechanismListing[] {
   return throttleDefinitions.map(toListing);
 }
 
-export function toListing(definition: PrefetcherDefinition | ThrottleDefinition): MechanismListing {
+export function toListing(
+  definition: PrefetcherDefinition | ThrottleDefinition | TreePrefetcherDefinition,
+): MechanismListing {
   const { name, summary, source, levels, parameters } = definition;
   return {
     name,

@@ -76,6 +76,7 @@ export function clientsOf(
   if (cycles === null && active.every(({ requests }) => requests === null))
     throw new InputError(`${name} never ends; limit the requests of a client, or the run with --cycles`);
   if (cycles === null) refuseStarvation(name, loads, machine);
+  refuseDataAlone(name, active, machine);
   return loads;
 }
 
@@ -94,6 +95,20 @@ function refuseStarvation(name: string, loads: readonly ClientLoad[], machine: M
       `${name} may never end, because an endless client ranks above leaf ${starved}, which is promised nothing; ` +
         'change interconnect.priorities, or limit the run with --cycles',
     );
+}
+
+function refuseDataAlone(name: string, active: readonly ClientLoad[], machine: MachineConfig): void {
+  const { prefetching } = treeLayoutOf(machine);
+  if (
+    !prefetching?.parameters.active ||
+    prefetching.fetchesData ||
+    active.some(({ side }) => side !== 'data')
+  )
+    return;
+  throw new InputError(
+    `${prefetching.name} fetches code, but ${name} reads only data; give a client "side: instruction", ` +
+      'or set interconnect.prefetcher.data=true',
+  );
 }
 
 /** Refuses a `KEY=VALUE` for a part that a load leaves out. */

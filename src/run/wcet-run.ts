@@ -60,7 +60,10 @@ export function estimateWcet(
 function alone(machine: MachineConfig): MachineConfig {
   const { placement } = treeLayoutOf(machine);
   const interconnect = { ...machine.interconnect, placement: [...placement] };
-  return { ...machine, interconnect: { ...interconnect, neighbours: 'none', unconnected: [] } };
+  return {
+    ...machine,
+    interconnect: { ...interconnect, neighbours: 'none', unconnected: [], prefetcher: [] },
+  };
 }
 
 function checkPath(

@@ -56,11 +56,11 @@ export class Machines {
     return this.experiment.level ?? own ?? this.studied.at(0) ?? 'llc';
   }
 
-  /** Bits for each core of the prefetchers and throttles at the studied levels, and of what the core adds. */
+  /** Bits for each core of the prefetchers and throttles at the studied levels, and of what the core and a tree add. */
   storageOf(variant: string): Figure {
     const { mechanisms } = storageOf(this.of(variant), this.catalogue);
     const bits = mechanisms
-      .filter(({ level }) => level === 'core' || this.studied.includes(level))
+      .filter(({ level }) => level === 'core' || level === 'interconnect' || this.studied.includes(level))
       .map((each) => each.bitsPerCore);
     return bits.every(isDefined) ? sum(bits) : null;
   }

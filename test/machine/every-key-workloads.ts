@@ -131,6 +131,13 @@ export function stressWorkloads(folder: ReturnType<typeof scratchFolder>) {
       set: ['cores=4'],
       onlyIfHinted: true,
     },
+    treeProgram: {
+      workload: 'triad',
+      param: { size: '4KiB', repeats: 1 },
+      machine: 'bluetree',
+      set: ['cores=1', 'l1i.size=256', 'l1d.size=256'],
+      onlyIfHinted: true,
+    },
     dataProgram: {
       workload: 'spmv',
       param: { size: '16KiB', repeats: 1 },

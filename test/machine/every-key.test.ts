@@ -5,6 +5,7 @@ import { fitting, namesOf, slotsOf, type Mechanism, type Slot } from '../../src/
 import { resolveMachine } from '../../src/machine/resolve.js';
 import { machineSchema } from '../../src/machine/schema.js';
 import { Catalogue } from '../../src/prefetch/catalogue.js';
+import { treePrefetchers } from '../../src/prefetch/realtime/registry.js';
 import { scratchFolder, simulate } from '../support/simulate.js';
 import { hintFor } from './every-key-hints.js';
 import { stressWorkloads, type Stress } from './every-key-workloads.js';
@@ -130,7 +131,10 @@ describe.each(
     [
       ['a key of the machine', machineKeys],
       ['a key of the in-order core', inOrderKeys],
-      ['a parameter of a prefetcher', parameterKeys('prefetcher', catalogue.prefetchers)],
+      [
+        'a parameter of a prefetcher',
+        parameterKeys('prefetcher', [...catalogue.prefetchers, ...treePrefetchers]),
+      ],
       ['a parameter of a throttle', parameterKeys('throttle', catalogue.throttles)],
     ] as const
   ).filter(([, subjects]) => subjects.length > 0),

@@ -72,6 +72,12 @@ function notesOn({ clients, queuedService, tree }: MachineBounds): string[] {
   ];
   if (clients.some(({ printed }) => printed?.latency !== undefined))
     notes.push('"As printed" is the latency by the formula in the thesis, which a request can exceed.');
+  if (tree.prefetcher !== null)
+    notes.push(
+      clients.every(({ latency }) => latency === null)
+        ? `There is no bound: ${tree.prefetcher} takes memory time that no arbiter accounts for. safe-prefetch keeps one.`
+        : `Latencies include the pipeline of ${tree.prefetcher}. The hardware below leaves it out.`,
+    );
   if (queuedService !== null && queuedService.rootQueue > 0) {
     const { outstanding, rootQueue, printedLatency } = queuedService;
     notes.push(

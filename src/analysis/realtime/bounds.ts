@@ -9,6 +9,7 @@ import {
   slowest,
   stagesOf,
   wangBound,
+  type Blocking,
 } from './bluetree-bounds.js';
 
 /** `machine` is the tree as it is simulated; the others are their authors' models of a Bluetree. */
@@ -44,6 +45,7 @@ export function boundsOf(
   analysis: Analysis = 'machine',
 ): ClientBound[] {
   checkAnalysis(layout, analysis);
+  if (layout.prefetching?.isBounded === false) return clients.map(({ leaf }) => noBound(leaf));
   if (layout.schedule !== null) return clients.map((client) => arbiterBound(layout, client));
   const outstanding = clients.reduce((sum, { limit }) => sum + limit, 0);
   const gap = slowest(layout, 'gap');
@@ -53,26 +55,39 @@ export function boundsOf(
       analysis === 'machine'
         ? ownBound(layout, leaf, outstanding, limit)
         : (analysis === 'wang' ? wangBound : garsideBound)(layout, leaf);
-    if (bound.latency === Infinity) return { leaf, blocking: null, latency: null, bandwidth: 0, gap: null };
+    if (bound.latency === Infinity) return noBound(leaf);
     // With several memories, a request that waits holds up those for the others, and may never find its tree in step.
     const share = layout.memories.length === 1 ? shareOf(stages) : 1 / grantGap(stages);
-    return { leaf, ...bound, bandwidth: share / gap, gap: grantGap(stages) * gap };
+    return { leaf, ...behindPrefetcher(layout, bound), bandwidth: share / gap, gap: grantGap(stages) * gap };
   });
 }
 
+function noBound(leaf: number): ClientBound {
+  return { leaf, blocking: null, latency: null, bandwidth: 0, gap: null };
+}
+
+/** Under back-pressure, each place in a prefetcher's pipeline may hold one more request or prefetch that goes first. */
+function behindPrefetcher(layout: TreeLayout, bound: Blocking): Blocking {
+  if (layout.prefetching === null) return bound;
+  const { entries, cyclesDown } = layout.prefetching;
+  const latency = bound.latency + entries * slowest(layout, 'gap') + cyclesDown;
+  return { ...bound, blocking: bound.blocking + entries, latency };
+}
+
 function arbiterBound(layout: TreeLayout, { leaf, limit }: Requester): ClientBound {
-  const { schedule, settings, up, down, memories } = layout;
+  const { schedule, settings, up, down, memories, prefetching } = layout;
   const service = schedule && serviceOf(schedule, leaf);
-  if (schedule === null || service === null)
-    return { leaf, blocking: null, latency: null, bandwidth: 0, gap: null };
+  if (schedule === null || service === null) return noBound(leaf);
   const { interval } = schedule;
   const decisions = service.decisions(Math.max(1, Math.min(limit, settings.queue)));
+  // Memory keeps up with the intervals, so nothing waits in a prefetcher.
+  const crossing = prefetching === null ? 0 : prefetching.cyclesUp + prefetching.cyclesDown;
   // A request may come just after a decision.
   const inCycles = (intervals: number): number => Math.ceil((intervals + 1) * interval) - 1;
   return {
     leaf,
     blocking: decisions - 1,
-    latency: decisions * interval - 1 + up + memories[0].latency + down,
+    latency: decisions * interval - 1 + up + memories[0].latency + down + crossing,
     bandwidth: service.rate / interval,
     gap: service.decisions(1) * interval,
     serviceLatency: inCycles(service.delay),
@@ -82,7 +97,9 @@ function arbiterBound(layout: TreeLayout, { leaf, limit }: Requester): ClientBou
   };
 }
 
-function checkAnalysis({ kind, settings }: TreeLayout, analysis: Analysis): void {
+function checkAnalysis({ kind, settings, prefetching }: TreeLayout, analysis: Analysis): void {
+  if (analysis === 'wang' && prefetching !== null)
+    throw new InputError("Wang's analysis knows no prefetcher; use --analysis garside, or none");
   if (analysis !== 'machine' && kind !== 'bluetree')
     throw new InputError(`--analysis ${analysis} is for a Bluetree, not a ${kind}; leave it out`);
   if (analysis === 'garside' && (settings.rootQueue > 0 || settings.memories > 1))

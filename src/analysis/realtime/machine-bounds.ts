@@ -42,7 +42,14 @@ export interface QueuedService {
 export interface MachineBounds {
   format: typeof BOUNDS_FORMAT;
   analysis: Analysis;
-  tree: { kind: TreeKind; policy: string | null; leaves: number; depth: number; memories: MemoryFigures[] };
+  tree: {
+    kind: TreeKind;
+    policy: string | null;
+    leaves: number;
+    depth: number;
+    memories: MemoryFigures[];
+    prefetcher: string | null;
+  };
   /** Numbered as a run numbers them: the cores or banks, and then the neighbours. */
   clients: ReportedBound[];
   queuedService: QueuedService | null;
@@ -67,6 +74,7 @@ export function machineBounds(machine: MachineConfig, options: BoundsOptions = {
       leaves,
       depth,
       memories: memories.map(({ latency, gap }) => ({ latency, gap })),
+      prefetcher: layout.prefetching?.name ?? null,
     },
     clients: requesters.map(({ role, limit }, client) => ({
       client,
@@ -126,11 +134,12 @@ function limitsOf(outstanding: readonly (number | null)[], cores: number): numbe
 }
 
 function queuedServiceOf(
-  { kind, memories }: TreeLayout,
+  { kind, memories, prefetching }: TreeLayout,
   clients: readonly Requester[],
 ): QueuedService | null {
   const outstanding = clients.reduce((sum, { limit }) => sum + limit, 0);
-  if (kind !== 'bluetree' || memories.length > 1 || outstanding === Infinity) return null;
+  if (kind !== 'bluetree' || memories.length > 1 || prefetching !== null || outstanding === Infinity)
+    return null;
   // The memory, the root's buffer and one buffer below it keep the order too.
   return {
     outstanding,

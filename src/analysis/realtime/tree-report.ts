@@ -35,6 +35,7 @@ export function treeLines(stats: Stats, cycles: number): string[] {
     ...(own.length > MAX_ROWS ? [summary(`all ${own.length} clients`, own)] : []),
     ...(endless.length > 0 ? [summary(`${endless.length} in the background`, endless)] : []),
     memoryLine(stats, cycles),
+    ...prefetchLines(stats, own),
   ];
 }
 
@@ -68,6 +69,21 @@ function summary(name: string, clients: ClientFigures[]): string {
   const worst = grouped(Math.max(...clients.map(({ max }) => max)));
   const closest = shares.length === 0 ? 'no bound' : `at most ${percent(Math.max(...shares), 1)} of a bound`;
   return `${name}: ${grouped(requests)} requests, mean ${mean.toFixed(1)}, worst ${worst}, ${closest}`;
+}
+
+function prefetchLines(stats: Stats, own: ClientFigures[]): string[] {
+  if (!('tree.prefetch.issued' in stats)) return [];
+  const ofOwn = (name: string): number =>
+    sum(own.map(({ client }) => stats[`tree.client${client}.prefetch.${name}`]));
+  const others = stats['tree.prefetch.issued'] - ofOwn('issued');
+  const fates = ['timely', 'late', 'useless'].map((name) => `${grouped(ofOwn(name))} ${name}`);
+  return [
+    `prefetches: ${grouped(ofOwn('issued'))} (${fates.join(', ')})` +
+      (others > 0 ? `, and ${grouped(others)} for other clients` : ''),
+    ...(own.every(({ bound }) => bound === null)
+      ? ['no bound: this prefetcher takes memory time that no arbiter accounts for']
+      : []),
+  ];
 }
 
 function memoryLine(stats: Stats, cycles: number): string {

@@ -1,22 +1,27 @@
 import { InputError } from '../../kernel/errors.js';
 import type { Bus } from '../../ports/context.js';
-import { PacketKind, type Packet, type TreeClient, type TreePort } from '../../ports/memory-tree.js';
+import { PacketKind, Source, type Packet, type TreeClient, type TreePort } from '../../ports/memory-tree.js';
+import type { PushHost, PushTarget } from '../../ports/tree-prefetch.js';
 
 export const enum Side {
   Instruction,
   Data,
 }
 
-export interface LeafRequester {
+export interface LeafRequester extends PushTarget {
   readonly side: Side;
+  readonly source: Source;
   answered(packet: Packet): void;
+  takePushes(host: PushHost): void;
 }
 
 /** Joins a core's two L1s to its leaf. The core blocks, so they never have two requests between them. */
-export class CoreLeaf implements TreeClient {
+export class CoreLeaf implements TreeClient, PushTarget {
   readonly limit = 1;
   /** Null for a core that may not run. */
   port: TreePort | null = null;
+  /** By side. */
+  readonly caches: LeafRequester[] = [];
   private requester: LeafRequester | null = null;
   private kind = PacketKind.Read;
   private line = 0;
@@ -42,11 +47,26 @@ export class CoreLeaf implements TreeClient {
   offer(port: TreePort, now: number): number {
     const { requester, line } = this;
     if (this.dueAt > now || !port.hasRoom || requester === null) return this.dueAt;
-    port.release(this.kind, line, port.memoryFor(line, requester.side === Side.Instruction), requester.side);
+    port.release(
+      this.kind,
+      line,
+      port.memoryFor(line, requester.side === Side.Instruction),
+      requester.side,
+      requester.source,
+    );
     return (this.dueAt = Infinity);
   }
 
   completed(packet: Packet): void {
     this.requester?.answered(packet);
+  }
+
+  takePushes(host: PushHost): PushTarget {
+    for (const cache of this.caches) cache.takePushes(host);
+    return this;
+  }
+
+  insert(push: Packet): void {
+    this.caches[push.source === Source.Instruction ? Side.Instruction : Side.Data].insert(push);
   }
 }

@@ -15,6 +15,10 @@ export class LeafTags {
     this.lastUses = new Float64Array(sets * ways);
   }
 
+  get slots(): number {
+    return this.lines.length;
+  }
+
   /** The line's slot, or -1. */
   use(line: number): number {
     const first = this.firstSlotOf(line);

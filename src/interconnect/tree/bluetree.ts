@@ -1,6 +1,6 @@
 import type { Packet } from '../../ports/memory-tree.js';
 import type { TreeLayout } from './layout.js';
-import { PacketQueue, type Funnel, type PacketSource, type TreeBuffer } from './packet-queue.js';
+import { PacketQueue, pathOf, type Funnel, type PacketSource, type TreeBuffer } from './packet-queue.js';
 
 const enum Node {
   Root = 1,
@@ -57,6 +57,10 @@ export class Bluetree implements Funnel {
 
   inspect(): TreeBuffer[] {
     return this.buffers.map((buffer, node) => buffer.inspect(`mux${node}`, 'requests')).slice(Node.Root);
+  }
+
+  inputsAbove(leaf: number): PacketQueue[] {
+    return pathOf(this.sources, leaf).filter((source) => source instanceof PacketQueue);
   }
 
   /** The source that a multiplexer would take from. That of `Node.None` is always empty. */

@@ -1,6 +1,8 @@
 import { bitsFor, isPowerOfTwo } from '../../kernel/bits.js';
 import { InputError } from '../../kernel/errors.js';
 import type { MemoryFigures } from '../../ports/memory-tree.js';
+import type { TreePrefetching } from '../../prefetch/realtime/registry.js';
+import { prefetchingOf } from './prefetch-rules.js';
 import { scheduleOf, type Schedule } from './schedule.js';
 import type { TreeKind, TreeSettings } from './settings.js';
 
@@ -28,6 +30,7 @@ export interface TreeLayout {
   /** Cycles from a grant to memory, where no packet can block another; and from memory to the leaf. */
   readonly up: number;
   readonly down: number;
+  readonly prefetching: TreePrefetching | null;
 }
 
 export function layoutOf(
@@ -72,6 +75,7 @@ export function layoutOf(
     schedule: kind === 'bluetree' ? null : scheduleOf(kind, settings, leaves, depth, memories[0].gap),
     up: path,
     down: path,
+    prefetching: prefetchingOf(kind, settings, leaves),
   };
 }
 

@@ -1,4 +1,4 @@
-import type { Packet } from '../../ports/memory-tree.js';
+import { Packet, type PacketKind } from '../../ports/memory-tree.js';
 
 /** What a stage takes its requests from. */
 export interface PacketSource {
@@ -24,6 +24,15 @@ export interface Funnel extends PacketSource {
   /** The next cycle after `now` in which it could move by itself. */
   nextEvent(now: number): number;
   inspect(): TreeBuffer[];
+  /** The queues through which a leaf's requests pass, from its port up: first the input of each multiplexer. */
+  inputsAbove?(leaf: number): PacketQueue[];
+}
+
+/** A leaf's entry in a binary tree that is laid out as a heap, and those above it. */
+export function pathOf<Node>(heap: readonly Node[], leaf: number): Node[] {
+  const path: Node[] = [];
+  for (let node = heap.length / 2 + leaf; node >= 1; node >>= 1) path.push(heap[node]);
+  return path;
 }
 
 /** First in, first out, threaded through the packets. */
@@ -63,6 +72,38 @@ export class PacketQueue implements PacketSource {
     this.head = this.head.next;
     if (this.head === null) this.tail = null;
     this.length--;
+  }
+
+  /** The first read here that a push can answer. */
+  answeredBy(push: Packet): Packet | null {
+    let packet = this.head;
+    while (packet !== null && !push.canAnswer(packet)) packet = packet.next;
+    return packet;
+  }
+
+  remove(packet: Packet): void {
+    let before: Packet | null = null;
+    for (let each = this.head; each !== null && each !== packet; each = each.next) before = each;
+    if (before === null) this.head = packet.next;
+    else before.next = packet.next;
+    if (this.tail === packet) this.tail = before;
+    this.length--;
+  }
+}
+
+export class PacketPool {
+  private readonly spare = new PacketQueue();
+
+  /** Its other fields are as their last user left them. */
+  get(kind: PacketKind): Packet {
+    const packet = this.spare.head ?? new Packet();
+    this.spare.take(0);
+    packet.kind = kind;
+    return packet;
+  }
+
+  free(packet: Packet): void {
+    this.spare.push(packet);
   }
 }
 

@@ -48,6 +48,14 @@ export const treeKeys = {
     ),
   ),
 
+  prefetcher: ofPlatform(
+    z
+      .array(z.strictObject({ name: z.string(), parameters: z.record(z.string(), z.unknown()) }))
+      .max(1)
+      .default([])
+      .describe("A prefetcher between the tree's root and memory, by name"),
+  ),
+
   alpha: of(
     BLUETREE,
     integer(1, 1, 64, 'Blocking factor: high-side grants that may go before a waiting low side'),

@@ -1,5 +1,5 @@
 import { alternatives, type Setting } from '../../kernel/setting-list.js';
-import { findMechanism, hasParameter, ruleOf, type Slot } from './slots.js';
+import { findMechanism, hasParameter, ruleOf, takesOne, type Slot } from './slots.js';
 import {
   findByName,
   fold,
@@ -160,7 +160,7 @@ export class LayerReader implements Layer {
     const items = listItems(tree);
     const [first] = items;
     if (items.length === 1 && first.kind === 'text' && fold(first.text) === 'none') return [];
-    if (slot.kind === 'throttle' && items.length > 1) refuse(tree.where, `${ruleOf(slot)}, not several`);
+    if (takesOne(slot) && items.length > 1) refuse(tree.where, `${ruleOf(slot)}, not several`);
     const picks: string[] = [];
     for (const item of items) {
       const name = this.readPick(slot, item);

@@ -4,6 +4,7 @@ import { InputError } from '../../kernel/errors.js';
 import { listSettings, type Setting } from '../../kernel/setting-list.js';
 import type { Mechanisms } from '../../prefetch/catalogue.js';
 import type { CacheLevel, PrefetcherChoice } from '../../prefetch/prefetcher.js';
+import { TREE_LEVEL } from '../../prefetch/realtime/definition.js';
 import type { Preset } from '../presets.js';
 import { CHAMPSIM_PRESET, translateChampSim } from './champsim/translate.js';
 import { LayerReader, lastAssignment, type Layer } from './layer.js';
@@ -103,8 +104,10 @@ export class MachineLoader<Machine> {
     );
     const levels = [...change.assignments, ...change.parameters].map((each) => {
       const key = 'key' in each ? each.key : each.slot;
-      const reason = `only prefetchers and throttles can change in mid-run; give ${key} at the start, with --set`;
-      return this.slots.get(key)?.level ?? refuse(each.where, reason);
+      const level = this.slots.get(key)?.level;
+      if (level !== undefined && level !== TREE_LEVEL) return level;
+      const what = level === undefined ? 'prefetchers and throttles' : "caches' prefetchers and throttles";
+      return refuse(each.where, `only ${what} can change in mid-run; give ${key} at the start, with --set`);
     });
     const presetLayers = this.presetLayers(preset);
     const picks = history.map((machine) => this.picksOf(machine));
@@ -163,7 +166,7 @@ export class MachineLoader<Machine> {
   }
 
   private picksOf(machine: Machine): Values {
-    const caches = machine as Record<CacheLevel, Record<Slot['kind'], unknown>>;
+    const caches = machine as Record<Slot['level'], Record<Slot['kind'], unknown>>;
     return new Map([...this.slots.values()].map(({ key, level, kind }) => [key, caches[level][kind]]));
   }
 

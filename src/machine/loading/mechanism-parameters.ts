@@ -47,7 +47,15 @@ export class MechanismParameters {
         level: this.slot.level,
         [THROTTLE]: 'none',
       });
-      return { name, parameters: parseValues(this.definition(name).parameters, values, own, prefix) };
+      return {
+        name,
+        parameters: parseValues(
+          this.definition(name).parameters,
+          values,
+          own,
+          prefix,
+        ) as PrefetcherChoice['parameters'],
+      };
     });
   }
 

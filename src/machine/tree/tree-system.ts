@@ -40,7 +40,7 @@ export class TreeSystem {
   constructor(context: Context, machine: MachineConfig, clients: readonly TreeClient[]) {
     const memories = memoriesOf(machine);
     const layout = treeLayoutOf(machine, memories);
-    const tree = (this.tree = new MemoryTree(context, layout, memories));
+    const tree = (this.tree = new MemoryTree(context, layout, memories, machine.l1d.size / machine.lineSize));
     this.ports = clients.map((client, index) => tree.attach(client, layout.placement[index]));
     if (layout.settings.neighbours !== 'none')
       this.addNeighbours(context, freeLeaves(layout, clients.length));

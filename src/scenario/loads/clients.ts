@@ -9,11 +9,12 @@ export const CLIENT_KEYS = [
   'interval',
   'stride',
   'writes',
+  'side',
   'memories',
 ] as const;
 
 /** Words that stand where a parameter could. */
-export const RESERVED = ['unlimited', 'random', 'map', 'rotate', 'from', 'to'];
+export const RESERVED = ['unlimited', 'random', 'map', 'rotate', 'from', 'to', 'data', 'instruction'];
 
 const MAX_WEIGHT = 1e6;
 const MAX_MEMORIES = 256;
@@ -28,6 +29,8 @@ const READERS: { [Key in ClientKey]: (values: Values, item: Item) => ClientLoad[
   stride: (values, item) =>
     values.word(item, ['random']) ? 0 : values.count('stride', item, 1, LOAD_LIMITS.stride, ', or random'),
   writes: (values, item) => values.amount('writes', item, 1),
+  side: (values, item) =>
+    values.word(item, ['data', 'instruction'] as const) ?? item.fail('side must be data or instruction.'),
   memories,
 };
 

@@ -13,6 +13,7 @@ function clientText({
   interval,
   stride,
   writes,
+  side,
   memories,
 }: ClientLoad): string {
   const keys = [
@@ -22,6 +23,7 @@ function clientText({
     `interval: ${Array.isArray(interval) ? listText(interval) : `{ from: ${interval.from}, to: ${interval.to} }`}`,
     ...(stride === 0 ? [] : [`stride: ${stride}`]),
     ...(writes === 0 ? [] : [`writes: ${writes}`]),
+    ...(side === 'data' ? [] : [`side: ${side}`]),
     ...(memories === 'map' ? [] : [`memories: ${memories === 'rotate' ? memories : listText(memories)}`]),
   ];
   return `{ ${keys.join(', ')} }`;

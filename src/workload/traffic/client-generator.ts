@@ -1,7 +1,7 @@
 import { InputError } from '../../kernel/errors.js';
 import type { Random } from '../../kernel/random.js';
 import type { Bus, Context } from '../../ports/context.js';
-import { PacketKind, type TreeClient, type TreePort } from '../../ports/memory-tree.js';
+import { PacketKind, Source, type TreeClient, type TreePort } from '../../ports/memory-tree.js';
 import type { ClientLoad } from './client-load.js';
 
 const enum Region {
@@ -53,11 +53,17 @@ export class ClientGenerator implements TreeClient {
 
   offer(port: TreePort, now: number): number {
     if (this.dueAt > now || !port.hasRoom) return this.dueAt;
-    const { stride, writes } = this.load;
+    const { stride, writes, side } = this.load;
     const offset = stride === 0 ? this.random.below(Region.Lines) : (this.issued * stride) % Region.Lines;
     const line = Region.First + this.index * Region.Lines + offset;
     const isWrite = writes > 0 && this.random.fraction() < writes;
-    port.release(isWrite ? PacketKind.Write : PacketKind.Read, line, this.memoryFor(port, line), 0);
+    port.release(
+      isWrite ? PacketKind.Write : PacketKind.Read,
+      line,
+      this.memoryFor(port, line),
+      0,
+      side === 'instruction' ? Source.Instruction : Source.Data,
+    );
     const goesOn = ++this.issued < this.total && this.issued - this.answered < this.limit;
     return (this.dueAt = goesOn ? now + this.nextInterval() : Infinity);
   }
@@ -75,7 +81,7 @@ export class ClientGenerator implements TreeClient {
 
   private memoryFor(port: TreePort, line: number): number {
     const { memories } = this.load;
-    if (memories === 'map') return port.memoryFor(line, false);
+    if (memories === 'map') return port.memoryFor(line, this.load.side === 'instruction');
     if (memories === 'rotate') return (this.index + this.issued) % port.memories;
     let draw = this.random.fraction() * memories.reduce((sum, weight) => sum + weight);
     let memory = 0;

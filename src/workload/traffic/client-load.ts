@@ -35,6 +35,8 @@ const clientSchema = z.strictObject({
   /** In lines; 0 for random addresses. */
   stride: z.int().min(0).max(LOAD_LIMITS.stride).default(0),
   writes: z.number().min(0).max(1).default(0),
+  /** What its requests count as, for a prefetcher and for `memoryMap=side`. */
+  side: z.enum(['data', 'instruction']).default('data'),
   /** By the machine's map, each in turn, or drawn with these weights. */
   memories: z
     .union([z.enum(['map', 'rotate']), z.array(z.number().min(0).max(1e6)).min(1).max(256)])

@@ -86,7 +86,7 @@ describe('the figures of a machine', () => {
 
   it('add the way down, the prefetcher and the stream cache in the full mode', () => {
     expect(timingOf(at(1))).toMatchObject({ plainAccess: 850, access: 850, lookup: 0 });
-    expect(timingOf(at(1), 'full')).toMatchObject({ plainAccess: 854, access: 1107 + 4, lookup: 3 });
+    expect(timingOf(at(1), 'full')).toMatchObject({ plainAccess: 854, access: 854 + 6 * 50 + 3 + 4, lookup: 3 });
   });
 
   it("give round robin among four AMC's 79 cycles before a request is taken", () => {
@@ -257,7 +257,7 @@ describe('fetchline wcet', () => {
     expect(found.withPrefetching).toBeLessThan(found.withoutPrefetching);
     expect(text).toMatch(/WCET estimate at leaf 15.*this one path only/);
     expect(text).toMatch(new RegExp(`without prefetching +17054 +${found.withoutPrefetching} `));
-    expect(text).toMatch(new RegExp(`with prefetching +17311 +${found.withPrefetching} `));
+    expect(text).toMatch(new RegExp(`with prefetching +17361 +${found.withPrefetching} `));
   });
 
   it.each([

@@ -1,5 +1,8 @@
 import type { TreeLayout } from '../../../interconnect/tree/layout.js';
 import { InputError } from '../../../kernel/errors.js';
+import { PARSE_ONCE } from '../../../kernel/setting-list.js';
+import type { TreePrefetching } from '../../../prefetch/realtime/registry.js';
+import { wcetPrefetch } from '../../../prefetch/realtime/wcet-prefetch.js';
 import { slowest } from '../bluetree-bounds.js';
 import { boundsOf, type ClientBound } from '../bounds.js';
 import type { BlockTiming } from './block.js';
@@ -7,10 +10,6 @@ import type { BlockTiming } from './block.js';
 /** `published` counts blocking and memory alone, as Garside's Table 6.1 does; `full` counts every cycle. */
 export const WCET_MODES = ['full', 'published'] as const;
 export type WcetMode = (typeof WCET_MODES)[number];
-
-/** Garside's figures for the prefetcher at the root and the stream cache at the leaf. */
-const PREFETCHER = { requestsAhead: 5, cyclesDown: 3 };
-const STREAM_CACHE = { lookup: 3, crossing: 1 };
 
 export interface WcetTiming extends BlockTiming {
   mode: WcetMode;
@@ -22,7 +21,9 @@ export interface WcetTiming extends BlockTiming {
 }
 
 /** The figures for the first core of a tree on whose other leaves anything may run. */
-export function wcetTiming(layout: TreeLayout, mode: WcetMode, givenGap?: number): WcetTiming {
+export function wcetTiming(machine: TreeLayout, mode: WcetMode, givenGap?: number): WcetTiming {
+  const layout = { ...machine, prefetching: null };
+  const prefetching = analysedPrefetcher(machine);
   const [leaf] = layout.placement;
   const { latency, blocking } = boundAmongFloods(layout, leaf);
   if (latency === null || blocking === null) {
@@ -39,9 +40,24 @@ export function wcetTiming(layout: TreeLayout, mode: WcetMode, givenGap?: number
         : latency - layout.up - layout.down;
     return { mode, leaf, plainAccess: access, access, lookup: 0, ...slots };
   }
-  const { lookup, crossing } = STREAM_CACHE;
-  const access = latency + PREFETCHER.requestsAhead * memoryGap + PREFETCHER.cyclesDown + lookup + crossing;
+  const { lookup = 0, crossing = 0 } = prefetching.sideCache ?? {};
+  const access = (boundAmongFloods({ ...layout, prefetching }, leaf).latency ?? Infinity) + lookup + crossing;
   return { mode, leaf, plainAccess: latency, access, lookup, ...slots };
+}
+
+/** The machine's own `wcet-prefetch`, or if it has no prefetcher one with Garside's parameters. */
+function analysedPrefetcher({ prefetching, placement }: TreeLayout): TreePrefetching {
+  const { name } = wcetPrefetch;
+  if (prefetching === null) {
+    const parameters = wcetPrefetch.parameters.parse({}, PARSE_ONCE);
+    return { name, parameters, ...wcetPrefetch.figures(parameters) };
+  }
+  const { active, leaves } = prefetching.parameters;
+  if (prefetching.name === name && active && (leaves.length === 0 || leaves.includes(placement[0])))
+    return prefetching;
+  throw new InputError(
+    `the estimate is for a core that ${name} serves; set interconnect.prefetcher=${name} for its leaf, or none`,
+  );
 }
 
 /** Every leaf may take a slot before the task's turn comes. Slots of further unconnected leaves earn no credit. */
