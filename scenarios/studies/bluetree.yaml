@@ -34,6 +34,7 @@ experiments:
   plateau:
     workloads: ['wang-load:group=c:requests=36']
     cycles: 2200
+    rankBy: latencyIqr
     variants:
       q0: {}
       q5: { interconnect.rootQueue: 5 }
