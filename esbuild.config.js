@@ -45,6 +45,7 @@ async function buildPackage() {
       'write-code-cache': 'src/entry/write-code-cache.ts',
       'trace-worker': 'src/workload/trace/worker.ts',
       client: 'clients/typescript/index.ts',
+      'client-browser': 'clients/typescript/browser.ts',
       prefetcher: 'src/prefetch/plugin-api.ts',
       testing: 'src/prefetch/testing.ts',
     },

@@ -1,9 +1,9 @@
 import protobuf from 'protobufjs/light.js';
 import { descriptor } from './generated/descriptor.js';
-import type { Request, ServerMessage } from './generated/messages.js';
+import type { Event, Request, ServerMessage } from './generated/messages.js';
 import { jsonMismatch } from './json-shape.js';
 
-export const PROTOCOL_VERSION = 1;
+export const PROTOCOL_VERSION = 2;
 
 export const SUBPROTOCOLS = { protobuf: 'fetchline.v1.protobuf', json: 'fetchline.v1.json' } as const;
 
@@ -34,6 +34,12 @@ export class MalformedFrame extends Error {
 const root = protobuf.Root.fromJSON(descriptor).resolveAll();
 const requestType = root.lookupType('fetchline.v1.Request');
 const serverMessageType = root.lookupType('fetchline.v1.ServerMessage');
+const eventType = root.lookupType('fetchline.v1.Event');
+/** A field's number, and below it the wire type: 0 for a varint, 2 for bytes. */
+const TAGS = {
+  subscription: eventType.fields.subscription.id << 3,
+  event: (serverMessageType.fields.event.id << 3) | 2,
+};
 const PLAIN = { defaults: true, enums: String, longs: Number };
 
 export function encodeRequest(request: Draft<Request>, encoding: Encoding): Frame {
@@ -42,6 +48,32 @@ export function encodeRequest(request: Draft<Request>, encoding: Encoding): Fram
 
 export function encodeServerMessage(message: Draft<ServerMessage>, encoding: Encoding): Frame {
   return encode(serverMessageType, message, encoding);
+}
+
+/** An event without its subscription, which `frameEvent` adds. */
+export function encodeEvent(event: Draft<Event>, encoding: Encoding): Frame {
+  const encoded = encode(eventType, event, encoding);
+  return typeof encoded === 'string' ? encoded.replace('"subscription":0,', '').slice(1) : encoded;
+}
+
+export function frameEvent(event: Frame, subscription: number): Frame {
+  if (typeof event === 'string') return `{"event":{"subscription":${subscription},${event}}`;
+  const start = protobuf.Writer.create().uint32(TAGS.subscription).uint32(subscription).finish();
+  const head = protobuf.Writer.create()
+    .uint32(TAGS.event)
+    .uint32(start.length + event.length)
+    .finish();
+  const frame = new Uint8Array(head.length + start.length + event.length);
+  frame.set(head);
+  frame.set(start, head.length);
+  frame.set(event, head.length + start.length);
+  return frame;
+}
+
+/** A stored message as it would be decoded now, with the fields that have been added since. */
+export function withDefaults<Message>(typeName: string, draft: Draft<Message> | object): Message {
+  const type = root.lookupType(`fetchline.v1.${typeName}`);
+  return type.toObject(type.fromObject(draft as object), { ...PLAIN, oneofs: true }) as Message;
 }
 
 /** JSON requests are typed by people, so a misspelt field is refused instead of ignored. */

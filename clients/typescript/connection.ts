@@ -1,27 +1,53 @@
 import { Observable, type Subscriber } from 'rxjs';
-import { decodeServerMessage, type Draft, encodeRequest, type Encoding, type Frame } from './codec.js';
+import {
+  decodeServerMessage,
+  type Draft,
+  encodeRequest,
+  type Encoding,
+  type Frame,
+  PROTOCOL_VERSION,
+} from './codec.js';
 import { DaemonError } from './errors.js';
 import type { AttachRequest, Event, Request, Response, ServerMessage } from './generated/messages.js';
 import type { Transport } from './transport.js';
 
-type ReplyKind = Exclude<Response['kind'], 'failure' | undefined>;
-type Reply<Kind extends ReplyKind> = Extract<Response, { kind: Kind }>;
+export type ReplyKind = Exclude<Response['kind'], 'failure' | undefined>;
+export type Reply<Kind extends ReplyKind> = Extract<Response, { kind: Kind }>;
 
 /** Pairs responses with requests, and events with subscriptions. */
 export class Connection {
+  /** Resolves when the connection has gone, for whatever reason. */
+  readonly closed: Promise<DaemonError>;
+  private announceLoss: (error: DaemonError) => void = () => undefined;
   private lastId = 0;
   private lost: DaemonError | null = null;
   private readonly pending = new Map<number, { resolve(r: Response): void; reject(e: Error): void }>();
   private readonly subscribers = new Map<number, Subscriber<Event>>();
 
-  constructor(
+  private constructor(
     private readonly transport: Transport,
     private readonly encoding: Encoding,
   ) {
+    this.closed = new Promise((resolve) => (this.announceLoss = resolve));
     transport.listen({
       frame: (frame) => this.receive(frame),
       closed: (reason) => this.lose(`lost the connection to the daemon${reason && `: ${reason}`}`),
     });
+  }
+
+  static async open(transport: Transport, encoding: Encoding): Promise<Connection> {
+    const connection = new Connection(transport, encoding);
+    try {
+      await connection.request({ hello: { protocolVersion: PROTOCOL_VERSION } }, 'hello');
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+    return connection;
+  }
+
+  get isOpen(): boolean {
+    return this.lost === null;
   }
 
   async request<Kind extends ReplyKind>(request: Draft<Request>, expected: Kind): Promise<Reply<Kind>> {
@@ -90,6 +116,7 @@ export class Connection {
     if (this.lost !== null) return;
     this.lost = new DaemonError('UNAVAILABLE', reason);
     this.transport.close();
+    this.announceLoss(this.lost);
     for (const request of this.pending.values()) request.reject(this.lost);
     this.pending.clear();
     for (const subscriber of this.takeSubscribers()) subscriber.error(this.lost);

@@ -2,12 +2,14 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { WebSocket } from 'ws';
-import { CHUNK_BYTES, Client } from './client.js';
-import { type Encoding, SUBPROTOCOLS } from './codec.js';
+import { CHUNK_BYTES, type Client } from './client.js';
+import { type ConnectOptions, connectWith } from './connect.js';
 import { DaemonError } from './errors.js';
-import { socketUrl, type Transport } from './transport.js';
+import type { Transport } from './transport.js';
 
 const HANDSHAKE_TIMEOUT_MS = 10_000;
+/** So that a peer which vanished without a word is noticed. */
+const KEEP_ALIVE_MS = 30_000;
 
 const REFUSALS: Record<number, string> = {
   401: 'the token is missing or wrong; use the whole URL that `fetchline serve` printed',
@@ -16,13 +18,8 @@ const REFUSALS: Record<number, string> = {
 };
 
 /** Connects to the URL that `fetchline serve` printed. */
-export async function connect(url: string, options: { encoding?: Encoding } = {}): Promise<Client> {
-  const { encoding = 'protobuf' } = options;
-  const address = socketUrl(url);
-  if (address === null) {
-    throw new DaemonError('INVALID', "a daemon's URL starts with http://, as `fetchline serve` prints it");
-  }
-  return Client.over(await openSocket(address, SUBPROTOCOLS[encoding]), encoding);
+export function connect(url: string, options: ConnectOptions = {}): Promise<Client> {
+  return connectWith(openSocket, url, options);
 }
 
 /** Uploads a file without holding it in memory, and returns its hash. */
@@ -49,6 +46,7 @@ function openSocket(url: URL, subprotocol: string): Promise<Transport> {
       fail(REFUSALS[statusCode] ?? `it answered with HTTP status ${statusCode}`);
       socket.terminate();
     });
+    socket.on('upgrade', (response) => response.socket.setKeepAlive(true, KEEP_ALIVE_MS));
     socket.on('open', () =>
       resolve({
         send: (frame) => socket.send(frame),

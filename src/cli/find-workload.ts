@@ -3,24 +3,12 @@ import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
-import { nearest } from '../kernel/suggest.js';
+import { buildBundled, bundledKernels, bundledNames } from '../run/bundled.js';
 import type { InputFile } from '../run/request.js';
-import { buildBundledScenario, listBundledScenarios } from '../scenario/bundled.js';
 import { encodeScenario } from '../scenario/encoding.js';
 import { isScenarioSource, loadScenario } from '../scenario/load.js';
-import { bundledLoadNames, bundledLoadPath } from '../scenario/loads/bundled.js';
 import { isLoadSource } from '../scenario/loads/source.js';
-import { bundledArguments, listBundledWorkloads, sharedArguments } from '../workload/bundled.js';
-import {
-  CODE_KERNELS,
-  groupMembers,
-  KERNELS,
-  listCollections,
-  mixMembers,
-  PARALLEL_KERNELS,
-  SYNC_KERNELS,
-  UNENDING,
-} from '../workload/collections.js';
+import { mixMembers } from '../workload/collections.js';
 import { requireReadableFile } from './host-files.js';
 
 export interface FoundWorkload extends InputFile {
@@ -35,22 +23,13 @@ export function expandMixes(names: string[]): string[] {
   return names.flatMap((name) => (isFile(name) ? undefined : mixMembers(name)) ?? [name]);
 }
 
-/**
- * The workloads, if they are one kernel, or several for memory studies, which can share parameters.
- * Those that an instruction count will stop repeat until it does, unless told how often.
- */
+/** As `bundledKernels`, unless a file has one of the names. */
 export function findKernels(
   names: string[],
   parameters: Parameters,
   counted: boolean,
 ): FoundWorkload[] | undefined {
-  const allowed =
-    names.length === 1 ? [...KERNELS, ...PARALLEL_KERNELS, ...CODE_KERNELS, ...SYNC_KERNELS] : KERNELS;
-  if (!names.every((name) => allowed.includes(name) && !isFile(name))) return undefined;
-  const bundled = listBundledWorkloads();
-  const kernels = names.flatMap((name) => bundled.filter((workload) => workload.name === name));
-  const guestArguments = sharedArguments(kernels, { ...(counted ? UNENDING : {}), ...parameters });
-  return kernels.map(({ path }) => ({ name: basename(path), path, guestArguments }));
+  return names.some(isFile) ? undefined : bundledKernels(names, parameters, counted);
 }
 
 function isFile(name: string): boolean {
@@ -76,14 +55,8 @@ export async function findWorkload(name: string, parameters: Parameters): Promis
 }
 
 export async function findBundled(name: string, parameters: Parameters): Promise<FoundWorkload> {
-  const bundled = listBundledWorkloads().find((workload) => workload.name === name);
-  if (bundled !== undefined) {
-    const { path } = bundled;
-    return { name: basename(path), path, guestArguments: bundledArguments(bundled, parameters) };
-  }
-  if (!bundledNames().includes(name)) refuseUnknown(name);
-  if (bundledLoadNames().includes(name)) return stageLoad(name, bundledLoadPath(name), parameters);
-  return stage(name, encodeScenario(await buildBundledScenario(name, parameters)));
+  const built = await buildBundled(name, parameters);
+  return 'image' in built ? stage(name, built.image) : built;
 }
 
 async function stageLoad(name: string, path: string, parameters: Parameters): Promise<FoundWorkload> {
@@ -107,19 +80,4 @@ function stage(name: string, image: Uint8Array): FoundWorkload {
     writeFileSync(path, image);
     return { name, path, guestArguments: [] };
   });
-}
-
-function bundledNames(): string[] {
-  return [...listBundledScenarios(), ...listBundledWorkloads()]
-    .map(({ name }) => name)
-    .concat(bundledLoadNames());
-}
-
-function refuseUnknown(name: string): never {
-  if (groupMembers(name) !== undefined) {
-    throw new InputError(`${name} is a group of separate runs; give it to \`fetchline compare\``);
-  }
-  const near = nearest(name, [...bundledNames(), ...listCollections().map((collection) => collection.name)]);
-  const hint = near === undefined ? 'see `fetchline list workloads`' : `did you mean ${near}?`;
-  throw new InputError(`there is no file or bundled workload "${name}"; ${hint}`);
 }

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
+import { buildEachOnce } from '../run/bundled.js';
 import { coresNeeded } from '../run/default-cores.js';
 import { checkLoadSettings } from '../run/load-run.js';
 import { loadPlugins } from '../run/plugins/load.js';
@@ -99,7 +100,6 @@ function repeatedOver(cores: number, workloads: InputFile[]): InputFile[] {
   return Array.from({ length: cores }, (_, core) => workloads[core % workloads.length]);
 }
 
-/** A workload that a mix names several times is looked up once. */
 async function findAll(
   names: string[],
   options: RunOptions,
@@ -107,14 +107,7 @@ async function findAll(
 ): Promise<FoundWorkload[]> {
   const parameters = Object.fromEntries(assignments('--param', options.param ?? []));
   const kernels = findKernels(names, parameters, instructionCounts(options).instructions !== null);
-  if (kernels !== undefined) return kernels;
-  const distinct = [...new Set(names)];
-  if (options.param !== undefined && distinct.length > 1) {
-    throw new InputError('--param cannot be used with a mix of different workloads');
-  }
-  const found: FoundWorkload[] = [];
-  for (const name of distinct) found.push(await find(name, parameters));
-  return names.map((name) => found[distinct.indexOf(name)]);
+  return kernels ?? buildEachOnce(names, parameters, (name) => find(name, parameters));
 }
 
 /** The last value given for a name holds. */

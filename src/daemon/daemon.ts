@@ -1,18 +1,24 @@
 import { randomBytes } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
 import type { AddressInfo } from 'node:net';
 import { join, resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { errorMessage, InputError } from '../kernel/errors.js';
 import type { PluginSource } from '../run/plugins/source.js';
-import { Access, isLoopback } from './access.js';
+import { Access, isLoopback } from './server/access.js';
 import { liveAddress, removeAddress, writeAddress } from './discovery.js';
-import { FrontDoor } from './front-door.js';
-import { DEFAULT_LIMITS, type Limits } from './limits.js';
+import { FrontDoor } from './server/front-door.js';
+import { isDiskFull } from './failures.js';
+import { type Limits, resolveLimits } from './limits.js';
 import { Metrics } from './metrics.js';
 import { release } from './release.js';
-import { RunStore } from './run-store.js';
-import { Supervisor } from './supervisor.js';
-import { UploadStore } from './upload-store.js';
+import { Capacity } from './runs/capacity.js';
+import { Activity } from './runs/run-services.js';
+import { catalogueJson } from './server/catalogue.js';
+import { unlessMissing, writeAtomically } from './store/files.js';
+import { RunStore } from './store/run-store.js';
+import { Supervisor } from './runs/supervisor.js';
+import { UploadStore } from './store/upload-store.js';
 
 export interface DaemonOptions {
   host: string;
@@ -20,6 +26,8 @@ export interface DaemonOptions {
   port: number;
   dataDir: string;
   auth: boolean;
+  /** Replaces the token that the data folder keeps. */
+  newToken?: boolean;
   log: Logger;
   allowedHosts?: string[];
   /** Where to leave the URL for the CLI to find, besides the data folder. */
@@ -32,6 +40,7 @@ export interface DaemonOptions {
 export interface Daemon {
   /** With the token in it, so never to be logged. */
   url: string;
+  /** Runs that have not ended go on when a daemon next uses the data folder. */
   stop(): Promise<void>;
 }
 
@@ -47,28 +56,28 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
     throw new InputError(`another daemon (process ${rival.pid}) uses ${dataDir}; choose another --data-dir`);
   }
 
-  const limits = { ...DEFAULT_LIMITS, ...options.limits };
-  const { uploads, supervisor } = openData(dataDir, limits, options);
-  const token = options.auth ? randomBytes(24).toString('hex') : null;
-  const metrics = new Metrics(
-    () => supervisor.list(),
-    () => door.clients,
-  );
+  const limits = resolveLimits(options.limits);
+  const { supervisor, token } = await openData(dataDir, limits, options);
+  const { uploads, plugins } = supervisor.services;
+  const metrics = new Metrics(supervisor, () => door.clients);
   const access = new Access(token, host, options.allowedHosts ?? []);
-  const door: FrontDoor = new FrontDoor(access, {
-    release: release(),
-    supervisor,
-    uploads,
-    metrics,
-    limits,
-    log,
-  });
+  let listed: Promise<string> | undefined;
+  const catalogue = (): Promise<string> => (listed ??= catalogueJson(plugins));
+  const services = { release: release(), supervisor, uploads, metrics, limits, log, catalogue };
+  const door: FrontDoor = new FrontDoor(access, services);
   const address = await door.listen(host, port);
   const url = `${originOf(address)}/${token === null ? '' : `?token=${token}`}`;
 
   try {
-    await writeAddress(lockFile, url);
+    // No request is heard before the stored runs are listed.
+    supervisor.start();
+    // On a full disk the daemon must still start, so that runs can be deleted.
+    await writeAddress(lockFile, url).catch((error: unknown) => {
+      if (!isDiskFull(error)) throw error;
+      log.error('the disk is full; start no second daemon on this data folder');
+    });
   } catch (error) {
+    await supervisor.stop();
     await door.close();
     throw unusable(dataDir, error);
   }
@@ -90,20 +99,35 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
   return { url, stop };
 }
 
-function openData(
+async function openData(
   folder: string,
   limits: Limits,
-  { log, plugins }: DaemonOptions,
-): { uploads: UploadStore; supervisor: Supervisor } {
+  { log, plugins = [], auth, newToken = false }: DaemonOptions,
+): Promise<{ supervisor: Supervisor; token: string | null }> {
   try {
     const uploads = new UploadStore(join(folder, 'uploads'), limits.uploadIdleDays);
-    return {
+    const services = {
       uploads,
-      supervisor: new Supervisor(new RunStore(join(folder, 'runs')), uploads, limits, log, plugins),
+      capacity: new Capacity(limits),
+      activity: new Activity(),
+      plugins,
+      limits,
+      log,
     };
+    const supervisor = new Supervisor(new RunStore(join(folder, 'runs')), services);
+    return { supervisor, token: auth ? await keptToken(join(folder, 'token'), newToken) : null };
   } catch (error) {
     throw unusable(folder, error);
   }
+}
+
+/** It outlasts a restart, so that clients and Prometheus find their way back. */
+async function keptToken(path: string, renew: boolean): Promise<string> {
+  const kept = renew ? '' : ((await unlessMissing(readFile(path, 'utf8'))) ?? '').trim();
+  if (/^[0-9a-f]{48}$/.test(kept)) return kept;
+  const token = randomBytes(24).toString('hex');
+  await writeAtomically(path, `${token}\n`);
+  return token;
 }
 
 function unusable(dataDir: string, error: unknown): InputError {

@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { connect } from 'node:net';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { OWNER_ONLY_FOLDER, writeAtomically } from './files.js';
+import { OWNER_ONLY_FOLDER, writeAtomically } from './store/files.js';
 
 const PROBE_TIMEOUT_MS = 2000;
 

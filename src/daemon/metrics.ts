@@ -1,7 +1,8 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { Run, RunState } from '../../clients/typescript/index.js';
+import type { Supervisor } from './runs/supervisor.js';
 
-const STATES: readonly RunState[] = ['RUNNING', 'PAUSED', 'FINISHED', 'ABORTED'];
+const STATES: readonly RunState[] = ['QUEUED', 'RUNNING', 'PAUSED', 'FINISHED', 'ABORTED'];
 
 /** What `/metrics` serves. No label holds a run's id or name, so their number is bounded. */
 export class Metrics {
@@ -20,16 +21,17 @@ export class Metrics {
     registers: [this.registry],
   });
 
-  constructor(listRuns: () => Run[], countClients: () => number) {
+  constructor(supervisor: Supervisor, countClients: () => number) {
+    const { activity } = supervisor.services;
     const overRuns = (value: (run: Run) => number): number =>
-      listRuns().reduce((sum, run) => sum + value(run), 0);
+      supervisor.list().reduce((sum, run) => sum + value(run), 0);
     this.gauge('fetchline_clients', 'Open WebSocket connections.', countClients);
     this.gauge('process_resident_memory_bytes', 'Resident memory of the daemon.', process.memoryUsage.rss);
-    this.counter('fetchline_simulated_cycles_total', 'Cycles simulated by the listed runs.', () =>
-      overRuns((run) => (run.functional ? 0 : (run.progress?.cycle ?? 0))),
-    );
-    this.counter('fetchline_simulated_instructions_total', 'Instructions simulated by the listed runs.', () =>
-      overRuns((run) => run.progress?.instructions ?? 0),
+    this.counter('fetchline_simulated_cycles_total', 'Cycles simulated.', () => activity.cycles);
+    this.counter(
+      'fetchline_simulated_instructions_total',
+      'Instructions simulated.',
+      () => activity.instructions,
     );
     const runs: Gauge<'state'> = new Gauge({
       name: 'fetchline_runs',

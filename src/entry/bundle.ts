@@ -5,7 +5,7 @@ export { runCommandLine } from '../cli/program.js';
 export const loadScenarioModule = (): Promise<object> => import('../scenario/index.js');
 
 export async function serveRun(): Promise<void> {
-  await import('../daemon/run-process.js');
+  await (await import('../daemon/process/run-process.js')).serveDaemon();
 }
 
 export async function serveJobs(): Promise<void> {

@@ -16,6 +16,6 @@ export function withFile<T>(action: string, operation: () => T): T {
   } catch (error) {
     if (error instanceof InputError || error instanceof InvariantError) throw error;
     const reason = REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? errorMessage(error);
-    throw new InputError(`cannot ${action}: ${reason}`);
+    throw new InputError(`cannot ${action}: ${reason}`, { cause: error });
   }
 }

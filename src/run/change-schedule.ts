@@ -27,6 +27,11 @@ export class ChangeSchedule {
     return [this.request.machine, ...this.plans.slice(0, this.applied).map(({ machine }) => machine)];
   }
 
+  /** As `machines`, with those still to come. */
+  get plannedMachines(): MachineConfig[] {
+    return [this.request.machine, ...this.plans.map(({ machine }) => machine)];
+  }
+
   get nextCycle(): number {
     return this.list.at(this.applied)?.cycle ?? Infinity;
   }

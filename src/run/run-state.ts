@@ -26,6 +26,7 @@ import { FastForward } from './fast-forward.js';
 import { LoadRun } from './load-run.js';
 import { Measurement } from './measurement.js';
 import { Plugins } from './plugins/plugins.js';
+import type { PluginSource } from './plugins/source.js';
 import { ProgramProfiler } from './program-profiler.js';
 import type { RunRequest } from './request.js';
 import { checkRequest } from './request-check.js';
@@ -123,6 +124,11 @@ export class RunState {
   /** Whether the run has had a mechanism of a plug-in so far. */
   get hasUsedPlugins(): boolean {
     return this.#schedule.machines.some((machine) => this.#plugins.usedBy(machine).length > 0);
+  }
+
+  /** Those that the run has used or is going to. */
+  get neededPlugins(): PluginSource[] {
+    return [...new Set(this.#schedule.plannedMachines.flatMap((machine) => this.#plugins.usedBy(machine)))];
   }
 
   get traceExport(): TraceExport | null {

@@ -12,7 +12,7 @@ import type { MachineChange, RunRequest } from './request.js';
 import { RequestLog } from './request-log.js';
 import { RESULT_FORMAT, type Progress, type RunResult } from './result.js';
 import { RunState, type Ending, type RunParts, type StartOptions } from './run-state.js';
-import { openSnapshot, saveSnapshot, type ResumeOptions } from './snapshot.js';
+import { openSnapshot, saveSnapshot, type ResumeOptions, type SaveOptions } from './snapshot.js';
 import type { ExportedTrace } from './trace-export.js';
 
 export type { StartOptions };
@@ -66,6 +66,11 @@ export class Simulation {
 
   get appliedChanges(): number {
     return this.state.schedule.applied;
+  }
+
+  /** If so, its snapshots are opened by simulating again from the start. */
+  get hasUsedPlugins(): boolean {
+    return this.state.hasUsedPlugins;
   }
 
   get runsPrograms(): boolean {
@@ -153,9 +158,9 @@ export class Simulation {
     };
   }
 
-  save(path: string): void {
+  save(path: string, options: SaveOptions = {}): void {
     if (this.state.traceExport !== null) throw new InputError('a run that exports a trace cannot be saved');
-    saveSnapshot(path, this.request, this.state);
+    saveSnapshot(path, this.request, this.state, options);
   }
 
   /** Completes the files of `exportTrace`, once the run has finished, and lists them. Else `close` drops them. */

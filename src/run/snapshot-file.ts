@@ -26,7 +26,7 @@ const embeddedFile = z.object({
   guestArguments: z.array(z.string()).optional(),
 });
 const pluginModule = z.object({ name: z.string(), code: z.string(), imports: z.record(z.string(), count) });
-const traceReference = z.object({
+const fileReference = z.object({
   name: z.string(),
   path: z.string(),
   sha256: z.string().regex(/^[0-9a-f]{64}$/),
@@ -43,8 +43,8 @@ const headerSchema = z.object({
   /** Whether the run records its threads' timeline. */
   timeline: z.boolean().optional(),
   recipe: z.object({
-    workloads: z.array(z.union([embeddedFile, traceReference])),
-    files: z.array(embeddedFile),
+    workloads: z.array(z.union([embeddedFile, fileReference])),
+    files: z.array(z.union([embeddedFile, fileReference])),
     machine: z.unknown(),
     changes: z.array(z.object({ cycle: count, settings: z.array(z.string()) })).optional(),
     preset: z.string().optional(),
@@ -65,8 +65,10 @@ const headerSchema = z.object({
 
 export type SnapshotHeader = z.infer<typeof headerSchema>;
 export type EmbeddedFile = z.infer<typeof embeddedFile>;
-/** Traces are too large to embed. */
-export type TraceReference = z.infer<typeof traceReference>;
+/** Traces are too large to embed, and a daemon's checkpoints refer to all its uploads. */
+export type FileReference = z.infer<typeof fileReference>;
+
+export class DamagedSnapshot extends InputError {}
 
 export interface SnapshotFile {
   header: SnapshotHeader;
@@ -107,7 +109,7 @@ export function writeSnapshotFile(path: string, { header, state, input, files }:
 export function readSnapshotFile(path: string): SnapshotFile {
   const bytes = withFile(`read ${path}`, () => readFileSync(path));
   const name = basename(path);
-  const damaged = new InputError(
+  const damaged = new DamagedSnapshot(
     `the snapshot ${name} is cut off or damaged; copy it again, or save a new one`,
   );
   const body = bytes.subarray(MAGIC.length + HASH_BYTES);

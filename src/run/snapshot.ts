@@ -22,7 +22,7 @@ import {
   type EmbeddedFile,
   type SnapshotFile,
   type SnapshotHeader,
-  type TraceReference,
+  type FileReference,
 } from './snapshot-file.js';
 import { identified } from './workload-kind.js';
 
@@ -37,6 +37,11 @@ export interface ResumeOptions {
   changes?: MachineChange[];
 }
 
+export interface SaveOptions {
+  /** Files in this folder are named by their SHA-256. They are left out, and must be there on resuming. */
+  hashFolder?: string;
+}
+
 export interface Reopened {
   request: RunRequest;
   state: RunState;
@@ -44,12 +49,18 @@ export interface Reopened {
   folder: string;
 }
 
-export function saveSnapshot(path: string, request: RunRequest, state: RunState): void {
+export function saveSnapshot(
+  path: string,
+  request: RunRequest,
+  state: RunState,
+  { hashFolder }: SaveOptions,
+): void {
   const files: Uint8Array[] = [];
   const embed = (name: string, bytes: Uint8Array): EmbeddedFile => ({ name, part: files.push(bytes) - 1 });
   const hashes = new Map<string, string>();
-  const refer = (file: InputFile): TraceReference => {
-    const sha256 = hashes.get(file.path) ?? hashFile(file.path);
+  const isStored = (file: InputFile): boolean => dirname(file.path) === hashFolder;
+  const refer = (file: InputFile): FileReference => {
+    const sha256 = isStored(file) ? basename(file.path) : (hashes.get(file.path) ?? hashFile(file.path));
     hashes.set(file.path, sha256);
     return { name: file.name, path: file.path, sha256 };
   };
@@ -57,18 +68,21 @@ export function saveSnapshot(path: string, request: RunRequest, state: RunState)
   const recipe = {
     ...request,
     cycles: undefined,
+    plugins: request.plugins && state.neededPlugins,
     changes: list.length === 0 ? undefined : [...list],
     workloads: request.workloads.map((file, index) => {
       const image = state.imageOf(index);
-      return image === null
+      return image === null || isStored(file)
         ? refer(file)
         : { ...embed(file.name, image), guestArguments: file.guestArguments };
     }),
-    files: request.files.map(({ name, path }) =>
-      embed(
-        name,
-        withFile(`save ${name}`, () => readFileSync(path)),
-      ),
+    files: request.files.map((file) =>
+      isStored(file)
+        ? refer(file)
+        : embed(
+            file.name,
+            withFile(`save ${file.name}`, () => readFileSync(file.path)),
+          ),
     ),
   };
   const outputBytes = { stdout: 0, stderr: 0 };
@@ -102,20 +116,22 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
     );
   }
   if (options.changes !== undefined) checkKeepsPast(snapshot.header, options.changes);
-  const plugins = recipe.plugins?.map((source) => trusted(source, options.plugins));
+  const held = recipe.plugins?.map((source) => trusted(source, options.plugins));
+  // A later change may pick any that are allowed.
+  const plugins = options.plugins?.length ? [...options.plugins] : held;
   const folder = withFile('unpack the snapshot', () => mkdtempSync(join(tmpdir(), 'fetchline-')));
   const unpack = ({ part, ...named }: EmbeddedFile): InputFile => {
     const file = { ...named, path: join(folder, String(part)) };
     withFile('unpack the snapshot', () => writeFileSync(file.path, snapshot.files[part]));
     return file;
   };
+  const find = (file: EmbeddedFile | FileReference): InputFile =>
+    'part' in file ? unpack(file) : findTrace(file, path, options.traceFolder);
   try {
     const request: RunRequest = {
       ...recipe,
-      workloads: recipe.workloads.map((file) =>
-        identified('part' in file ? unpack(file) : findTrace(file, path, options.traceFolder)),
-      ),
-      files: recipe.files.map(unpack),
+      workloads: recipe.workloads.map(find).map(identified),
+      files: recipe.files.map(find),
       machine: validateMachine(recipe.machine, new Plugins(plugins).catalogue),
       plugins,
       cycles: options.cycles,
@@ -215,12 +231,14 @@ function replay(
 }
 
 /** Looks where the trace was, then beside the snapshot, then in the working directory. */
-function findTrace({ name, path, sha256 }: TraceReference, snapshotPath: string, folder?: string): InputFile {
+function findTrace({ name, path, sha256 }: FileReference, snapshotPath: string, folder?: string): InputFile {
   const places =
     folder === undefined
       ? [path, join(dirname(snapshotPath), basename(name)), basename(name)]
       : [join(folder, sha256)];
-  const found = places.find((place) => existsSync(place) && hashFile(place) === sha256);
+  const found = places.find(
+    (place) => existsSync(place) && (folder !== undefined || hashFile(place) === sha256),
+  );
   if (found !== undefined) return { name, path: found };
   const fix = folder === undefined ? 'put it beside the snapshot' : 'upload it first';
   throw new InputError(`the snapshot needs the trace ${name}, unchanged since it was saved; ${fix}`);

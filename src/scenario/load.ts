@@ -30,11 +30,24 @@ export async function loadScenario(
   path: string,
   parameters: Record<string, string> = {},
 ): Promise<ScenarioProgram> {
-  const text = readTextFile(path, { kind: 'scenario', maxBytes: MAX_SOURCE_BYTES, asciiSyntax: true });
+  const text = readSource(path);
   if (SCRIPT_NAME.test(path) || (!YAML_NAME.test(path) && SCRIPT_TEXT.test(text))) {
     const { buildScript } = await import('./script.js');
     return buildScript(path, text, parameters);
   }
+  return loadYamlScenario(path, parameters, text);
+}
+
+/** Runs no code, whatever the file holds. */
+export async function loadYamlScenario(
+  path: string,
+  parameters: Record<string, string>,
+  text = readSource(path),
+): Promise<ScenarioProgram> {
   const { buildYaml } = await import('./yaml/scenario-file.js');
   return buildYaml(path, text, parameters);
+}
+
+function readSource(path: string): string {
+  return readTextFile(path, { kind: 'scenario', maxBytes: MAX_SOURCE_BYTES, asciiSyntax: true });
 }

@@ -3,7 +3,7 @@ import { get } from 'node:http';
 import { describe, expect, it } from 'vitest';
 import { WebSocket } from 'ws';
 import { connect } from '../../clients/typescript/index.js';
-import { Access } from '../../src/daemon/access.js';
+import { Access } from '../../src/daemon/server/access.js';
 import { testDaemon } from './harness.js';
 
 const HELLO = { id: 1, hello: { protocolVersion: 1 } };
@@ -26,6 +26,7 @@ describe('access', () => {
     const { url } = await testDaemon();
     const { origin, search, searchParams } = new URL(url);
     expect(await status(origin)).toBe(200);
+    expect(await status(`${origin}/healthz`)).toBe(200);
     expect(await status(`${origin}/metrics`)).toBe(401);
     expect(await status(`${origin}/metrics?token=wrong`)).toBe(401);
     expect(await status(`${origin}/metrics${search}`)).toBe(200);
@@ -67,7 +68,7 @@ describe('frames', () => {
     const { ask } = await (await testDaemon()).socket();
     expect((await ask({ id: 1, list: {} })).failure.message).toContain('hello');
     expect((await ask({ id: 2, hello: {} })).failure.code).toBe('UNSUPPORTED');
-    expect((await ask({ id: 3, hello: { protocolVersion: 99 } })).hello.protocolVersion).toBe(1);
+    expect((await ask({ id: 3, hello: { protocolVersion: 99 } })).hello.protocolVersion).toBe(2);
     expect(await ask({ id: 4, list: {} })).toMatchObject({ id: 4, list: { runs: [] } });
     expect((await ask({ id: 5 })).failure.code).toBe('UNSUPPORTED');
   });

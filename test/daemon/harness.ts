@@ -3,11 +3,24 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pino } from 'pino';
+import { lastValueFrom, toArray } from 'rxjs';
 import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { connect, SUBPROTOCOLS } from '../../clients/typescript/index.js';
 import { startDaemon } from '../../src/daemon/daemon.js';
 import { eventually } from '../cli/harness.js';
+
+/** A bundled program of four threads that prints at its end. Three sweeps take some 60,000 cycles. */
+export const jacobi = (sweeps, more = {}) => ({
+  bundled: ['jacobi'],
+  parameters: ['size=16', `sweeps=${sweeps}`],
+  ...more,
+});
+export const all = (events) => lastValueFrom(events.pipe(toArray()));
+export const ofKind = (events, kind) =>
+  events.filter((event) => event.kind === kind).map((event) => event[kind]);
+export const outputOf = (events) =>
+  Buffer.concat(ofKind(events, 'output').map(({ data }) => data)).toString();
 
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'fetchline-daemon-'));
@@ -17,9 +30,9 @@ export function temporaryFolder() {
 
 /** A daemon in this process, for the length of one test. */
 export async function testDaemon(options = {}) {
-  const dataDir = temporaryFolder();
+  const dataDir = options.dataDir ?? temporaryFolder();
   const log = pino({ level: 'silent' });
-  const { url, stop } = await startDaemon({
+  const daemon = await startDaemon({
     host: '127.0.0.1',
     port: 0,
     dataDir,
@@ -27,10 +40,13 @@ export async function testDaemon(options = {}) {
     log,
     ...options,
   });
+  const { url } = daemon;
+  let stopped;
+  const stop = () => (stopped ??= daemon.stop());
   onTestFinished(stop);
 
-  async function client(encoding = 'protobuf') {
-    const opened = await connect(url, { encoding });
+  async function client(encoding = 'protobuf', reconnect = false) {
+    const opened = await connect(url, { encoding, reconnect });
     onTestFinished(() => opened.close());
     return opened;
   }
@@ -48,5 +64,10 @@ export async function testDaemon(options = {}) {
     };
     return { ws, messages, ask };
   }
-  return { url, dataDir, client, socket };
+  /** Another daemon in this one's place. */
+  async function restart() {
+    await stop();
+    return testDaemon({ ...options, dataDir, port: Number(new URL(url).port) });
+  }
+  return { url, dataDir, client, socket, stop, restart };
 }

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { uploadFile } from '../../clients/typescript/index.js';
-import { UploadStore } from '../../src/daemon/upload-store.js';
+import { UploadStore } from '../../src/daemon/store/upload-store.js';
 import { eventually } from '../cli/harness.js';
 import { temporaryFolder, testDaemon } from './harness.js';
 
@@ -36,14 +36,15 @@ it('keeps nothing of a wrong, oversized or abandoned upload', async () => {
   await eventually(() => expect(stored()).toEqual([]));
 });
 
-it('forgets uploads that have long been idle', () => {
+it('forgets uploads that have long been idle, unless a run needs them', () => {
   const folder = temporaryFolder();
   const longAgo = new Date(Date.now() - 8 * 24 * 3600 * 1000);
-  for (const name of ['used', 'idle']) {
+  for (const name of ['used', 'idle', 'needed']) {
     writeFileSync(join(folder, hash(name)), name);
     utimesSync(join(folder, hash(name)), longAgo, longAgo);
   }
   new UploadStore(folder, 30).use(hash('used'));
-  const kept = readdirSync(new UploadStore(folder, 7).folder);
-  expect([kept.includes(hash('used')), kept.includes(hash('idle'))]).toEqual([true, false]);
+  new UploadStore(folder, 7).sweep(new Set([hash('needed')]));
+  const kept = readdirSync(folder);
+  expect(['used', 'idle', 'needed'].filter((name) => kept.includes(hash(name)))).toEqual(['used', 'needed']);
 });

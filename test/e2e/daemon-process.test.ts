@@ -33,28 +33,31 @@ it('prints only its URL, logs no token, and keeps results over a clean stop', as
   writeFileSync(path('kept/runs/stray'), 'not a run');
   await serve('--data-dir', 'kept');
   const runs = await listed();
-  expect(runs).toMatchObject([{ status: 'completed' }, { id, status: 'cancelled' }]);
+  expect(runs).toMatchObject([{ status: 'completed' }, { id, state: 'running' }]);
   const again = await fetchline('attach', runs[0].id, '--quiet', '--json', 'after.json');
   expect(again.stdout).toBe(first.stdout);
   expect(readJson('after.json')).toEqual(readJson('before.json'));
 });
 
-it('leaves no orphan when it is killed, and says afterwards what was lost', async () => {
+it('leaves no orphan when it is killed, and goes on with its runs afterwards', async () => {
   const daemon = await serve('--data-dir', 'killed');
   const [running, paused] = [await startEndless(daemon), await startEndless(daemon)];
   await fetchline('pause', paused.id);
+  const [, { cycle }] = await listed();
   daemon.child.kill('SIGKILL');
   await eventually(() => expect([running.pid, paused.pid].filter(isAlive)).toEqual([]));
   await serve('--data-dir', 'killed');
-  expect(await listed()).toMatchObject([{ state: 'aborted' }, { failure: expect.stringContaining('died') }]);
+  await fetchline('step', paused.id, '--cycles', '5');
+  expect(await listed()).toMatchObject([{ state: 'running' }, { state: 'paused', cycle: cycle + 5 }]);
 });
 
-it("ends one run alone when that run's process dies", async () => {
+it('goes on with a run whose process is killed, and ends one alone whose process crashes', async () => {
   const daemon = await serve('--data-dir', 'crash');
   const [victim, other] = [await startEndless(daemon), await startEndless(daemon)];
-  await fetchline('pause', victim.id);
+  process.kill(other.pid, 'SIGKILL');
+  await daemon.until('stderr', new RegExp(`"run":"${other.id}".*run loaded`));
   const watcher = start('attach', victim.id);
-  process.kill(victim.pid, 'SIGKILL');
-  expect(await watcher.done).toMatchObject({ status: 1, stderr: expect.stringContaining('SIGKILL') });
+  process.kill(victim.pid, 'SIGUSR2');
+  expect(await watcher.done).toMatchObject({ status: 1, stderr: expect.stringContaining('SIGUSR2') });
   expect(await listed()).toMatchObject([{ state: 'aborted' }, { id: other.id, state: 'running' }]);
 });

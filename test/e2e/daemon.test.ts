@@ -1,20 +1,17 @@
 import { once } from 'node:events';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { filter, firstValueFrom, lastValueFrom, take, toArray } from 'rxjs';
+import { filter, firstValueFrom, take } from 'rxjs';
 import { expect, it } from 'vitest';
 import { uploadFile } from '../../clients/typescript/index.js';
 import { listBundledWorkloads } from '../../src/workload/bundled.js';
 import { eventually, sandbox, SHORT } from '../cli/harness.js';
-import { testDaemon } from '../daemon/harness.js';
+import { all, ofKind, outputOf, testDaemon } from '../daemon/harness.js';
 import { describeWith } from '../support/requirements.js';
 import { traceBytes } from '../support/trace-writer.js';
 
 const { fetchline, readJson, path, compileGuest } = sandbox();
 const jacobi = listBundledWorkloads().find(({ name }) => name === 'jacobi');
-const all = (events) => lastValueFrom(events.pipe(toArray()));
-const ofKind = (events, kind) => events.filter((event) => event.kind === kind).map((event) => event[kind]);
-const outputOf = (events) => Buffer.concat(ofKind(events, 'output').map(({ data }) => data)).toString();
 
 async function recipe(client, sweeps) {
   const workloads = [{ name: 'jacobi.elf', sha256: await uploadFile(client, jacobi.path) }];

@@ -1,24 +1,12 @@
 import { Argument, type Command } from 'commander';
 import { table } from '../../analysis/report-text.js';
 import { InputError } from '../../kernel/errors.js';
+import { type Listed, LISTINGS } from '../../run/listings.js';
 import type { Invocation } from '../invocation.js';
 import { addPluginOption } from '../plugin-option.js';
 
-interface Listed {
-  name: string;
-  summary: string;
-}
-
 const CATALOGUES: Record<string, () => Promise<Listed[]>> = {
-  prefetchers: async () => (await import('../../prefetch/registry.js')).listPrefetchers(),
-  throttles: async () => (await import('../../prefetch/registry.js')).listThrottles(),
-  machines: async () => (await import('../../machine/presets.js')).listPresets(),
-  workloads: async () => [
-    ...(await import('../../scenario/bundled.js')).listBundledScenarios(),
-    ...(await import('../../workload/bundled.js')).listBundledWorkloads(),
-    ...(await (await import('../../scenario/loads/bundled.js')).listBundledLoads()),
-    ...(await import('../../workload/collections.js')).listCollections(),
-  ],
+  ...LISTINGS,
   studies: async () => (await import('../../study/bundled.js')).listStudies(),
 };
 

@@ -1,0 +1,45 @@
+import { truncateSync } from 'node:fs';
+import { formatBytes } from '../../kernel/quantities.js';
+import { INPUT_CHUNK_BYTES } from '../blocking-io.js';
+import { requireRoom } from '../failures.js';
+import { readRange, sizeOf, writeAt } from './files.js';
+
+/** A guest's standard input: an upload, and then all that clients have sent. It is kept for replays. */
+export class InputLog {
+  private furthestRead = 0;
+
+  constructor(
+    private readonly uploadPath: string | null,
+    private readonly path: string,
+    private readonly maxUnreadBytes: number,
+  ) {}
+
+  add(data: Uint8Array): void {
+    const size = sizeOf(this.path);
+    requireRoom(
+      size + data.length - Math.max(0, this.furthestRead - this.uploadBytes) <= this.maxUnreadBytes,
+      `at most ${formatBytes(this.maxUnreadBytes)} of input may wait for the guest to read it`,
+    );
+    try {
+      writeAt(this.path, size, data);
+    } catch (error) {
+      if (sizeOf(this.path) > size) truncateSync(this.path, size);
+      throw error;
+    }
+  }
+
+  /** The next chunk from `offset`; null if there is none yet. */
+  read(offset: number): Uint8Array | null {
+    const { uploadPath, uploadBytes } = this;
+    const [path, start] =
+      uploadPath !== null && offset < uploadBytes ? [uploadPath, offset] : [this.path, offset - uploadBytes];
+    if (start >= sizeOf(path)) return null;
+    const { data } = readRange(path, start, INPUT_CHUNK_BYTES);
+    this.furthestRead = Math.max(this.furthestRead, offset + data.length);
+    return data;
+  }
+
+  private get uploadBytes(): number {
+    return this.uploadPath === null ? 0 : sizeOf(this.uploadPath);
+  }
+}
