@@ -44,6 +44,10 @@ export function estimateWcet(
   }
   checkPath(result, path, simulation.hasStartedThreads);
   const { exitCode, instructions, warnings } = result;
+  if (treeLayoutOf(machine).prefetching?.merging === 'none')
+    warnings.push(
+      'With interconnect.prefetcher.merging=none, a run can exceed the estimate with prefetching.',
+    );
   if (exitCode !== 0)
     warnings.push(`The program exited with status ${exitCode}; the estimate is for that path.`);
   return {
