@@ -5,7 +5,7 @@ import { recordingConsole, requestFor, simulate } from '../support/simulate.js';
 import { percent, printTable } from './measure.js';
 
 /*
- * node test/bench/run.js tacle programs|leaves|credit [PATTERN]
+ * node test/bench/run.js tacle programs|leaves|credit|prefetching [PATTERN]
  * Runs the single-path programs in the folder TACLE_BIN, whose names match, on Garside's tree against saturating
  * neighbours, and sets each run beside its WCET estimate. It fails if a run exceeds a bound.
  */
@@ -87,10 +87,34 @@ function byCredit() {
   printTable(['Program', ...places.map(([leaf, idle]) => `Leaf ${leaf}, ${idle} idle`)], rows);
 }
 
+/** With leaf 0 unconnected, whose turns either go to the other leaves or become prefetches. */
+function byPrefetching() {
+  const IDLE = 'interconnect.unconnected=0';
+  const rows = programs.flatMap((program) =>
+    [1, 15].map((leaf) => {
+      const plain = run(program, leaf, SATURATED, IDLE).cycles;
+      const { cycles } = run(program, leaf, SATURATED, IDLE, 'interconnect.prefetcher=wcet-prefetch');
+      const { withoutPrefetching, withoutCredit, withPrefetching } = estimate(program, leaf, 'full', IDLE);
+      if (plain > withoutPrefetching || cycles > withoutCredit)
+        throw new Error(`${program} at leaf ${leaf} exceeded its WCET`);
+      const times = [plain, withoutPrefetching, cycles, withPrefetching].map(grouped);
+      return [program, leaf, ...times, percent(cycles / withPrefetching)];
+    }),
+  );
+  printTable(
+    ['Program', 'Leaf', 'Plain tree', 'Its WCET', 'With `wcet-prefetch`', 'Its estimate', 'Of estimate'],
+    rows,
+  );
+}
+
 const folder = process.env.TACLE_BIN ?? '';
-const table = { programs: byProgram, leaves: byLeaf, credit: byCredit }[process.argv[2]];
+const table = { programs: byProgram, leaves: byLeaf, credit: byCredit, prefetching: byPrefetching }[
+  process.argv[2]
+];
 if (!existsSync(folder) || table === undefined) {
-  console.error('Set TACLE_BIN to a folder of programs, and name a table: programs, leaves or credit.');
+  console.error(
+    'Set TACLE_BIN to a folder of programs, and name a table: programs, leaves, credit or prefetching.',
+  );
   process.exit(1);
 }
 const programs = readdirSync(folder).filter((name) => new RegExp(process.argv[3] ?? '').test(name));
