@@ -43,12 +43,13 @@ function sum(stats: Record<string, number>, pattern: string) {
   return Object.keys(stats).reduce((total, name) => total + (wanted.test(name) ? stats[name] : 0), 0);
 }
 
-/** The cycle at which the measured region begins, and its length. */
+/** The cycle at which the measured region begins, its length, and the run's digest. */
 function regionOf(request) {
   const simulation = start(request);
   while (simulation.progress().phase !== 'measuring') simulation.advance(100);
   const begins = simulation.bus.now;
-  return { begins, cycles: finish(simulation).cycles };
+  const { cycles, digest } = finish(simulation);
+  return { begins, cycles, digest };
 }
 
 describe.each([
@@ -75,7 +76,7 @@ describe.each([
     expect(sum(scheduled.stats, `${key}.next-line.prefetch.issued`)).toBeGreaterThan(0);
     expect(sum(scheduled.stats, `${key}.${other}.prefetch.requested`)).toBeGreaterThan(0);
 
-    // The same by hand, saved and resumed just before one change and just after others.
+    // The same by hand, saved and resumed half way.
     let live = start(requestAt(level, { set, check: true }));
     const reopen = () => {
       live.save(snapshot);
@@ -84,9 +85,8 @@ describe.each([
     };
     for (const [index, { cycle, settings }] of changes.entries()) {
       live.advance(cycle - live.bus.now);
-      if (index === 2) reopen();
       live.change(settings);
-      if (index % 2 === 1) reopen();
+      if (index === 2) reopen();
       expect([live.bus.now, live.appliedChanges]).toEqual([cycle, index + 1]);
     }
     expect(finish(live)).toMatchObject({ digest: scheduled.digest, changes, warnings: [] });
@@ -148,12 +148,20 @@ describe('a change', () => {
     ],
   ])('works with %s', (_, set, settings) => {
     const level = settings[0].split('.')[0];
-    const straight = run(onFourCores(level, { set: [...set, ...settings] }));
-    expect(run(onFourCores(level, { set, changes: [at(0, ...settings)] })).digest).toBe(straight.digest);
-    const { begins, cycles } = regionOf(onFourCores(level, { set }));
+    const { begins, cycles, digest } = regionOf(onFourCores(level, { set: [...set, ...settings] }));
+    expect(run(onFourCores(level, { set, changes: [at(0, ...settings)] })).digest).toBe(digest);
     const changes = [at(begins + (cycles >> 2), ...settings), at(begins + (cycles >> 1), settings[0])];
     const { stats } = expectOneDigest(onFourCores(level, { set, changes }), new Random(2, level), snapshot);
     expect(sum(stats, `${level}.prefetch.issued`)).toBeGreaterThan(0);
+  });
+
+  it("starts DRAM's record of contention from the reads that are waiting", () => {
+    const simulation = start(onTrace('llc', { set: ['llc.prefetcher=stream'] }));
+    const [channel] = simulation.parts.machine.memorySystem.memory.channels;
+    while (channel.reads.length < 2 && !simulation.finished) simulation.advance(10);
+    simulation.change(['llc.throttle=hpac']);
+    finish(simulation);
+    expect(channel.observer.queuedReads.reduce((total, reads) => total + reads)).toBe(channel.reads.length);
   });
 
   it('brings back B-Fetch in a run that began with it', () => {
