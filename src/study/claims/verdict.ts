@@ -77,7 +77,10 @@ function chainText(evaluator: Evaluator, chain: Condition[number]): string {
   const figures = figuresOf(evaluator, [chain]);
   if (!figures.every(isDefined)) return 'not defined';
   const signBefore = (at: number): string => ['<', '=', '>'][1 + Math.sign(figures[at - 1] - figures[at])];
-  return figures
-    .map((figure, at) => (at > 0 ? ` ${signBefore(at)} ` : '') + formatFigure(figure, unit))
-    .join('');
+  const shown = (extraDigits: number): string[] =>
+    figures.map((each) => formatFigure(each, unit, extraDigits));
+  const tellsApart = (texts: string[]): boolean =>
+    texts.every((text, at) => at === 0 || text !== texts[at - 1] || signBefore(at) === '=');
+  const texts = [0, 1, 2].map(shown).find(tellsApart) ?? shown(3);
+  return texts.map((text, at) => (at > 0 ? ` ${signBefore(at)} ` : '') + text).join('');
 }
