@@ -37,7 +37,8 @@ it('keeps docs/settings.md current; `npx vitest run -u test/machine` rewrites it
       ),
     ),
     '## Prefetcher parameters',
-    'Set them as `l2.prefetcher.KEY`. [Prefetchers](prefetchers.md) explains the algorithms.',
+    'Set them as `l2.prefetcher.KEY`, or on a memory tree as `interconnect.prefetcher.KEY`.\n' +
+      '[Prefetchers](prefetchers.md) explains the algorithms.',
     ...listPrefetchers().map(({ name, parameters }) => table(`### ${name}`, parameters)),
     '## Throttle parameters',
     'Set them as `llc.throttle.KEY`.',

@@ -228,6 +228,23 @@ describe('against saturating neighbours', () => {
     expect([on.bound, off.bound]).toEqual(Array(2).fill((11 + 6) * 8 + 30 + 7));
   });
 
+  it.each([1, 3, 6])(
+    'a task at leaf %i stays within its WCET, though a read may wait behind a notification',
+    (leaf) => {
+      // Runs of three lines, so that the read after each hit is one that no prefetch has.
+      const steps = lines(150).map((step) => ({
+        line: 100 * Math.floor(step / 3) + (step % 3),
+        pause: step % 3 === 2 ? 2000 : 1,
+      }));
+      const settings = safe({ leaves: [leaf] }, { neighbours: 'strided', placement: [leaf] });
+      const { completions, stats } = runScripts(settings, [new Script(steps)], 200_000);
+      const perAccess = stats['tree.client0.bound'] + 3 + 1;
+      expect(stats['tree.prefetch.timely']).toBe(50);
+      for (let hit = 2; hit + 1 < steps.length; hit += 3)
+        expect(completions[hit + 1] - completions[hit - 1]).toBeLessThanOrEqual(2000 + 1 + 2 * perAccess);
+    },
+  );
+
   it('leaf 15 leaves no turn unused, so on equals off', () => {
     expect(run(true, 15, 1).time).toBe(run(false, 15, 1).time);
   });
