@@ -189,8 +189,8 @@ export function checkCase(seed: number, { settings, loads, cycles }: TreeCase) {
     cycles,
     prepare({ tree }) {
       const newPacket = tree.newPacket.bind(tree);
-      tree.newPacket = () => {
-        const packet = newPacket();
+      tree.newPacket = (kind) => {
+        const packet = newPacket(kind);
         packets.add(packet);
         return packet;
       };
