@@ -24,7 +24,7 @@ export interface CoreParts {
 }
 
 export interface PipelineState {
-  /** The bucket of the cycle stack that a cycle without retirement would now go to. */
+  /** As `CycleStack.latestStall`. */
   stall: string;
   occupancy: Occupancy[];
 }

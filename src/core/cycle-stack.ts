@@ -18,7 +18,7 @@ export const enum Stall {
   Count,
 }
 
-export const STALL_NAMES = [
+const STALL_NAMES = [
   'l1',
   'l2',
   'llc',
@@ -71,6 +71,11 @@ export class CycleStack implements CounterOwner {
   get busyCycles(): number {
     const stalled = this.stalls.reduce((sum, cycles) => sum + cycles);
     return this.busyBeforeReset + this.useful + stalled - this.stalls[Stall.Idle];
+  }
+
+  /** Between cycles: why the last one retired nothing, or "none". */
+  get latestStall(): string {
+    return this.accountedUntil >= this.context.bus.now ? 'none' : STALL_NAMES[this.source.currentStall()];
   }
 
   charge(stall: Stall, cycles: number): void {

@@ -9,7 +9,7 @@ import { BranchCounts } from './branch-counts.js';
 import { BranchReporter } from './branch-reporter.js';
 import { Prediction, type BranchUnit } from './branch/branch-unit.js';
 import { operationLatencies, type Core, type CoreParts, type PipelineState } from './core.js';
-import { CycleStack, Stall, STALL_NAMES, type StallSource } from './cycle-stack.js';
+import { CycleStack, Stall, type StallSource } from './cycle-stack.js';
 import { Serialiser, Serialising } from './serialiser.js';
 import { NoStore, StoreQueue } from './store-queue.js';
 
@@ -107,7 +107,7 @@ export class InOrderCore implements Core, Ticker, AccessOwner, StallSource {
   inspect(): PipelineState {
     const used = Number(this.stage >= Stage.Decode);
     const occupancy = [{ name: 'pipeline', used, capacity: 1 }, ...this.stores.occupancy()];
-    return { stall: STALL_NAMES[this.stall], occupancy };
+    return { stall: this.stack.latestStall, occupancy };
   }
 
   accessDone(_token: number, stall: Stall, delay: number): void {

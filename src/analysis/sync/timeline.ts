@@ -112,9 +112,13 @@ export class TimelineRecorder {
       known.set(address, name);
       return name;
     };
-    const named = ({ object, ...span }: Span): TimelineSpan => {
-      if (span.kind === 'phase') return { ...span, name: ledger.phaseName(object) };
-      return { ...span, ...labelled({ kind: span.kind, object }, isLock, nameOf) };
+    const named = (span: Span): TimelineSpan => {
+      const { thread, object, start, end } = span;
+      const { kind, name } =
+        span.kind === 'phase'
+          ? { kind: span.kind, name: ledger.phaseName(object) }
+          : labelled(span, isLock, nameOf);
+      return { thread, kind, start, end, name };
     };
     const open = [...this.openStates.values(), ...this.openPhases.values()]
       .map((span) => ({ ...span, end: ledger.now }))

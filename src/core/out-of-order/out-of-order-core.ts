@@ -3,7 +3,7 @@ import type { InstructionObserver } from '../../ports/cache.js';
 import type { Bus } from '../../ports/context.js';
 import { Info, Operation, Ring, type InstructionRing } from '../../ports/instruction-ring.js';
 import { operationLatencies, type Core, type CoreParts, type PipelineState } from '../core.js';
-import { CycleStack, Stall, STALL_NAMES, type StallSource } from '../cycle-stack.js';
+import { CycleStack, Stall, type StallSource } from '../cycle-stack.js';
 import { Serialiser, Serialising } from '../serialiser.js';
 import type { StoreQueue } from '../store-queue.js';
 import { FrontEnd, Hold, Note, Time } from './front-end.js';
@@ -126,7 +126,7 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
       { name: 'scheduler', used: schedulerSize - this.freeSchedulerEntries, capacity: schedulerSize },
       ...this.memory.occupancy(),
     ];
-    return { stall: STALL_NAMES[this.currentStall()], occupancy };
+    return { stall: this.stack.latestStall, occupancy };
   }
 
   readonly finish = (entry: number, time: number): void => {

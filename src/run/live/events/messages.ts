@@ -93,8 +93,15 @@ export class Messages {
       core: Math.max(0, core),
       origin: hasAccess ? ORIGIN_NAMES[origin] : '',
       pc: hasAccess ? book.pcText(core, message.pc) : '',
-      detail: detailOf(message, cores),
+      detail: [typeof sender === 'number' ? this.routeOf(message) : '', detailOf(message, cores)]
+        .filter(Boolean)
+        .join('; '),
     };
+  }
+
+  private routeOf({ source, destination }: Readonly<Message>): string {
+    const [from, to] = [source, destination].map((endpoint) => this.network?.endpoints[endpoint].tile);
+    return from === to ? '' : `tile ${from} to tile ${to}`;
   }
 
   private endpointName(endpoint: number): string {

@@ -10,7 +10,7 @@ const MAX_ENTRIES = MAX_VIEW_BYTES / 16;
 /** If not all fits, the latest part is shown. */
 export function timelineView({ parts, bus, request }: Simulation): TimelineView {
   const timelines = parts.profilers.flatMap((profiler) => profiler.timelines());
-  const ends = Float64Array.from(timelines.flatMap(endsOf)).sort();
+  const ends = new Float64Array(([] as number[]).concat(...timelines.flatMap(endsOf))).sort();
   const fullAt = Math.min(...timelines.map(({ cutAt }) => cutAt ?? Infinity));
   return fitted(Math.min(ends.length, MAX_ENTRIES), (limit) => {
     const after = limit < ends.length ? ends[ends.length - limit - 1] : -1;
@@ -28,21 +28,23 @@ export function timelineView({ parts, bus, request }: Simulation): TimelineView 
   });
 }
 
-function endsOf({ spans, handOffs, arrivals }: NamedTimeline): number[] {
+function endsOf({ spans, handOffs, arrivals }: NamedTimeline): number[][] {
   return [
     spans.map(({ end }) => end),
     handOffs.map(({ acquired }) => acquired),
     arrivals.map(({ cycle }) => cycle),
-  ].flat();
+  ];
 }
 
 function programAfter(cycle: number, timeline: NamedTimeline): ProgramTimeline {
   const labels: ProgramTimeline['labels'] = [];
   const labelIndices = new Map<string, number>();
+  const phaseIndices = new Map<string, number>();
   const labelOf = ({ kind, name }: TimelineSpan): number => {
-    const key = `${kind} ${name}`;
-    const index = labelIndices.get(key) ?? labels.push({ kind: spanKind(kind), name }) - 1;
-    labelIndices.set(key, index);
+    // Only a phase's name does not tell its kind.
+    const known = kind === 'phase' ? phaseIndices : labelIndices;
+    const index = known.get(name) ?? labels.push({ kind: spanKind(kind), name }) - 1;
+    known.set(name, index);
     return index;
   };
   const threads = new Map(
