@@ -4,6 +4,7 @@ import { Random } from '../../src/kernel/random.js';
 import { captureState } from '../../src/kernel/state-capture.js';
 import { restoreState } from '../../src/kernel/state-restore.js';
 import { BranchKind } from '../../src/ports/instruction-ring.js';
+import { needsOf } from '../../src/prefetch/prefetcher.js';
 import { findPrefetcher, listPrefetchers, prefetcherDefinitions } from '../../src/prefetch/registry.js';
 import { FakeHost } from '../support/prefetch-host.js';
 
@@ -60,7 +61,14 @@ describe.each(prefetcherDefinitions)('$name', (definition) => {
     expect(findPrefetcher(definition.name)).toBe(definition);
     expect(definition.parameters.safeParse({ unknown: 1 }).success).toBe(false);
   });
+});
 
+/** The others need a real core, and get one in test/e2e/mechanisms.test.ts. */
+const DRIVEN_BY_ACCESSES = prefetcherDefinitions.filter(
+  (definition) => !needsOf(definition, definition.parameters.parse({})).includes('values'),
+);
+
+describe.each(DRIVEN_BY_ACCESSES)('$name', (definition) => {
   it('goes on from a snapshot as if never stopped', () => {
     const build = () => ({
       host: new FakeHost(definition, PARAMETERS[definition.name] ?? {}, {
