@@ -1,6 +1,6 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../kernel/errors.js';
-import { parseCount } from '../kernel/quantities.js';
+import { parseBytes, parseCount } from '../kernel/quantities.js';
 
 export function countFrom(min: number): (text: string) => number {
   return (text) => {
@@ -8,6 +8,15 @@ export function countFrom(min: number): (text: string) => number {
     if (count !== null && count >= min) return count;
     throw new InvalidArgumentError(`Give a whole number from ${min} up, such as 2000, 500k, 10M or 1B.`);
   };
+}
+
+/** Less than this does not hold a run's process before it has loaded anything. */
+const MIN_MEMORY_BYTES = 64 * 2 ** 20;
+
+export function memorySize(text: string): number {
+  const bytes = parseBytes(text);
+  if (bytes !== null && bytes >= MIN_MEMORY_BYTES) return bytes;
+  throw new InvalidArgumentError('Give a size from 64MiB up, such as 512MiB or 4GiB.');
 }
 
 export function countOrRegion(text: string): number | 'roi' {

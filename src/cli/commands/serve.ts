@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InputError } from '../../kernel/errors.js';
 import type { Invocation } from '../invocation.js';
-import { nonEmpty, repeated } from '../option-values.js';
+import { countFrom, memorySize, nonEmpty, repeated } from '../option-values.js';
 import { addPluginOption } from '../plugin-option.js';
 
 const DEFAULT_PORT = 7420;
@@ -12,7 +13,12 @@ interface ServeOptions {
   port: number;
   dataDir?: string;
   auth: boolean;
+  newToken?: boolean;
   allowHost?: string[];
+  concurrency?: number;
+  runMemory?: number;
+  keepDays?: number;
+  keepRuns?: number;
   plugin?: string[];
   logLevel: string;
 }
@@ -24,9 +30,15 @@ export function addServe(program: Command, { screen }: Invocation): void {
     .option('--port <port>', 'the port to listen on; 0 picks a free one', parsePort, DEFAULT_PORT)
     .option('--data-dir <dir>', 'where runs are kept (default: ~/.local/state/fetchline/data)', nonEmpty)
     .option('--no-auth', 'ask for no token; on loopback only')
+    .option('--new-token', 'replace the token that the data folder keeps')
     .option('--allow-host <name>', 'a further host name under which clients come; may be repeated', repeated)
+    .option('--concurrency <n>', "runs that simulate at once (default: the host's cores)", countFrom(1))
+    .option('--run-memory <size>', "the most memory for one run (default: a share of the host's)", memorySize)
+    .option('--keep-days <n>', 'delete a run so many days after its end (default: never)', countFrom(1))
+    .option('--keep-runs <n>', 'keep only so many of the runs that have ended (default: all)', countFrom(1))
     .addOption(new Option('--log-level <level>', 'the least to log').choices(LOG_LEVELS).default('info'))
     .action(async (options: ServeOptions) => {
+      checkOptions(options);
       const { startDaemon } = await import('../../daemon/daemon.js');
       const { addressFolder, stateFolder } = await import('../../daemon/discovery.js');
       const { pino } = await import('pino');
@@ -38,6 +50,13 @@ export function addServe(program: Command, { screen }: Invocation): void {
         port: options.port,
         dataDir: options.dataDir ?? join(stateFolder(), 'data'),
         auth: options.auth,
+        newToken: options.newToken,
+        limits: {
+          concurrency: options.concurrency,
+          memoryBytes: options.runMemory,
+          keptDays: options.keepDays,
+          keptRuns: options.keepRuns,
+        },
         allowedHosts: options.allowHost,
         plugins: plugins.sources,
         addressFolder: addressFolder(),
@@ -47,6 +66,10 @@ export function addServe(program: Command, { screen }: Invocation): void {
       await signalled;
       await daemon.stop();
     });
+}
+
+function checkOptions({ auth, newToken }: ServeOptions): void {
+  if (newToken && !auth) throw new InputError('--new-token has no effect with --no-auth; give one of them');
 }
 
 function parsePort(text: string): number {
