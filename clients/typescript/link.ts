@@ -46,7 +46,9 @@ export class Link {
   willRecoverFrom(error: unknown): boolean {
     const isLoss = error instanceof DaemonError && error.code === 'UNAVAILABLE';
     const isGoing = isLoss && (!this.latest.isOpen || error.message.endsWith('is stopping'));
-    return isGoing && this.reconnection !== null && !this.isClosed;
+    // Sent again, the same requests would have it dropped again.
+    const wasFlood = isLoss && error.message.endsWith('requests are pending');
+    return isGoing && !wasFlood && this.reconnection !== null && !this.isClosed;
   }
 
   /** A request that is not `repeatable` fails with its connection, since it may have taken effect. */

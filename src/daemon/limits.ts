@@ -18,6 +18,10 @@ export const DEFAULT_LIMITS = Object.freeze({
   downloadChunkBytes: 256 * KiB,
   /** With this much unsent, a client counts as slow. */
   sendBufferBytes: 256 * KiB,
+  /** With this much, its further requests wait. */
+  replyBufferBytes: MiB,
+  /** With this much, from requests that were under way already, it is dropped. */
+  unsentBytes: 64 * MiB,
 
   /** Runs that simulate at full speed at once. */
   concurrency: availableParallelism(),
@@ -46,7 +50,8 @@ export const DEFAULT_LIMITS = Object.freeze({
   checkpoints: 16,
   /** How often in a row its process may be killed before it gets any further. */
   crashes: 100,
-  /** How long a cancelled run may take to finish its slice before its process is killed. */
+  loadMs: 10 * 60_000,
+  /** How long a run that is cancelled or left may take to finish its slice before its process is killed. */
   cancelGraceMs: 10_000,
 });
 

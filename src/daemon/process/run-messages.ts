@@ -117,18 +117,28 @@ export function frame(message: ToProcess | FromProcess): Buffer {
 
 /** Cuts a byte stream back into messages. */
 export class FrameReader<Message> {
-  private unread: Buffer = Buffer.alloc(0);
+  /** Joined only once they hold a whole message, so that a long one is not copied again and again. */
+  private pieces: Buffer[] = [];
+  private unreadBytes = 0;
 
   push(bytes: Buffer): void {
-    this.unread = Buffer.concat([this.unread, bytes]);
+    this.pieces.push(bytes);
+    this.unreadBytes += bytes.length;
   }
 
   next(): Message | undefined {
-    if (this.unread.length < HEADER_BYTES) return undefined;
-    const end = HEADER_BYTES + this.unread.readUInt32LE(0);
-    if (this.unread.length < end) return undefined;
-    const body = this.unread.subarray(HEADER_BYTES, end);
-    this.unread = this.unread.subarray(end);
-    return deserialize(body) as Message;
+    if (this.unreadBytes < HEADER_BYTES) return undefined;
+    const end = HEADER_BYTES + this.beginning(HEADER_BYTES).readUInt32LE(0);
+    if (this.unreadBytes < end) return undefined;
+    const bytes = this.beginning(end);
+    this.pieces[0] = bytes.subarray(end);
+    this.unreadBytes -= end;
+    return deserialize(bytes.subarray(HEADER_BYTES, end)) as Message;
+  }
+
+  /** The first piece, made at least so long. */
+  private beginning(length: number): Buffer {
+    if (this.pieces[0].length < length) this.pieces = [Buffer.concat(this.pieces)];
+    return this.pieces[0];
   }
 }

@@ -1,8 +1,8 @@
 import { ProcessLost } from './run-channel.js';
-import type { RunSession } from './run-session.js';
+import type { RunWorker } from './run-worker.js';
 
 interface Errand {
-  work(session: RunSession): Promise<unknown>;
+  work(worker: RunWorker): Promise<unknown>;
   resolve(value: never): void;
   reject(error: unknown): void;
 }
@@ -15,16 +15,16 @@ export class Errands {
     return this.waiting.length === 0;
   }
 
-  add<T>(work: (session: RunSession) => Promise<T>): Promise<T> {
+  add<T>(work: (worker: RunWorker) => Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => this.waiting.push({ work, resolve, reject }));
   }
 
   /** Those that wait now. If the process is lost, the rest wait for the next one. */
-  async runAll(session: RunSession): Promise<void> {
-    for (let left = this.waiting.length; left > 0 && !session.isGone; left--) {
+  async runAll(worker: RunWorker): Promise<void> {
+    for (let left = this.waiting.length; left > 0 && !worker.isGone; left--) {
       const errand = this.waiting.shift();
       try {
-        errand?.resolve((await errand.work(session)) as never);
+        errand?.resolve((await errand.work(worker)) as never);
       } catch (error) {
         if (!(error instanceof ProcessLost)) errand?.reject(error);
         else {

@@ -2,7 +2,7 @@ import { requireState } from '../failures.js';
 import { flush } from '../store/files.js';
 import type { InputLog } from '../store/input-log.js';
 import type { HostedRun } from './hosted-run.js';
-import type { RunSession } from './run-session.js';
+import type { RunWorker } from './run-worker.js';
 
 /** A wait this long is no longer just the round trip to a client. */
 const STUCK_MS = 1000;
@@ -30,14 +30,14 @@ export class GuestInput {
   }
 
   /** Answers the guest if it has asked. One that was paused while it waited gets nothing until it goes on. */
-  serve(session: RunSession): void {
+  serve(worker: RunWorker): void {
     const { run } = this;
-    if (session.wantedInput === null) return;
+    if (worker.wantedInput === null) return;
     const { waitingForInput, state } = run.info;
     if (waitingForInput && state === 'PAUSED') return;
-    const bytes = this.log.read(session.wantedInput) ?? (run.record.inputEnded ? new Uint8Array() : null);
+    const bytes = this.log.read(worker.wantedInput) ?? (run.record.inputEnded ? new Uint8Array() : null);
     if (bytes !== null) {
-      session.giveInput(bytes);
+      worker.giveInput(bytes);
       this.stopWaiting();
     } else if (!waitingForInput) {
       run.update({ waitingForInput: true }, 'input');

@@ -8,7 +8,7 @@ import type {
   Run,
 } from '../../../clients/typescript/index.js';
 import type { Progress, RunResult } from '../../run/result.js';
-import { requireState } from '../failures.js';
+import { asFailure, requireState } from '../failures.js';
 import type { Limits } from '../limits.js';
 import type { Answer } from '../process/run-messages.js';
 import { flush, writeAtomically } from '../store/files.js';
@@ -37,6 +37,9 @@ export class HostedRun {
   liveStatistics: Record<string, number> | null = null;
   /** The latest that were read while it was live, of whatever cycle. */
   recentStatistics: Record<string, number> | null = null;
+  isDeleted = false;
+  /** All who watch a run ask at its end, and share one reading. */
+  private finalStatistics: WeakRef<Record<string, number>> | null = null;
   private openSamples: SampleLog | null = null;
   private lastSave: Promise<unknown> = Promise.resolve();
   private nextSave: Promise<void> | null = null;
@@ -59,6 +62,10 @@ export class HostedRun {
 
   get ended(): boolean {
     return this.info.state === 'FINISHED' || this.info.state === 'ABORTED';
+  }
+
+  get deletion(): DaemonError {
+    return new DaemonError('NOT_FOUND', `run ${this.info.id} was deleted`);
   }
 
   /** Not kept for a run that has ended, of which there may be very many. */
@@ -120,9 +127,17 @@ export class HostedRun {
   }
 
   /** Clients hear of the end only once the result is safely on disk. */
-  async finish({ result, progress, writtenFiles }: Answer<'finish'>): Promise<void> {
+  async finish({ result, progress, outputOffset, samples, writtenFiles }: Answer<'finish'>): Promise<void> {
+    // A run that is cancelled before it has caught up ends short of its logs.
+    if (this.output.writtenBytes > outputOffset || this.samples.lastCycle > progress.cycle) {
+      this.samples.cut(progress.cycle);
+      this.cutAt(progress.cycle, outputOffset);
+    }
+    this.samples.append(samples, this.record.hostSeconds);
+    for (const index of writtenFiles.keys()) await flush(this.folder.writtenFile(index));
     await Promise.all([
       this.flushLogs(),
+      flush(this.folder.file('snapshot')),
       writeAtomically(this.folder.file('result.json'), JSON.stringify(result)),
     ]);
     const fields = { status: result.status, progress: wireProgress(progress), failure: null };
@@ -141,8 +156,7 @@ export class HostedRun {
 
   /** For whoever still watches a run that is being deleted. */
   vanish(): void {
-    const failure: Failure = { code: 'NOT_FOUND', message: `run ${this.info.id} was deleted` };
-    this.end(this.endedRecord({ state: 'ABORTED', failure }));
+    this.end(this.endedRecord({ state: 'ABORTED', failure: asFailure(this.deletion) }));
   }
 
   clearScratch(): void {
@@ -151,7 +165,10 @@ export class HostedRun {
 
   statistics(): Record<string, number> | null {
     if (this.info.state !== 'FINISHED') return this.liveStatistics;
-    return (JSON.parse(this.result().resultJson) as RunResult).stats;
+    const statistics =
+      this.finalStatistics?.deref() ?? (JSON.parse(this.result().resultJson) as RunResult).stats;
+    this.finalStatistics = new WeakRef(statistics);
+    return statistics;
   }
 
   result(): ResultReply {

@@ -32,6 +32,13 @@ export class ProcessLost extends DaemonError {
   }
 }
 
+/** The daemon ends a process whose work is no longer wanted. The run itself is not at fault. */
+export class Abandoned extends ProcessLost {
+  constructor() {
+    super('was no longer needed', false);
+  }
+}
+
 /** The daemon's handle on one run's process. */
 export class RunChannel {
   readonly guest = new Subject<GuestMessage>();

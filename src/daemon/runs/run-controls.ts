@@ -1,4 +1,5 @@
 // What clients can do to a run that has not ended.
+import { DaemonError } from '../../../clients/typescript/errors.js';
 import type {
   Breakpoint,
   EventFilter,
@@ -42,7 +43,6 @@ export async function step(driver: RunDriver, request: StepRequest): Promise<voi
 
 export async function follow(driver: RunDriver, request: FollowRequest): Promise<Answer<'hops'>> {
   const { core, address, physical, maxCycles } = request;
-  driver.followed = { hops: [], complete: false };
   await travel(driver, count('maxCycles', maxCycles, 0) || DEFAULT_FOLLOW_CYCLES, {
     miss: { core, address, physical },
   });
@@ -54,9 +54,15 @@ async function travel(driver: RunDriver, cycles: number, goal: Goal | null): Pro
   requireBetweenSlices(driver.run, 'stepped');
   if (goal === null) driver.proceed(cycles);
   else {
-    await driver.errand(async (session) => {
+    await driver.errand(async (worker) => {
       requireBetweenSlices(driver.run, 'stepped');
-      await session.call('aim', goal);
+      await worker.call('aim', goal);
+      // Another client may have set it going meanwhile.
+      if (driver.run.info.state !== 'PAUSED') {
+        await worker.call('aim', null);
+        throw new DaemonError('WRONG_STATE', `run ${driver.run.info.id} must be paused to be stepped`);
+      }
+      driver.followed = { hops: [], complete: false };
       driver.proceed(cycles, goal);
     });
   }
@@ -65,13 +71,12 @@ async function travel(driver: RunDriver, cycles: number, goal: Goal | null): Pro
 
 export async function save(driver: RunDriver): Promise<void> {
   requireBetweenSlices(driver.run, 'saved');
-  await driver.errand((session) => session.call('save', null));
+  await driver.errand((worker) => worker.call('save', null));
 }
 
 export async function pace(driver: RunDriver, cyclesPerSecond: number): Promise<void> {
   checkPace(cyclesPerSecond);
-  await commit(driver.run, { cyclesPerSecond });
-  driver.paceChanged();
+  await commit(driver.run, { cyclesPerSecond }).finally(() => driver.paceChanged());
 }
 
 export function checkPace(cyclesPerSecond: number): void {
@@ -84,18 +89,20 @@ export function checkPace(cyclesPerSecond: number): void {
 export function change(driver: RunDriver, settings: string[]): Promise<void> {
   const { run } = driver;
   requireValid(settings.length > 0, 'a change needs a setting, such as l2.prefetcher=best-offset');
-  return driver.errand(async (session) => {
-    const changes = await session.call('change', settings);
+  return driver.errand(async (worker) => {
+    const changes = await worker.call('change', settings);
     try {
       // After a crash of the daemon, the log may hold output that the changed run will not repeat.
-      const { outputOffset } = session.position;
+      const { outputOffset } = worker.position;
       if (run.output.writtenBytes > outputOffset) run.cutAt(run.cycle, outputOffset);
       await commit(run, { changes });
     } catch (error) {
-      await session.close();
+      await worker.close();
       throw error;
     }
-    run.setStatistics(await session.call('statistics', null).catch(() => null));
+    run.setStatistics(null);
+    // The change stands, whatever becomes of this process.
+    await worker.readStatistics().catch(() => undefined);
     run.announce('statistics');
   });
 }
@@ -106,7 +113,7 @@ export function setBreakpoint(driver: RunDriver, wanted: Breakpoint | null, limi
     wanted?.condition !== undefined,
     'a breakpoint needs a cycle, an address, a lock, a phase or a statistic',
   );
-  return driver.errand(async (session) => {
+  return driver.errand(async (worker) => {
     requireRoom(
       run.info.breakpoints.length < limits.breakpoints,
       `a run may have ${limits.breakpoints} breakpoints`,
@@ -116,8 +123,8 @@ export function setBreakpoint(driver: RunDriver, wanted: Breakpoint | null, limi
       `the run is already at cycle ${run.cycle}; break at a later one, or rewind`,
     );
     const added = { ...wanted, id: run.record.lastBreakpointId + 1 };
-    session.isWatching = false;
-    await session.call('watch', { breakpoints: [...run.info.breakpoints, added], filters: driver.filters });
+    worker.isWatching = false;
+    await worker.call('watch', { breakpoints: [...run.info.breakpoints, added], filters: driver.filters });
     run.record.lastBreakpointId++;
     await commit(run, { breakpoints: [...run.info.breakpoints, added] });
   });
@@ -130,8 +137,8 @@ export async function clearBreakpoint(driver: RunDriver, id: number): Promise<vo
     id === 0 || ids.includes(id),
     `there is no breakpoint ${id}; the run has ${ids.join(', ') || 'none'}`,
   );
-  await commit(driver.run, { breakpoints: breakpoints.filter((each) => id !== 0 && each.id !== id) });
-  driver.watchesChanged();
+  const left = breakpoints.filter((each) => id !== 0 && each.id !== id);
+  await commit(driver.run, { breakpoints: left }).finally(() => driver.watchesChanged());
 }
 
 /** `isWanted` tells whether its subscription is still there. */
@@ -142,14 +149,14 @@ export function addFilter(
   isWanted: () => boolean,
   { eventFilters }: Limits,
 ): Promise<void> {
-  return driver.errand(async (session) => {
+  return driver.errand(async (worker) => {
     requireRoom(
       driver.filters.size < eventFilters,
       `at most ${eventFilters} clients may watch a run's bus events`,
     );
-    session.isWatching = false;
+    worker.isWatching = false;
     const filters = new Map([...driver.filters, [key, filter]]);
-    await session.call('watch', { breakpoints: driver.run.info.breakpoints, filters });
+    await worker.call('watch', { breakpoints: driver.run.info.breakpoints, filters });
     if (isWanted()) driver.filters.set(key, filter);
   });
 }
@@ -161,8 +168,8 @@ export function removeFilter(driver: RunDriver, key: number): void {
 /** Has a run that stands still read its statistics, if nobody has yet. */
 export function refreshStatistics(driver: RunDriver): Promise<void> {
   const { run } = driver;
-  return driver.errand(async (session) => {
-    if (run.liveStatistics === null) run.setStatistics(await session.call('statistics', null));
+  return driver.errand(async (worker) => {
+    if (run.liveStatistics === null) await worker.readStatistics();
     run.announce('statistics');
   });
 }

@@ -12,10 +12,13 @@ import { HostedRun, wireProgress } from './hosted-run.js';
 import { checkPastCycle, progressAt } from './run-controls.js';
 import type { RunDriver } from './run-driver.js';
 import type { RunServices } from './run-services.js';
-import type { RunSession } from './run-session.js';
+import type { RunWorker } from './run-worker.js';
 
-/** Fills in a blank run, and starts the session that it is given. */
-export type Launch = (run: HostedRun, session: RunSession) => Promise<Origin>;
+/** Fills in a blank run, and starts its worker. Only few may load at once, so `work` waits for no other run. */
+export type Launch = (
+  run: HostedRun,
+  load: (work: (worker: RunWorker) => Promise<Origin>) => Promise<Origin>,
+) => Promise<Origin>;
 
 export function blankRun(id: string, folder: RunFolder, { limits }: RunServices): HostedRun {
   const progress = { cycle: 0, instructions: 0 };
@@ -24,19 +27,20 @@ export function blankRun(id: string, folder: RunFolder, { limits }: RunServices)
 }
 
 export function launchFrom(request: CreateRequest, { uploads }: RunServices): Launch {
-  return async (run, session) => {
-    const { name, paused, cyclesPerSecond, keepInputOpen } = request;
-    const prepared = await session.prepare(request);
-    const { origin } = prepared;
-    const { workloads, cores, functional, changes, progress } = await session.start(origin.create, null);
-    await flush(uploads.folder, ...prepared.uploads.map((sha256) => uploads.use(sha256)));
-    Object.assign(run.record, { paused, inputEnded: !keepInputOpen, uploads: prepared.uploads });
-    // A snapshot of another build starts from nothing, and catches up.
-    const cycle = Math.max(progress.cycle, origin.firstCycle);
-    const described = { name, workloads, cores, functional, changes, cyclesPerSecond };
-    run.update({ ...described, progress: wireProgress({ ...progress, cycle }) });
-    return origin;
-  };
+  return (run, load) =>
+    load(async (worker) => {
+      const { name, paused, cyclesPerSecond, keepInputOpen } = request;
+      const prepared = await worker.prepare(request);
+      const { origin } = prepared;
+      const { workloads, cores, functional, changes, progress } = await worker.start(origin.create, null);
+      await flush(uploads.folder, ...prepared.uploads.map((sha256) => uploads.use(sha256)));
+      Object.assign(run.record, { paused, inputEnded: !keepInputOpen, uploads: prepared.uploads });
+      // A snapshot of another build starts from nothing, and catches up.
+      const cycle = Math.max(progress.cycle, origin.firstCycle);
+      const described = { name, workloads, cores, functional, changes, cyclesPerSecond };
+      run.update({ ...described, progress: wireProgress({ ...progress, cycle }) });
+      return origin;
+    });
 }
 
 /** `driver` is the parent's, unless that has ended. */
@@ -56,12 +60,12 @@ export function forkOf(parent: HostedRun, driver: RunDriver | undefined, request
   const cycles = request.cycles === undefined ? inherited.create.cycles : count('cycles', request.cycles, 1);
   const origin = { ...inherited, create: { ...inherited.create, cycles } };
 
-  return async (run, session) => {
+  return async (run, load) => {
     const isWarm = driver?.hasProcess && !parent.ended && !parent.info.waitingForInput;
     if (request.cycle !== undefined || !isWarm) inherit(run, parent, request);
     else {
-      await driver.errand(async (parentSession) => {
-        if (parentSession.hasWorkToLose) await parentSession.checkpoint();
+      await driver.errand(async (parentWorker) => {
+        if (parentWorker.hasWorkToLose) await parentWorker.checkpoint();
         inherit(run, parent, request);
       });
     }
@@ -70,8 +74,7 @@ export function forkOf(parent: HostedRun, driver: RunDriver | undefined, request
       `the fork would stop at cycle ${cycles}, and is already at ${run.cycle}; give it a later limit in cycles`,
     );
     await copyLogs(parent, run);
-    await session.start(origin.create, run.info.changes);
-    return origin;
+    return load((worker) => worker.start(origin.create, run.info.changes).then(() => origin));
   };
 }
 
@@ -100,6 +103,7 @@ async function copyLogs(parent: HostedRun, run: HostedRun): Promise<void> {
   for (const part of ['output', 'input'] as const)
     await copyIfPresent(parent.folder.file(part), run.folder.file(part));
   await SampleLog.copy(parent.folder, run.folder);
+  if (parent.isDeleted) throw parent.deletion;
   requireState(
     parent.cycle >= run.cycle && (parent.rewindSince(epoch)?.cycle ?? Infinity) >= run.cycle,
     `run ${id} was rewound while it was being forked; try again`,

@@ -10,7 +10,7 @@ import { HostedRun } from './hosted-run.js';
 import { RunDriver } from './run-driver.js';
 import { blankRun, forkOf, type Launch, launchFrom } from './run-launch.js';
 import type { RunServices } from './run-services.js';
-import { RunSession } from './run-session.js';
+import { RunWorker } from './run-worker.js';
 
 const SWEEP_MS = 60 * 60 * 1000;
 
@@ -93,6 +93,7 @@ export class Supervisor {
     requireState(force || run.ended, `run ${id} has not ended; cancel it first, or delete it by force`);
     const live = this.live.get(id);
     this.runs.delete(id);
+    run.isDeleted = true;
     if (!run.ended) live?.driver.leave('discard');
     await live?.ended;
     await run.settled();
@@ -119,38 +120,40 @@ export class Supervisor {
       this.live.size + this.launching.size < activeRuns,
       `${activeRuns} runs are active already; wait for one, or cancel one`,
     );
-    let session: RunSession | undefined;
-    const launched = services.capacity.load(async () => {
-      this.requireServing();
-      const { id, folder } = this.store.allocate();
-      const run = blankRun(id, folder, services);
-      try {
-        session = new RunSession(run, services);
-        const origin = await fill(run, session);
-        if (keep) await this.admit(run, origin, session);
+    const { id, folder } = this.store.allocate();
+    const run = blankRun(id, folder, services);
+    let worker: RunWorker | null = null;
+    const launched = fill(run, (work) =>
+      services.capacity.load(() => {
+        this.requireServing();
+        return work((worker = new RunWorker(run, services)));
+      }),
+    )
+      .then(async (origin) => {
+        if (keep) await this.admit(run, origin, worker);
         return run.info;
-      } finally {
-        if (!this.runs.has(id))
-          await Promise.resolve(session?.close()).finally(() => this.store.remove(folder));
-      }
-    });
+      })
+      .finally(async () => {
+        if (!this.live.has(id))
+          await Promise.resolve(worker?.close()).finally(() => this.store.remove(folder));
+      });
     this.launching.set(launched, () =>
-      session?.breakOff(new DaemonError('UNAVAILABLE', 'the daemon is stopping')),
+      worker?.breakOff(new DaemonError('UNAVAILABLE', 'the daemon is stopping')),
     );
     return launched.finally(() => this.launching.delete(launched));
   }
 
-  private async admit(run: HostedRun, origin: Origin, session: RunSession): Promise<void> {
+  private async admit(run: HostedRun, origin: Origin, worker: RunWorker | null): Promise<void> {
     const { id, workloads, parentId } = run.info;
     if (run.record.paused) run.update({ state: 'PAUSED' });
     await writeOrigin(run.folder, origin);
     await run.save();
     await this.store.commit(run.folder);
     this.requireServing();
-    const fields = { run: id, workloads, parent: parentId || undefined, processId: session.processId };
+    const fields = { run: id, workloads, parent: parentId || undefined, processId: worker?.processId };
     this.services.log.info(fields, 'run created');
     this.runs.set(id, run);
-    this.drive(new RunDriver(run, origin, this.services, session));
+    this.drive(new RunDriver(run, origin, this.services, worker));
   }
 
   private revive(run: HostedRun): void {

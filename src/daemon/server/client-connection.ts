@@ -21,7 +21,7 @@ import type {
 import { asFailure, isDiskFull, requireRoom, requireValid } from '../failures.js';
 import { addFilter, refreshStatistics, removeFilter } from '../runs/run-controls.js';
 import { inVersion1 } from './older-versions.js';
-import { RequestPacer } from './request-pacer.js';
+import { RequestQueue } from './request-queue.js';
 import { answerRunRequest } from './run-requests.js';
 import type { Services } from './services.js';
 import { SharedEvent } from './shared-event.js';
@@ -36,15 +36,13 @@ const enum CloseCode {
 
 /** Events that one connection may send before others get a turn. */
 const EVENTS_PER_TURN = 32;
-/** These come in long series, each paced by real work. */
-const UNCHARGED: Request['kind'][] = ['upload', 'download', 'input', 'step'];
 
 /** Serves one client's WebSocket. */
 export class ClientConnection {
   private readonly encoding: Encoding;
   private readonly uploader: Uploader;
   private readonly subscriptions = new Map<number, Subscription>();
-  private readonly pacer: RequestPacer;
+  private readonly requests: RequestQueue;
   /** 0 until the client has said hello. */
   private version = 0;
   private pendingRequests = 0;
@@ -56,13 +54,21 @@ export class ClientConnection {
   ) {
     this.encoding = socket.protocol === SUBPROTOCOLS.json ? 'json' : 'protobuf';
     this.uploader = new Uploader(services.uploads, services.limits);
-    this.pacer = new RequestPacer(services.limits.requestsPerSecond);
+    const requester = {
+      respond: (request: Request) => this.respond(request),
+      isBehind: () => socket.bufferedAmount > services.limits.replyBufferBytes,
+      setReading: (isReading: boolean) => (isReading ? socket.resume() : socket.pause()),
+    };
+    this.requests = new RequestQueue(requester, services.limits);
   }
 
   serve(): void {
     this.socket.on('message', (data: Buffer, binary) => this.receive(binary ? data : data.toString()));
     this.socket.on('error', (error) => this.services.log.warn({ reason: error.message }, 'dropped a client'));
+    // Each is answered by the library.
+    this.socket.on('ping', () => this.dropIfDeaf());
     this.socket.on('close', () => {
+      this.requests.close();
       this.uploader.close();
       for (const id of this.subscriptions.keys()) this.detach(id);
     });
@@ -86,7 +92,7 @@ export class ClientConnection {
       return this.drop(CloseCode.Malformed, `use text frames for ${SUBPROTOCOLS.json}, and else binary ones`);
     }
     try {
-      void this.respond(decodeRequest(frame));
+      this.requests.add(decodeRequest(frame), frame.length);
     } catch (error) {
       const { message } = asFailure(error);
       const id = error instanceof MalformedFrame ? error.requestId : 0;
@@ -98,11 +104,7 @@ export class ClientConnection {
   private async respond(request: Request): Promise<void> {
     const { metrics, log } = this.services;
     const kind = request.kind ?? 'unknown';
-    const turn = this.pacer.admit(!UNCHARGED.includes(request.kind));
-    if (turn !== null) {
-      await turn;
-      if (!this.open) return;
-    }
+    if (!this.open) return;
     try {
       this.reply({ ...(await this.answer(request)), id: request.id });
       metrics.requests.inc({ kind, outcome: 'ok' });
@@ -173,6 +175,8 @@ export class ClientConnection {
   }
 
   private reply(response: Draft<Response>): void {
+    this.dropIfDeaf();
+    if (!this.open) return;
     this.send(this.encode({ response }), () => this.pendingRequests--);
     this.askForTurn();
   }
@@ -219,12 +223,21 @@ export class ClientConnection {
     if (!this.open) return;
     this.socket.send(frame, () => {
       onSent?.();
+      this.requests.advance();
       this.askForTurn();
     });
   }
 
   private drop(code: CloseCode, reason: string): void {
     this.services.log.warn({ reason }, 'dropped a client');
+    this.requests.close();
     this.socket.close(code, reason);
+  }
+
+  /** It would not read a farewell either. */
+  private dropIfDeaf(): void {
+    if (!this.open || this.socket.bufferedAmount <= this.services.limits.unsentBytes) return;
+    this.services.log.warn({ reason: 'it does not read its replies' }, 'dropped a client');
+    this.socket.terminate();
   }
 }

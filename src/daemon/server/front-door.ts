@@ -31,7 +31,11 @@ const LISTEN_FAILURES: Record<string, string> = {
 export class FrontDoor {
   private readonly server: Server = createServer(
     { keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS },
-    (request, response) => void this.page(request, response),
+    (request, response) =>
+      void this.page(request, response).catch((err: unknown) => {
+        this.services.log.error({ err }, 'cannot serve a page');
+        response.destroy();
+      }),
   );
   private readonly sockets: WebSocketServer;
 

@@ -125,8 +125,8 @@ async function answerQuestion(request: Request, services: Services): Promise<Dra
         driver !== undefined,
         `run ${runId} has ended; inspect a paused fork of it at the cycle in question`,
       );
-      return driver.errand(async (session) => ({
-        inspect: { cycle: driver.run.cycle, tables: await session.call('inspect', request.inspect) },
+      return driver.errand(async (worker) => ({
+        inspect: { cycle: driver.run.cycle, tables: await worker.call('inspect', request.inspect) },
       }));
     }
     case 'view':
@@ -148,7 +148,7 @@ async function readView(supervisor: Supervisor, { runId, name }: ViewRequest): P
   const names: readonly string[] = VIEW_NAMES;
   requireValid(names.includes(name), `there is no such view; use one of: ${names.join(', ')}`);
   try {
-    if (!run.ended) return await supervisor.driver(runId).errand((session) => session.call('view', name));
+    if (!run.ended) return await supervisor.driver(runId).errand((worker) => worker.call('view', name));
   } catch (error) {
     if (!run.ended) throw error;
   }

@@ -75,7 +75,7 @@ export class Subscription implements RunWatcher {
     const { run, options } = this;
     // Its logs still hold what is about to be cut off.
     if (run.record.rewinding) return this.nextState();
-    if (run.info.failure?.code === 'NOT_FOUND' && run.ended) return this.nextState() ?? { end: run.info };
+    if (run.isDeleted && run.ended) return this.nextState() ?? { end: run.info };
     const event =
       this.nextRewind() ??
       this.nextBusEvents() ??

@@ -1,4 +1,13 @@
-import { closeSync, constants, fstatSync, openSync, readSync, statSync, writeSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  openSync,
+  readSync,
+  statSync,
+  truncateSync,
+  writeSync,
+} from 'node:fs';
 import { copyFile, open, rename, rm } from 'node:fs/promises';
 import { errorCode } from '../blocking-io.js';
 
@@ -41,6 +50,16 @@ export function writeAt(path: string, position: number, bytes: Uint8Array): void
     }
   } finally {
     closeSync(file);
+  }
+}
+
+/** Adds to a file of `size` bytes all of `bytes`, or none. */
+export function appendWhole(path: string, size: number, bytes: Uint8Array): void {
+  try {
+    writeAt(path, size, bytes);
+  } catch (error) {
+    if (sizeOf(path) > size) truncateSync(path, size);
+    throw error;
   }
 }
 

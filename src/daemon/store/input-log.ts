@@ -1,8 +1,7 @@
-import { truncateSync } from 'node:fs';
 import { formatBytes } from '../../kernel/quantities.js';
 import { INPUT_CHUNK_BYTES } from '../blocking-io.js';
 import { requireRoom } from '../failures.js';
-import { readRange, sizeOf, writeAt } from './files.js';
+import { appendWhole, readRange, sizeOf } from './files.js';
 
 /** A guest's standard input: an upload, and then all that clients have sent. It is kept for replays. */
 export class InputLog {
@@ -20,12 +19,7 @@ export class InputLog {
       size + data.length - Math.max(0, this.furthestRead - this.uploadBytes) <= this.maxUnreadBytes,
       `at most ${formatBytes(this.maxUnreadBytes)} of input may wait for the guest to read it`,
     );
-    try {
-      writeAt(this.path, size, data);
-    } catch (error) {
-      if (sizeOf(this.path) > size) truncateSync(this.path, size);
-      throw error;
-    }
+    appendWhole(this.path, size, data);
   }
 
   /** The next chunk from `offset`; null if there is none yet. */

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, renameSync, truncateSync, writeFileSync } from 'node:fs';
 import { inflateRawSync } from 'node:zlib';
 import type { Progress } from '../../run/result.js';
-import { copyIfPresent, OWNER_ONLY_FILE, readRange, sizeOf, writeAt } from './files.js';
+import { appendWhole, copyIfPresent, OWNER_ONLY_FILE, readRange, sizeOf, writeAt } from './files.js';
 import type { RunFolder } from './run-folder.js';
 
 const PHASES: Progress['phase'][] = ['fast-forward', 'warm-up', 'measuring', 'finishing'];
@@ -83,7 +83,7 @@ export class SampleLog {
       entry.writeDoubleLE((rowEnd += row.length), Entry.RowEnd);
     });
     writeAt(this.rowsPath, this.rowBytes, Buffer.concat(samples.map(({ row }) => row)));
-    writeAt(this.indexPath, this.count * Entry.Bytes, entries);
+    appendWhole(this.indexPath, this.count * Entry.Bytes, entries);
     this.count += samples.length;
     this.rowBytes = rowEnd;
   }

@@ -13,7 +13,7 @@ import type {
 import { removeStrayFiles, thinned } from '../store/checkpoints.js';
 import { flush, OWNER_ONLY_FOLDER } from '../store/files.js';
 import type { HostedRun } from './hosted-run.js';
-import { RunChannel } from './run-channel.js';
+import { ProcessLost, RunChannel } from './run-channel.js';
 import type { RunServices } from './run-services.js';
 
 /** Simulation between two checkpoints, as a multiple of the time that one takes. */
@@ -22,13 +22,14 @@ const SIMULATION_PER_CHECKPOINT = 50;
 const WORTH_SAVING_MS = 100;
 
 /** One process's share of a run. What the process makes goes into the run's logs, once. */
-export class RunSession {
+export class RunWorker {
   /** Called when the guest asks for input, and when the process has gone. */
   onChange: () => void = () => undefined;
   /** Where in its input the guest waits. */
   wantedInput: number | null = null;
   /** Whether it has the run's present breakpoints and filters. */
   isWatching = false;
+  isAdvancing = false;
   private readonly channel: RunChannel;
   private known: Position | null = null;
   private fault: unknown = null;
@@ -47,7 +48,7 @@ export class RunSession {
   }
 
   get position(): Position {
-    if (this.known === null) throw new Error('the session has not been started');
+    if (this.known === null) throw new Error('the worker has not been started');
     return this.known;
   }
 
@@ -74,7 +75,7 @@ export class RunSession {
   }
 
   prepare(create: CreateRequest): Promise<Answer<'prepare'>> {
-    return this.call('prepare', { ...this.surroundings(create), create });
+    return this.load('prepare', { ...this.surroundings(create), create });
   }
 
   async start(create: CreateRequest, changes: Change[] | null): Promise<Answer<'start'>> {
@@ -82,7 +83,7 @@ export class RunSession {
     if (record.rewinding) samples.cut(cycle);
     const plan = { create, changes, checkpoints: record.checkpoints };
     const logs = { sampleNames: samples.names, lastSampleCycle: samples.lastCycle };
-    const started = await this.call('start', { ...this.surroundings(create), ...plan, ...logs });
+    const started = await this.load('start', { ...this.surroundings(create), ...plan, ...logs });
     this.known = started;
     return started;
   }
@@ -100,7 +101,8 @@ export class RunSession {
   async advance(maxCycles: number): Promise<Slice> {
     const { run } = this;
     const { activity } = this.services;
-    const slice = await this.call('advance', maxCycles);
+    this.isAdvancing = true;
+    const slice = await this.call('advance', maxCycles).finally(() => (this.isAdvancing = false));
     activity.cycles += run.info.functional ? 0 : slice.cycles;
     activity.instructions += Math.max(0, slice.progress.instructions - this.position.progress.instructions);
     activity.simulationSeconds += slice.seconds;
@@ -109,6 +111,10 @@ export class RunSession {
     this.unsavedMs += slice.seconds * 1000;
     this.known = slice;
     return slice;
+  }
+
+  async readStatistics(): Promise<void> {
+    this.run.setStatistics(await this.call('statistics', null));
   }
 
   /** Only where the run stands, never while catching up. */
@@ -147,6 +153,18 @@ export class RunSession {
     this.onChange = () => undefined;
     await this.channel.close(this.services.limits.cancelGraceMs);
     this.run.clearScratch();
+  }
+
+  /** Other runs may be waiting for their turn to load. */
+  private load<Name extends 'prepare' | 'start'>(
+    name: Name,
+    argument: Parameters<Commands[Name]>[0],
+  ): Promise<Answer<Name>> {
+    const { loadMs } = this.services.limits;
+    const giveUp = (): void =>
+      this.breakOff(new ProcessLost(`took over ${loadMs / 1000} s to load it`, false));
+    const timer = setTimeout(giveUp, loadMs);
+    return this.call(name, argument).finally(() => clearTimeout(timer));
   }
 
   private surroundings({ memoryBytes }: CreateRequest): Surroundings {
