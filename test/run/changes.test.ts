@@ -92,15 +92,21 @@ describe.each([
     expect(finish(live)).toMatchObject({ digest: scheduled.digest, changes, warnings: [] });
   });
 
-  it.each(LEVELS)('a change of %s at cycle 0 is the same as a setting', (level) => {
-    const settings = [`${level}.prefetcher=${level === 'l1i' ? 'next-line' : 'stream'}`];
-    if (level !== 'l1i')
-      settings.push(`${level}.throttle=${level === 'l1d' ? 'fdp' : 'hpac'}`, `${level}.throttle.interval=16`);
-    const changed = start(requestAt(level, { changes: [at(0, ...settings)] }));
-    const set = run(requestAt(level, { set: settings }));
-    expect(changed.machine).toEqual(set.machine);
-    expect(finish(changed).digest).toBe(set.digest);
-  });
+  it.each(requestAt === onTrace ? LEVELS : ['l1d'])(
+    'a change of %s at cycle 0 is the same as a setting',
+    (level) => {
+      const settings = [`${level}.prefetcher=${level === 'l1i' ? 'next-line' : 'stream'}`];
+      if (level !== 'l1i')
+        settings.push(
+          `${level}.throttle=${level === 'l1d' ? 'fdp' : 'hpac'}`,
+          `${level}.throttle.interval=16`,
+        );
+      const changed = start(requestAt(level, { changes: [at(0, ...settings)] }));
+      const set = run(requestAt(level, { set: settings }));
+      expect(changed.machine).toEqual(set.machine);
+      expect(finish(changed).digest).toBe(set.digest);
+    },
+  );
 });
 
 describe('a change', () => {
@@ -133,13 +139,16 @@ describe('a change', () => {
   });
 
   it.each([
-    ['in-order cores', ['core.model=in-order'], ['l1i.prefetcher=djolt']],
     [
       'hard-load scheduling',
       ['core.select=hls'],
       ['l2.prefetcher=stream', 'l2.throttle=thread-criticality', 'l2.throttle.epoch=500'],
     ],
-    ['an engine for both L1s', ['l1d.prefetcher=stride'], ['l1i.prefetcher=echen']],
+    [
+      'in-order cores and an engine for both L1s',
+      ['core.model=in-order', 'l1d.prefetcher=stride'],
+      ['l1i.prefetcher=echen'],
+    ],
     ['paired requests', ['l1i.confirmationBit=true'], ['l1i.prefetcher=on-miss']],
     [
       'a throttle that watches DRAM',

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import type { z } from 'zod';
 import { InputError } from '../../kernel/errors.js';
 import { listSettings, type Setting } from '../../kernel/setting-list.js';
 import type { Mechanisms } from '../../prefetch/catalogue.js';
-import type { CacheLevel, PrefetcherChoice } from '../../prefetch/prefetcher.js';
+import { CACHE_LEVELS, type CacheLevel, type PrefetcherChoice } from '../../prefetch/prefetcher.js';
 import { TREE_LEVEL } from '../../prefetch/realtime/definition.js';
 import type { Preset } from '../presets.js';
 import { CHAMPSIM_PRESET, translateChampSim } from './champsim/translate.js';
@@ -110,16 +111,15 @@ export class MachineLoader<Machine> {
       return refuse(each.where, `only ${what} can change in mid-run; give ${key} at the start, with --set`);
     });
     const presetLayers = this.presetLayers(preset);
-    const picks = history.map((machine) => this.picksOf(machine));
     const earlier = [
       this.readData('preset', this.schemaPicks, 'defaults'),
       ...presetLayers,
       this.readData('resolved', history[0], 'machine'),
-      ...picks.slice(1).map((pick) => this.readData('resolved', Object.fromEntries(pick), 'machine')),
+      ...CACHE_LEVELS.flatMap((level) => this.pastPicksAt(level, history)),
     ];
     this.settleThrottles([...earlier, change]);
     // What the first mechanisms imply was settled at the start, where the user had the last word.
-    const settled = this.impliedBy(picks[0]);
+    const settled = this.impliedBy(this.picksOf(history[0]));
     const implied = Object.entries(this.impliedBy(this.merge([...earlier, change])))
       .filter(([key, value]) => settled[key] !== value)
       .map(([key, value]) => [key, lastAssignment(presetLayers, key)?.value ?? value]);
@@ -163,6 +163,17 @@ export class MachineLoader<Machine> {
     return [this.mechanismDefaults(preset), preset.settings].map((data) =>
       this.readData('preset', data, `preset ${preset.name}`),
     );
+  }
+
+  /** A layer for each set of mechanisms that a level has had since the start, in the order of their last use. */
+  private pastPicksAt(level: CacheLevel, history: readonly Machine[]): Layer[] {
+    const all = history.map((machine) =>
+      Object.fromEntries([...this.picksOf(machine)].filter(([key]) => this.slots.get(key)?.level === level)),
+    );
+    const distinct = all.filter(
+      (picks, index) => all.findLastIndex((other) => isDeepStrictEqual(other, picks)) === index,
+    );
+    return distinct.length === 1 ? [] : distinct.map((picks) => this.readData('resolved', picks, 'machine'));
   }
 
   private picksOf(machine: Machine): Values {
