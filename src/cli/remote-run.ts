@@ -59,15 +59,12 @@ async function uploadSource(client: Client, source: RunSource): Promise<Draft<Cr
       cycles: source.cycles ?? undefined,
     };
   }
-  const { workloads, files, machine, preset, instructions, cycles, fastForward, ...plainFields } =
-    source.request;
-  // Beside a whole machine, the preset only gives its defaults to changes.
-  const presetOfChanges = plainFields.changes && preset !== 'default' ? preset : undefined;
+  const { workloads, files, machine, instructions, cycles, fastForward, ...plainFields } = source.request;
   const recipe = {
     ...plainFields,
     workloads: await uploadAll(client, workloads),
     files: await uploadAll(client, files),
-    ...(source.forDaemon ?? { machineJson: JSON.stringify(machine), preset: presetOfChanges }),
+    ...(source.forDaemon ?? { machineJson: JSON.stringify(machine) }),
     instructions: instructions ?? undefined,
     ...(fastForward === 'roi' ? { fastForwardToRegion: true } : { fastForward }),
   };

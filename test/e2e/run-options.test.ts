@@ -111,13 +111,15 @@ describe('refuses', () => {
 describe('--change', () => {
   const [first, second] = ['--change 2k:l2.prefetcher=next-line', '--change 9k:l1d.prefetcher=next-line'];
 
-  it("joins those of one cycle, takes the preset's defaults, and goes on from a snapshot", async () => {
+  it("joins those of one cycle, takes the preset's defaults, also on a daemon, and goes on from a snapshot", async () => {
     const degree = '--change 2000:l2.prefetcher.degree=2';
     const straight = await resultOf(`a.trace --machine champsim ${second} ${first} ${degree}`);
     expect(straight.changes).toEqual([
       { cycle: 2000, settings: ['l2.prefetcher=next-line', 'l2.prefetcher.degree=2'] },
       { cycle: 9000, settings: ['l1d.prefetcher=next-line'] },
     ]);
+    const remote = await resultOf(`a.trace --machine champsim ${first} ${degree} ${second} --daemon ${url}`);
+    expect(remote).toMatchObject({ digest: straight.digest, changes: straight.changes });
     await resultOf(`a.trace --machine champsim ${first} ${degree} --cycles 5k --save changed`);
     expect(await resultOf(`changed ${second}`)).toMatchObject({ digest: straight.digest, warnings: [] });
     const set = await resultOf('a.trace --machine champsim --set l2.prefetcher=next-line');
