@@ -39,7 +39,8 @@ export type NodeKind =
   | 'channel'
   | 'client'
   | 'multiplexer'
-  | 'queue';
+  | 'queue'
+  | 'prefetcher';
 
 export type CoreState = 'running' | 'spinning' | 'sleeping' | 'idle' | 'done';
 
@@ -166,11 +167,11 @@ export interface PrefetchersView extends View {
 /** One copy of a prefetcher. */
 export interface EngineState {
   name: string;
-  /** Such as "core0.l2" or "llc.bank1"; "llc" if it serves all banks. */
+  /** Such as "core0.l2" or "llc.bank1"; "llc" if it serves all banks; "tree.prefetcher" at a tree's root. */
   cache: string;
   /** Null if it serves all. */
   core: number | null;
-  /** Since cycle 0. */
+  /** Since cycle 0; on a tree, of the measured region. */
   outcomes: { issued: number; used: number; late: number; inFlight: number };
   /** Its own statistics, which start again when measurement begins. */
   counters: Record<string, number>;

@@ -14,6 +14,8 @@ export interface RootPrefetcher {
   accept(packet: Packet, now: number): void;
   /** The next cycle after `now` in which it could move by itself. */
   nextEvent(now: number): number;
+  /** For inspection: its queues by name, which stay up to date. */
+  queues(): Record<string, Iterable<Packet>>;
   /** Where a push that reaches its leaf answers a read that it has passed: such a read, if it holds one. */
   unfiltered?(push: Packet): Packet | null;
   /** Of one that takes slots: it is full of them, and will discard one in every cycle until something else happens. */
@@ -41,6 +43,7 @@ export const enum PushMark {
 
 /** The marks of a cache's lines, by slot. */
 export interface PushMarks {
+  has(slot: number): boolean;
   /** Returns whether the slot had a mark. */
   clear(slot: number, fate: Fate): boolean;
   /** For a line that replaces another. */

@@ -61,7 +61,7 @@ export class LeafCache implements FirstLevelCache, LeafRequester {
       lineSize,
       sets: tags.sets,
       setOf: (line) => line % tags.sets,
-      waysOf: (set) => tags.waysOf(set),
+      waysOf: (set) => tags.waysOf(set, (slot) => this.pushes?.marks.has(slot) ?? false),
     };
   }
 

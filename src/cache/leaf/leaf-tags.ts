@@ -43,13 +43,13 @@ export class LeafTags {
     return victim;
   }
 
-  waysOf(set: number): Way[] {
+  waysOf(set: number, isPushed: (slot: number) => boolean): Way[] {
     const first = set * this.ways;
     return Array.from(this.lines.subarray(first, first + this.ways), (line, way) => ({
       line,
       state: LineState.Shared,
       staleness: -this.lastUses[first + way],
-      isUnusedPrefetch: false,
+      isUnusedPrefetch: isPushed(first + way),
     }));
   }
 

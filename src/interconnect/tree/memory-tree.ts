@@ -154,7 +154,7 @@ export class MemoryTree implements Ticker {
 
   buffersOfMemory(memory: number): TreeBuffer[] {
     const served = this.descending[memory].inspect('', 'being served, or on the way down');
-    return [...this.funnels[memory].inspect(), served];
+    return [...this.funnels[memory].inspect(), ...(this.root?.inspect() ?? []), served];
   }
 
   newPacket(kind: PacketKind): Packet {

@@ -6,7 +6,13 @@ import type { RootHost } from '../../prefetch/realtime/definition.js';
 import { PushLedger } from '../../prefetch/realtime/push-ledger.js';
 import { treePrefetcher, type TreePrefetching } from '../../prefetch/realtime/registry.js';
 import type { TreeLayout } from './layout.js';
-import { DelayLine, type Funnel, type PacketPool, type PacketQueue } from './packet-queue.js';
+import {
+  DelayLine,
+  type Funnel,
+  type PacketPool,
+  type PacketQueue,
+  type TreeBuffer,
+} from './packet-queue.js';
 import { PrefetchLeaf } from './prefetch-leaf.js';
 import { SlotTree } from './slot-tree.js';
 
@@ -151,6 +157,20 @@ export class PrefetchingRoot implements RootHost, CounterOwner {
     const inTree = descending.nextReady - (prefetching.merging === 'multiplexers' ? layout.down : 0);
     const service = unit.hasOutput ? memoryFreeAt : Infinity;
     return Math.min(service, inTree, inMemory.nextReady, unit.nextEvent(now), tree.nextEvent(now));
+  }
+
+  inspect(): TreeBuffer[] {
+    const node = 'prefetcher';
+    return [
+      ...Object.entries(this.unit.queues()).map(([name, packets]) => ({
+        node,
+        name,
+        capacity: Infinity,
+        packets,
+      })),
+      this.inMemory.inspect('', 'prefetches being served'),
+      this.descending.inspect('', 'prefetches on the way down'),
+    ];
   }
 
   private coastTo(cycle: number): void {

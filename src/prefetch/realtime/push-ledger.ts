@@ -85,6 +85,10 @@ class LineMarks implements PushMarks {
     private readonly marks: Int32Array,
   ) {}
 
+  has(slot: number): boolean {
+    return this.marks[slot] !== PushMark.None;
+  }
+
   clear(slot: number, fate: Fate): boolean {
     const mark: PushMark = this.marks[slot];
     if (mark === PushMark.None) return false;

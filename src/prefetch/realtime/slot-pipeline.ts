@@ -3,6 +3,7 @@ import { integer } from '../../kernel/settings.js';
 import { PacketKind, type Packet } from '../../ports/memory-tree.js';
 import type { RootPrefetcher } from '../../ports/tree-prefetch.js';
 import { LINE_BITS, type RootFigures, type RootHost } from './definition.js';
+import { stageContents } from './stage-contents.js';
 
 const enum Queue {
   Depth = 2,
@@ -121,6 +122,15 @@ export class SlotPipeline implements RootPrefetcher {
     if (packet.kind === PacketKind.Slot) this.counters.spareSlots++;
     else if (packet.kind === PacketKind.Hit) this.counters.notifications++;
     this.input.push(packet);
+  }
+
+  queues(): Record<string, Iterable<Packet>> {
+    return {
+      input: this.input,
+      filter: stageContents(() => this.filter),
+      merger: stageContents(() => this.merger),
+      output: this.output,
+    };
   }
 
   nextEvent(): number {

@@ -6,6 +6,7 @@ import type { RootPrefetcher } from '../../ports/tree-prefetch.js';
 import { commonKeys, defineTreePrefetcher, LINE_BITS, whenActive, type RootHost } from './definition.js';
 import { OutstandingTable } from './outstanding-table.js';
 import { StreamCalculator, type Proposal } from './stream-calculator.js';
+import { stageContents } from './stage-contents.js';
 
 const enum Queue {
   Depth = 2,
@@ -122,6 +123,17 @@ class TreePrefetch implements RootPrefetcher {
   nextEvent(now: number): number {
     const linked = this.link.length > 0 && this.link[0].readyAt > now ? this.link[0].readyAt : Infinity;
     return Math.min(this.calculator.nextReady, linked);
+  }
+
+  queues(): Record<string, Iterable<Packet>> {
+    const { link, demandsIn, hitsIn, demandsOut } = this;
+    return {
+      link,
+      'demands in': demandsIn,
+      'hits in': hitsIn,
+      filter: stageContents(() => this.filter),
+      'demands out': demandsOut,
+    };
   }
 
   unfiltered(push: Packet): Packet | null {

@@ -1,7 +1,6 @@
 import type { MemoryTree } from '../../interconnect/tree/memory-tree.js';
 import type { TreeBuffer } from '../../interconnect/tree/packet-queue.js';
 import { PacketKind, type Packet } from '../../ports/memory-tree.js';
-import { ClientGenerator } from '../../workload/traffic/client-generator.js';
 import type { Simulation } from '../simulation.js';
 import { memorySystemOf } from './hardware.js';
 
@@ -39,9 +38,18 @@ export class TreeMap {
     return this.memories === 1 ? `tree.${own}` : `tree.memory${memory}.${own}`;
   }
 
+  /** What stands between the root multiplexer and a memory, in order. */
+  get afterRoot(): ('queue' | 'prefetcher')[] {
+    const { settings, prefetching } = this.tree.layout;
+    return [
+      ...(settings.rootQueue > 0 ? (['queue'] as const) : []),
+      ...(prefetching ? (['prefetcher'] as const) : []),
+    ];
+  }
+
   /** The last node before a memory. */
   rootName(memory: number): string {
-    return this.memoryName(memory, this.tree.layout.settings.rootQueue > 0 ? 'queue' : 'mux1');
+    return this.memoryName(memory, this.afterRoot.at(-1) ?? 'mux1');
   }
 
   /** Named in full. */
@@ -57,13 +65,12 @@ export class TreeMap {
 
   /** The core that a client is, or stands in for; -1 for a bank, and for a neighbour that only makes load. */
   coreOf(client: number): number {
-    const isOwn = client < (this.simulation.parts.treeSystem?.ports.length ?? 0);
-    return isOwn && memorySystemOf(this.simulation) === null ? client : -1;
+    return !this.isNeighbour(client) && memorySystemOf(this.simulation) === null ? client : -1;
   }
 
   /** The components that send their requests through a client: a bank, a core's two L1s, or none. */
   usersOf(client: number): string[] {
-    if (this.tree.connections[client].client instanceof ClientGenerator) return [];
+    if (this.isNeighbour(client) || this.simulation.parts.machine === null) return [];
     return this.coreOf(client) < 0 ? [`llc.bank${client}`] : [`core${client}.l1i`, `core${client}.l1d`];
   }
 
@@ -72,8 +79,22 @@ export class TreeMap {
     const users = this.usersOf(client);
     return users.at(users.length > 1 ? tag : 0) ?? '';
   }
+
+  private isNeighbour(client: number): boolean {
+    return client >= (this.simulation.parts.treeSystem?.ports.length ?? 0);
+  }
 }
 
+const KIND_NAMES = {
+  [PacketKind.Read]: 'TreeRead',
+  [PacketKind.Write]: 'TreeWrite',
+  [PacketKind.Prefetch]: 'TreePrefetch',
+  [PacketKind.Answered]: 'TreeRead',
+  [PacketKind.Hit]: 'Hit',
+  [PacketKind.Slot]: 'Slot',
+  [PacketKind.Dummy]: 'Dummy',
+} satisfies Record<PacketKind, string>;
+
 export function packetKindName({ kind }: Readonly<Packet>): string {
-  return kind === PacketKind.Write ? 'TreeWrite' : kind === PacketKind.Dummy ? 'Dummy' : 'TreeRead';
+  return KIND_NAMES[kind];
 }

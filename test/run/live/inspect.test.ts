@@ -146,6 +146,29 @@ describe('inspecting', () => {
     expect(live.rows('Packets', 'tree')).toHaveLength(events.length - 2 * answered);
   });
 
+  it('a prefetching tree shows its pushes, in events, in the L1 and in the view', () => {
+    const live = start(striding(40, 0.25), { machine: 'tree-prefetch', set: ['cores=1'] });
+    live.run.setFilters(new Map([[0, filter({ kinds: ['TreePrefetch'] })]]));
+    const senders = new Set<string>();
+    for (let { hops, complete } = live.follow(); complete; { hops, complete } = live.follow()) {
+      expect(hops.slice(1, -1).map(({ sender }) => sender)).toEqual(
+        hops.slice(0, -2).map(({ component }) => component),
+      );
+      for (const { sender } of hops) senders.add(sender);
+    }
+    expect([...senders]).toEqual(expect.arrayContaining(['core0.l1d', 'tree.mux1', 'tree.prefetcher']));
+    const [{ name, outcomes }] = viewOf(live, 'prefetchers').engines;
+    const { events } = live.run.takeEvents().get(0)!;
+    expect([name, events.length > 10]).toEqual(['tree-prefetch', true]);
+    expect(outcomes.issued - events.length).toBeLessThanOrEqual(outcomes.inFlight);
+    const sets =
+      live.simulation.machine.l1d.size / live.simulation.machine.lineSize / live.simulation.machine.l1d.ways;
+    const ways = Array.from({ length: sets }, (_, set) => live.rows('Set', 'core0.l1d', { set })).flat();
+    const unresolved = live.simulation.statistics()['tree.prefetch.unresolved'];
+    expect(ways.filter(({ mark }) => mark !== '')).toHaveLength(unresolved - outcomes.inFlight);
+    expect(unresolved).toBeGreaterThan(0);
+  });
+
   it.each([
     [{ target: 'core0.l3' }, /no target "core0.l3" \(did you mean core0.l2\?\); choose from .*coreN.l1d/],
     [{ target: 'core0', set: 1 }, /takes no set/],
@@ -180,6 +203,7 @@ describe('the topology', () => {
       sum,
       tree('bluetree', 'cores=3', 'interconnect.rootQueue=4', 'interconnect.neighbours=sequential'),
     ],
+    ['a tree with a prefetcher', sum, { machine: 'safe-prefetch' }],
     ['a GSMT', flood(), tree('gsmt')],
     ['a central arbiter', flood(), tree('arbiter')],
     ['a meshed Bluetree', flood(), { machine: 'meshed-bluetree' }],

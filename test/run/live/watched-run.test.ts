@@ -417,6 +417,7 @@ describe('watching', () => {
     { set: prefetching, warmup: 50 },
     { fastForward: 1500 },
     { functional: true },
+    { machine: 'tree-prefetch', set: ['cores=4', 'interconnect.caches=instruction'] },
     { machine: 'bluetree', set: ['cores=4', 'interconnect.caches=instruction'] },
   ])('changes neither result nor snapshot: %j', (options) => {
     const timed = !options.functional;

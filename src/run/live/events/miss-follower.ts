@@ -190,6 +190,7 @@ export class MissFollower implements Watch {
     const next = climb.buffers.find(holdsIt);
     if (next === undefined || this.packets === null) return;
     climb.at = next;
+    if (next.node === at.node) return;
     const hop = { kind: packetKindName(packet), sender: at.node, component: next.node };
     this.addTreeHop(this.packets.eventOf(packet, { ...hop, cycle: this.simulation.bus.now - 1 }));
   }

@@ -33,7 +33,12 @@ export class Packets {
   }
 
   get kinds(): string[] {
-    return ['TreeRead', 'TreeWrite', 'TreeResponse'];
+    return [
+      'TreeRead',
+      'TreeWrite',
+      'TreeResponse',
+      ...(this.map.tree.layout.prefetching ? ['TreePrefetch'] : []),
+    ];
   }
 
   watch(isWanted: (component: string) => boolean, see: (sighting: PacketSighting) => void): Subscription {
@@ -59,6 +64,7 @@ export class Packets {
     const { book, map, simulation } = this;
     const { cycle, kind } = hop;
     const address = packet.line * simulation.request.machine.lineSize;
+    const isPrefetch = packet.kind === PacketKind.Prefetch;
     const user = map.userOf(packet);
     const ofData = packet.kind === PacketKind.Write ? 'Store' : 'Load';
     const latency = kind === 'TreeResponse' ? `, answered after ${cycle - packet.releasedAt} cycles` : '';
@@ -69,9 +75,11 @@ export class Packets {
       virtualAddress: book.virtualText(address),
       symbol: book.symbolAt(book.placeOf(address)),
       core: Math.max(0, map.coreOf(packet.client)),
-      origin: user.endsWith('.l1i') ? 'Fetch' : user.endsWith('.l1d') ? ofData : '',
+      origin: isPrefetch ? 'Prefetch' : user.endsWith('.l1i') ? 'Fetch' : user.endsWith('.l1d') ? ofData : '',
       pc: '',
-      detail: `request ${packet.serial} of client ${packet.client}${latency}`,
+      detail: isPrefetch
+        ? `for client ${packet.client}`
+        : `request ${packet.serial} of client ${packet.client}${latency}`,
     };
   }
 

@@ -1,9 +1,9 @@
 import type { Table } from '../../../../clients/typescript/generated/messages.js';
 import type { TreeBuffer } from '../../../interconnect/tree/packet-queue.js';
-import { PacketKind } from '../../../ports/memory-tree.js';
+import { PacketKind, type Packet } from '../../../ports/memory-tree.js';
 import type { Simulation } from '../../simulation.js';
 import { packetKindName, TreeMap } from '../tree-map.js';
-import { Cells, facts, LINE_COLUMNS, table } from './tables.js';
+import { Cells, facts, LINE_COLUMNS, table, type Cell } from './tables.js';
 import type { Target } from './target.js';
 
 export function treeTargets(simulation: Simulation): Target[] {
@@ -48,16 +48,7 @@ function bufferTables(buffers: TreeBuffer[], now: number, cells: Cells): Table[]
     capacity === Infinity ? '' : capacity,
   ]);
   const packets = buffers.flatMap(({ node, name, packets }) =>
-    Array.from(packets, (packet) => {
-      const { client, serial, line, memory, releasedAt } = packet;
-      const about = [client, serial, ...cells.line(line), memory, now - releasedAt];
-      return [
-        node,
-        name,
-        packetKindName(packet),
-        ...(packet.kind === PacketKind.Dummy ? about.fill('') : about),
-      ];
-    }),
+    Array.from(packets, (packet) => [node, name, packetKindName(packet), ...packetCells(packet, now, cells)]),
   );
   return [
     table('Buffers', ['node', 'buffer', 'used', 'capacity'], occupancy),
@@ -67,4 +58,21 @@ function bufferTables(buffers: TreeBuffer[], now: number, cells: Cells): Table[]
       packets,
     ),
   ];
+}
+
+/** Only a client's request has all its fields set. */
+function packetCells(
+  { kind, client, serial, line, memory, releasedAt }: Packet,
+  now: number,
+  cells: Cells,
+): Cell[] {
+  const isRequest = kind !== PacketKind.Prefetch && kind !== PacketKind.Hit;
+  const all = [
+    client,
+    isRequest ? serial : '',
+    ...cells.line(line),
+    isRequest ? memory : 0,
+    isRequest ? now - releasedAt : '',
+  ];
+  return kind === PacketKind.Dummy || kind === PacketKind.Slot ? all.fill('') : all;
 }

@@ -3,10 +3,12 @@ import type { EngineState, PrefetchersView } from '../../../../clients/typescrip
 import { errorMessage } from '../../../kernel/errors.js';
 import { flatCounters } from '../../../kernel/statistics.js';
 import type { MemorySystem } from '../../../machine/memory-system.js';
+import { PacketKind } from '../../../ports/memory-tree.js';
 import type { PrefetchEngine } from '../../../prefetch/engine.js';
 import type { Prefetcher } from '../../../prefetch/prefetcher.js';
 import type { Simulation } from '../../simulation.js';
 import { memorySystemOf } from '../hardware.js';
+import { TreeMap } from '../tree-map.js';
 import { fitted } from './fit.js';
 
 const MAX_POINTS = 4096;
@@ -40,7 +42,10 @@ const descriptionSchema = z.strictObject({
 
 export function prefetchersView(simulation: Simulation): PrefetchersView {
   const system = memorySystemOf(simulation);
-  const engines = system === null ? [] : enginesOf(system).map((engine) => stateOf(engine, system));
+  const engines = [
+    ...(system === null ? [] : enginesOf(system).map((engine) => stateOf(engine, system))),
+    ...treeEngines(simulation),
+  ];
   return fitted(engines.length, (limit) => ({
     cycle: simulation.bus.now,
     cut: limit < engines.length ? `Only the first ${limit} of ${engines.length} engines are shown.` : null,
@@ -65,6 +70,36 @@ function stateOf(engine: PrefetchEngine, system: MemorySystem): EngineState {
     ...descriptionOf(prefetcher),
     throttle: throttleOf(prefetcher, system),
   };
+}
+
+function treeEngines(simulation: Simulation): EngineState[] {
+  const map = TreeMap.of(simulation);
+  const name = map?.tree.layout.prefetching?.name;
+  if (map === null || name === undefined) return [];
+  const cache = map.memoryName(0, 'prefetcher');
+  const statistics = simulation.statistics();
+  const under = (prefix: string): Record<string, number> =>
+    Object.fromEntries(
+      Object.entries(statistics).flatMap(([key, value]) =>
+        key.startsWith(prefix) ? [[key.slice(prefix.length), value]] : [],
+      ),
+    );
+  const { issued, timely, late } = under('tree.prefetch.');
+  const underWay = map.buffersOfMemory(0).flatMap(({ packets }) => [...packets]);
+  const inFlight = underWay.filter(({ kind }) => kind === PacketKind.Prefetch).length;
+  const outcomes = { issued, used: timely + late, late, inFlight };
+  return [
+    {
+      name,
+      cache,
+      core: null,
+      outcomes,
+      counters: under('tree.prefetcher.'),
+      values: {},
+      series: [],
+      throttle: null,
+    },
+  ];
 }
 
 /** A faulty hook costs its own description, and nothing more. */

@@ -4,7 +4,7 @@ import type { Drawing } from './drawing.js';
 
 /**
  * Draws the clients in `row`, by leaf, and the memories at the bottom. A request counts on every link of its
- * path once its client has released it.
+ * path once its client has released it. Prefetches, and what tells their prefetcher of hits, are left out.
  */
 export function drawTree(drawing: Drawing, map: TreeMap, row: number): void {
   const { connections, layout } = map.tree;
@@ -54,14 +54,13 @@ function drawFunnel(drawing: Drawing, map: TreeMap, memory: number, rootRow: num
     drawing.node(nameOf(multiplexer), 'multiplexer', { column: columnOf(first, span), row: rootRow - level });
     if (multiplexer > 1) drawing.link(nameOf(multiplexer), nameOf(multiplexer >> 1), loads[multiplexer]);
   }
-  const [column, root] = [columnOf(0, width), map.rootName(memory)];
-  const hasQueue = root !== nameOf(1);
-  if (hasQueue) {
-    drawing.node(root, 'queue', { column, row: rootRow + 1 });
-    drawing.link(nameOf(1), root, loads[1]);
+  let [before, row] = [nameOf(1), rootRow];
+  for (const kind of [...map.afterRoot, 'memory' as const]) {
+    const name = map.memoryName(memory, kind === 'memory' ? '' : kind);
+    drawing.node(name, kind, { column: columnOf(0, width), row: ++row });
+    drawing.link(before, name, loads[1]);
+    before = name;
   }
-  drawing.node(map.memoryName(memory), 'memory', { column, row: rootRow + 1 + Number(hasQueue) });
-  drawing.link(root, map.memoryName(memory), loads[1]);
 }
 
 /** Of a node in a binary heap over `width` ends: its depth, and the ends below it. */
