@@ -1,10 +1,11 @@
-// Writes the TypeScript view of the .proto files: `npm run protocol`.
+// Writes the TypeScript and Python views of the .proto files: `npm run protocol`.
 // pbts would make every field optional and lose the oneofs; these types describe a decoded message exactly.
 import { writeFileSync } from 'node:fs';
 import { argv } from 'node:process';
 import { fileURLToPath, URL } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import protobuf from 'protobufjs';
+import { dataclasses, descriptorText } from './python.js';
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const HEADER = '// Generated from proto/fetchline/v1 by `npm run protocol`. Do not edit.\n';
@@ -43,10 +44,10 @@ function declaration(type) {
   return [own, ...type.nestedArray.map(declaration)].join('\n\n');
 }
 
-function load(file) {
+function load(file, keepCase = false) {
   const root = new protobuf.Root();
   root.resolvePath = (_origin, target) => here(target);
-  return root.loadSync(`fetchline/v1/${file}`, { alternateCommentMode: true }).resolveAll();
+  return root.loadSync(`fetchline/v1/${file}`, { alternateCommentMode: true, keepCase }).resolveAll();
 }
 
 const types = (root, name) => root.lookup(name).nestedArray.map(declaration).join('\n\n');
@@ -67,6 +68,10 @@ export async function generate() {
     const filepath = here(`../${name}`);
     files[filepath] = await format(`${HEADER}\n${source}`, { ...(await resolveConfig(filepath)), filepath });
   }
+  const python = load('protocol.proto', true).lookup('fetchline.v1');
+  const header = HEADER.replace('//', '#');
+  files[here('../clients/python/fetchline/messages.py')] = header + dataclasses(python);
+  files[here('../clients/python/fetchline/protocol.txtpb')] = header + descriptorText(python);
   return files;
 }
 

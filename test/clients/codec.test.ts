@@ -6,7 +6,7 @@ import { generate } from '../../proto/generate.js';
 
 it('has generated files that match the .proto files (else: npm run protocol)', async () => {
   const files = Object.entries(await generate());
-  expect(files).toHaveLength(4);
+  expect(files).toHaveLength(6);
   for (const [path, text] of files) expect(readFileSync(path, 'utf8')).toBe(text);
 });
 

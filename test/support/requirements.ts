@@ -7,12 +7,21 @@ export const sharedTraces = packagePath('../shared/data/champsim');
 
 const onPath = (command) => spawnSync(command, ['--version']).error === undefined;
 
+/** The first of these that has the modules. Debian's packages serve only its own, which may not be first on the path. */
+export const pythonWith = (...modules: string[]) =>
+  (process.env.FETCHLINE_PYTHON ? [process.env.FETCHLINE_PYTHON] : ['python3', '/usr/bin/python3']).find(
+    (python) => spawnSync(python, ['-c', `import ${modules.join(', ')}`]).status === 0,
+  );
+
 const requirements = {
   'cross-compiler': () => onPath('riscv64-linux-gnu-gcc') && onPath('riscv64-linux-gnu-g++'),
   qemu: () => onPath('qemu-riscv64'),
   xz: () => onPath('xz'),
   bzip2: () => onPath('bzip2'),
   zstd: () => onPath('zstd'),
+  'Python with websockets and protobuf': () => pythonWith('websockets', 'google.protobuf') !== undefined,
+  'Python with pip, setuptools and wheel': () =>
+    pythonWith('websockets', 'google.protobuf', 'setuptools', 'wheel', 'pip') !== undefined,
   'reference traces': () => existsSync(sharedTraces),
 };
 

@@ -303,9 +303,9 @@ export type NamedUpload = {
 export type RunRecipe = {
   /** Programs, traces or one traffic file. Several make a mix, and one upload may be named more than once. */
   workloads: NamedUpload[];
-  /** A whole machine, as in a result's `machine`. Excludes `preset` and `settings`. */
+  /** A whole machine, as in a result's `machine`. Excludes `settings`. */
   machineJson: string;
-  /** "default" if empty. */
+  /** "default" if empty. With `machine_json` it only gives mechanisms their defaults in later changes. */
   preset: string;
   /** KEY=VALUE, applied to the preset. */
   settings: string[];
