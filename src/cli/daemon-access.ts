@@ -1,16 +1,45 @@
-import type { Client, Run } from '../../clients/typescript/index.js';
-import { grouped } from '../analysis/report-text.js';
+import type { Client } from '../../clients/typescript/index.js';
 import { InputError } from '../kernel/errors.js';
+import type { Screen } from './screen.js';
 
 /** The value of `--daemon` that stands for the user's own daemon on this machine. */
 const LOCAL = 'local';
+export const DEFAULT_RECONNECT_SECONDS = 60;
 
-export async function withDaemon<T>(
+export interface DaemonOptions {
+  daemon?: string;
+  /** In seconds. */
+  reconnect?: number;
+}
+
+export function withDaemon<T>(url: string | undefined, use: (client: Client) => Promise<T>): Promise<T> {
+  return withClient(url, 0, use);
+}
+
+/** For a command that waits on a run, and so may have to outlast a restart of the daemon. */
+export function withLastingDaemon<T>(
+  { daemon, reconnect = DEFAULT_RECONNECT_SECONDS }: DaemonOptions,
+  screen: Screen,
+  use: (client: Client) => Promise<T>,
+): Promise<T> {
+  return withClient(daemon, reconnect * 1000, (client) => {
+    let wasLost = false;
+    client.status.subscribe((status) => {
+      if (status === 'connected' && wasLost) screen.notice('connected to the daemon again');
+      wasLost = status === 'reconnecting';
+      if (wasLost) screen.notice(`lost the connection to the daemon; trying again for ${reconnect} s`);
+    });
+    return use(client);
+  });
+}
+
+async function withClient<T>(
   url: string | undefined,
+  reconnect: number,
   use: (client: Client) => Promise<T>,
 ): Promise<T> {
   const { connect } = await import('../../clients/typescript/index.js');
-  const client = await connect(url === undefined || url === LOCAL ? await localUrl() : url);
+  const client = await connect(url === undefined || url === LOCAL ? await localUrl() : url, { reconnect });
   try {
     return await use(client);
   } finally {
@@ -25,16 +54,4 @@ async function localUrl(): Promise<string> {
   throw new InputError(
     'no daemon of yours is running here; start one with `fetchline serve`, or give --daemon URL',
   );
-}
-
-/** For a finished run, how it ended. */
-export function stateOf(run: Run): string {
-  if (run.state === 'FINISHED') return run.status;
-  return run.state === 'RUNNING' && run.waitingForInput ? 'waiting for input' : run.state.toLowerCase();
-}
-
-export function describeRun(run: Run): string {
-  const { cycle = 0, instructions = 0 } = run.progress ?? {};
-  const place = run.functional ? `after ${grouped(instructions)} instructions` : `at cycle ${grouped(cycle)}`;
-  return `${run.id}: ${stateOf(run)} ${place}`;
 }

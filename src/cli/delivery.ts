@@ -22,6 +22,8 @@ export interface DeliveryOptions {
   outputDir?: string;
   timeline?: string;
   requests?: string;
+  /** By a stream of samples. */
+  stdoutIsTaken?: boolean;
 }
 
 /** An ended run, here or on a daemon. */
@@ -66,7 +68,7 @@ export class Delivery {
     if (requests !== undefined) requireWritableFile(requests);
     if (save !== undefined) requireReplaceableFile(save);
     if (outputDir !== undefined) requireWritableFolder(outputDir);
-    this.textStream = json === '-' ? 'stderr' : 'stdout';
+    this.textStream = json === '-' || options.stdoutIsTaken ? 'stderr' : 'stdout';
   }
 
   get showsBar(): boolean {

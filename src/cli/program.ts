@@ -5,18 +5,30 @@ import { release } from '../daemon/release.js';
 import { errorMessage, InputError, InvariantError } from '../kernel/errors.js';
 import { addAttach } from './commands/attach.js';
 import { addBounds } from './commands/bounds.js';
+import { addBreak } from './commands/break.js';
 import { addCancel } from './commands/cancel.js';
+import { addChange } from './commands/change.js';
 import { addCompare } from './commands/compare.js';
+import { addDelete } from './commands/delete.js';
 import { addDemo } from './commands/demo.js';
+import { addEvents } from './commands/events.js';
+import { addFollow } from './commands/follow.js';
+import { addFork } from './commands/fork.js';
+import { addInspect } from './commands/inspect.js';
+import { addJournal } from './commands/journal.js';
 import { addList } from './commands/list.js';
+import { addPace } from './commands/pace.js';
 import { addPause } from './commands/pause.js';
 import { addResult } from './commands/result.js';
 import { addResume } from './commands/resume.js';
+import { addRewind } from './commands/rewind.js';
 import { addRun } from './commands/run.js';
 import { addRuns } from './commands/runs.js';
+import { addSeries } from './commands/series.js';
 import { addServe } from './commands/serve.js';
 import { addStep } from './commands/step.js';
 import { addStudy } from './commands/study.js';
+import { addView } from './commands/view.js';
 import { addWcet } from './commands/wcet.js';
 import { ExitStatus } from './exit-status.js';
 import type { Invocation } from './invocation.js';
@@ -37,6 +49,18 @@ const COMMANDS = [
   addStep,
   addResume,
   addCancel,
+  addDelete,
+  addPace,
+  addBreak,
+  addInspect,
+  addFollow,
+  addEvents,
+  addView,
+  addSeries,
+  addChange,
+  addFork,
+  addRewind,
+  addJournal,
   addDemo,
 ];
 

@@ -24,7 +24,15 @@ export async function runRemotely(
   display?: ProgressDisplay,
 ): Promise<number> {
   const { screen } = delivery;
-  const create = { ...(await uploadSource(client, source)), paused: options.paused };
+  const create = {
+    ...(await uploadSource(client, source)),
+    paused: options.paused,
+    name: options.name,
+    sampleCycles: options.sampleCycles,
+    memoryBytes: options.memory,
+    cyclesPerSecond: options.pace,
+    timeline: options.recordTimeline,
+  };
   if (options.detach) {
     const input = await readPipedInput();
     if (input === null) screen.warn('standard input stayed silent for a second, so the guest gets none');
@@ -59,12 +67,14 @@ async function uploadSource(client: Client, source: RunSource): Promise<Draft<Cr
       cycles: source.cycles ?? undefined,
     };
   }
-  const { workloads, files, machine, instructions, cycles, fastForward, ...plainFields } = source.request;
+  const { workloads, files, machine, preset, instructions, cycles, fastForward, ...plainFields } =
+    source.request;
   const recipe = {
     ...plainFields,
     workloads: await uploadAll(client, workloads),
     files: await uploadAll(client, files),
-    ...(source.forDaemon ?? { machineJson: JSON.stringify(machine) }),
+    // Beside a whole machine, the preset gives its defaults to later changes and forks.
+    ...(source.forDaemon ?? { machineJson: JSON.stringify(machine), preset }),
     instructions: instructions ?? undefined,
     ...(fastForward === 'roi' ? { fastForwardToRegion: true } : { fastForward }),
   };

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
 import type { MachineChange } from '../run/request.js';
 import { type DeliveryOptions, NO_CHAMPSIM_FORMAT } from './delivery.js';
+import { flagOf, refuseOptions as refuse } from './option-values.js';
 
 export interface RunOptions extends DeliveryOptions {
   machine?: string;
@@ -31,12 +32,28 @@ export interface RunOptions extends DeliveryOptions {
   daemon?: string;
   detach?: boolean;
   paused?: boolean;
+  name?: string;
+  sampleCycles?: number;
+  memory?: number;
+  pace?: number;
+  recordTimeline?: boolean;
+  reconnect?: number;
 }
 
 type OptionName = keyof RunOptions;
 
 const WARMUP_NAMES = ['warmup', 'warmupInstructions', 'warmup_instructions'] as const;
 const INSTRUCTIONS_NAMES = ['instructions', 'simulationInstructions', 'simulation_instructions'] as const;
+
+const FOR_A_DAEMON: OptionName[] = [
+  'detach',
+  'paused',
+  'name',
+  'sampleCycles',
+  'memory',
+  'pace',
+  'reconnect',
+];
 
 const FIXED_BY_A_SNAPSHOT: OptionName[] = [
   'machine',
@@ -56,15 +73,6 @@ const FIXED_BY_A_SNAPSHOT: OptionName[] = [
   'check',
 ];
 
-function flagOf(name: OptionName): string {
-  return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-}
-
-function refuse(options: RunOptions, names: OptionName[], reason: string): void {
-  const given = names.find((name) => options[name] !== undefined);
-  if (given !== undefined) throw new InputError(`${flagOf(given)} ${reason}`);
-}
-
 /** The two counts, under whichever names they were given. ChampSim's name for the second brings its warm-up. */
 export function instructionCounts(options: RunOptions): { warmup: number; instructions: number | null } {
   const [warmup, instructions] = [WARMUP_NAMES, INSTRUCTIONS_NAMES].map((names) => {
@@ -79,13 +87,18 @@ export function instructionCounts(options: RunOptions): { warmup: number; instru
 
 /** Refuses options that could not take effect, or that would destroy an input. */
 export function checkRunOptions(workloads: string[], options: RunOptions): void {
-  if (options.daemon === undefined) refuse(options, ['detach', 'paused'], 'needs --daemon URL');
+  if (options.daemon === undefined) {
+    refuse(options, FOR_A_DAEMON, 'needs --daemon URL');
+    refuse(options, ['recordTimeline'], 'needs --daemon URL; without one, use --timeline FILE');
+  } else
+    refuse(options, ['timeline'], 'writes on this machine; leave out --daemon, or use --record-timeline');
   if (options.detach) {
     refuse(
       options,
       ['json', 'format', 'outputDir'],
       'has no effect with --detach; give it to `fetchline result`',
     );
+    refuse(options, ['reconnect'], 'has no effect with --detach; give it to `fetchline attach`');
     refuse(options, ['save'], 'has no effect with --detach; use `fetchline pause --save`');
   }
   if (options.seeds !== undefined) {
@@ -96,7 +109,7 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
     );
   }
   if (options.daemon !== undefined)
-    refuse(options, ['exportTrace', 'timeline', 'requests'], 'writes on this machine; leave out --daemon');
+    refuse(options, ['exportTrace', 'requests'], 'writes on this machine; leave out --daemon');
   if (options.daemon !== undefined) {
     const fix = 'give it to `fetchline serve`, and pick it here by name with --set';
     refuse(
@@ -113,7 +126,7 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
   if (options.functional)
     refuse(
       options,
-      ['cycles', 'change', 'save', 'requests'],
+      ['cycles', 'change', 'save', 'requests', 'sampleCycles', 'pace'],
       'has no effect with --functional, which has no cycles',
     );
   if (options.cycles === undefined) refuse(options, ['save'], 'needs --cycles N, to say where the run stops');
@@ -162,7 +175,11 @@ export function checkLoadOptions(options: RunOptions): void {
 
 export function checkSnapshotOptions(options: RunOptions, guestArguments: string[]): void {
   refuse(options, FIXED_BY_A_SNAPSHOT, 'has no effect on a snapshot, which goes on as its run was started');
-  refuse(options, ['exportTrace', 'timeline'], 'needs a run from its start, not a snapshot');
+  refuse(
+    options,
+    ['exportTrace', 'timeline', 'recordTimeline'],
+    'needs a run from its start, not a snapshot',
+  );
   if (options.daemon !== undefined)
     refuse(options, ['change'], 'cannot be sent to a daemon with a snapshot; leave out --daemon');
   if (guestArguments.length > 0)

@@ -41,6 +41,10 @@ export class Screen {
     this.print('stdout', lines.map((line) => `${line}\n`).join(''));
   }
 
+  printJson(value: unknown): void {
+    this.printLines([JSON.stringify(value, null, 2)]);
+  }
+
   notice(message: string): void {
     this.print('stderr', `fetchline: ${message.split('\n').map(printable).join('\n')}\n`);
   }

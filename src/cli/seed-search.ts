@@ -7,6 +7,7 @@ import type { RunResult } from '../run/result.js';
 import { Simulation } from '../run/simulation.js';
 import type { Delivery } from './delivery.js';
 import { readInputBlocking } from './host-input.js';
+import { shellWord } from './shell-word.js';
 
 interface Attempt {
   result: RunResult;
@@ -71,9 +72,5 @@ export function replayCommand(words: readonly string[], seed: number): string {
   const kept = words
     .slice(0, divide)
     .filter((word, index) => !isSeedFlag(word.split('=')[0]) && !isSeedFlag(words[index - 1]));
-  return ['fetchline', ...kept, '--seed', String(seed), ...words.slice(divide)].map(quoted).join(' ');
-}
-
-function quoted(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+  return ['fetchline', ...kept, '--seed', String(seed), ...words.slice(divide)].map(shellWord).join(' ');
 }

@@ -1,11 +1,16 @@
 import { InputError } from '../kernel/errors.js';
 import { fold } from '../machine/loading/tree.js';
-import type { Mechanisms } from '../prefetch/catalogue.js';
 import { treePrefetchers } from '../prefetch/realtime/registry.js';
 import { NO_PREFETCHING, type Variant, type Written } from '../study/experiment.js';
 import { nameAndValue } from './option-values.js';
 
 const MAX_VARIANTS = 4096;
+
+/** The mechanisms that `all` may stand for. */
+export type Choices = Record<
+  'prefetchers' | 'throttles',
+  readonly { name: string; levels: readonly string[] }[]
+>;
 
 export function commonSettings(texts: string[] = []): Written[] {
   return texts.map((text) => ({ text, where: `--set ${text}` }));
@@ -26,7 +31,7 @@ export function namedVariants(texts: string[] = []): Variant[] {
 }
 
 /** Every combination of the values of `--vary KEY=A,B` options. */
-export function variedVariants(texts: string[], mechanisms: Mechanisms): Variant[] {
+export function variedVariants(texts: string[], mechanisms: Choices): Variant[] {
   const keys = texts.map((text) => nameAndValue('--vary', text)[0]);
   const twice = keys.find((key, index) => keys.slice(0, index).map(fold).includes(fold(key)));
   if (twice !== undefined)
@@ -46,7 +51,7 @@ export function variedVariants(texts: string[], mechanisms: Mechanisms): Variant
   );
 }
 
-function axisOf(text: string, mechanisms: Mechanisms): Variant[] {
+function axisOf(text: string, mechanisms: Choices): Variant[] {
   const [key, list] = nameAndValue('--vary', text).map((part) => part.trim());
   const [, level, slot] = /^(\w+)\.(prefetcher|throttle)$/.exec(key.toLowerCase()) ?? [];
   const typed = list.split(',').map((value) => value.trim());
@@ -62,7 +67,7 @@ function axisOf(text: string, mechanisms: Mechanisms): Variant[] {
   }));
 }
 
-function fitting(level: string, slot: string, { prefetchers, throttles }: Mechanisms): string[] {
+function fitting(level: string, slot: string, { prefetchers, throttles }: Choices): string[] {
   const names = (slot === 'throttle' ? throttles : [...prefetchers, ...treePrefetchers])
     .filter(({ levels }) => levels.some((each: string) => each === level))
     .map(({ name }) => name);

@@ -12,10 +12,14 @@ export function pointsCsv(comparisons: Comparison[]): string {
     ]),
   );
   const header = ['experiment', 'workload', 'variant', 'level', ...names, 'digest', 'error'];
-  return [header, ...rows].map((row) => `${row.map(cell).join(',')}\r\n`).join('');
+  return [header, ...rows].map(csvLine).join('');
 }
 
-function cell(value: string | Figure): string {
+export function csvLine(cells: readonly (string | Figure | undefined)[]): string {
+  return `${cells.map(cell).join(',')}\r\n`;
+}
+
+function cell(value: string | Figure | undefined): string {
   if (typeof value !== 'string') return String(value ?? '');
   // A spreadsheet would take these for the start of a formula.
   const text = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;

@@ -1,8 +1,17 @@
 import type { Command } from 'commander';
-import { describeRun, withDaemon } from '../daemon-access.js';
+import { type DaemonOptions, withLastingDaemon } from '../daemon-access.js';
 import { Delivery, type DeliveryOptions } from '../delivery.js';
 import type { Invocation } from '../invocation.js';
-import { daemonOption, formatOption, jsonOption, outputDirOption, quietOption } from '../option-values.js';
+import {
+  daemonOption,
+  formatOption,
+  jsonOption,
+  outputDirOption,
+  quietOption,
+  reconnectOption,
+  refuseOptions,
+} from '../option-values.js';
+import { describeRun } from '../run-description.js';
 
 export function addResult(program: Command, invocation: Invocation): void {
   program
@@ -15,12 +24,14 @@ export function addResult(program: Command, invocation: Invocation): void {
     .addOption(quietOption())
     .addOption(outputDirOption())
     .option('--no-wait', 'fail if the run has not ended yet')
-    .action(async (runId: string, options: DeliveryOptions & { daemon?: string; wait: boolean }) => {
+    .addOption(reconnectOption())
+    .action(async (runId: string, options: DeliveryOptions & DaemonOptions & { wait: boolean }) => {
+      if (!options.wait) refuseOptions(options, ['reconnect'], 'has no effect with --no-wait');
       const delivery = new Delivery(invocation.screen, options);
       const { fetchEndedRun } = await import('../follow-run.js');
-      invocation.exitStatus = await withDaemon(options.daemon, async (client) => {
-        const run = (await client.list()).find(({ id }) => id === runId);
-        if (options.wait && run !== undefined && (run.state === 'PAUSED' || run.waitingForInput)) {
+      invocation.exitStatus = await withLastingDaemon(options, invocation.screen, async (client) => {
+        const run = await client.get(runId);
+        if (options.wait && (run.state === 'PAUSED' || run.state === 'QUEUED' || run.waitingForInput)) {
           invocation.screen.notice(`${describeRun(run)}; waiting for it to end`);
         }
         return delivery.deliver(await fetchEndedRun(client, runId, options.wait));

@@ -1,15 +1,17 @@
 import type { Command } from 'commander';
-import { describeRun, withDaemon } from '../daemon-access.js';
+import { withLastingDaemon } from '../daemon-access.js';
 import type { Invocation } from '../invocation.js';
-import { daemonOption } from '../option-values.js';
+import { runCommand, type RunCommandOptions, showRun, steer } from '../run-command.js';
 
 export function addResume(program: Command, { screen }: Invocation): void {
-  program
-    .command('resume')
-    .description('let a paused run on a daemon go on')
-    .argument('<run>', "the run's id")
-    .addOption(daemonOption())
-    .action(async (runId: string, { daemon }: { daemon?: string }) => {
-      screen.printLines([describeRun(await withDaemon(daemon, (client) => client.resume(runId)))]);
+  runCommand(program, 'resume', 'let a paused run on a daemon go on')
+    .option('--wait', 'return when it next stands still: at a breakpoint, a pause or its end')
+    .action(async (runId: string, options: RunCommandOptions & { wait?: boolean }) => {
+      if (!options.wait) return steer(screen, options, (client) => client.resume(runId));
+      const { nextStop } = await import('../follow-run.js');
+      await withLastingDaemon(options, screen, async (client) => {
+        await client.resume(runId);
+        showRun(screen, options, await nextStop(client, runId));
+      });
     });
 }

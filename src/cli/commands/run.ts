@@ -1,17 +1,20 @@
 import { type Command, Option } from 'commander';
 import { withChange } from '../change-option.js';
-import { withDaemon } from '../daemon-access.js';
+import { withLastingDaemon } from '../daemon-access.js';
 import { Delivery } from '../delivery.js';
 import type { Invocation } from '../invocation.js';
 import {
   countFrom,
   countOrRegion,
+  cyclesPerSecond,
   daemonOption,
   formatOption,
   jsonOption,
+  memorySize,
   nonEmpty,
   outputDirOption,
   quietOption,
+  reconnectOption,
   repeated,
 } from '../option-values.js';
 import { addPluginOption } from '../plugin-option.js';
@@ -68,6 +71,12 @@ export function addRun(program: Command, invocation: Invocation): void {
     .addOption(daemonOption('run on a daemon: the URL that serve printed, or "local"'))
     .option('--detach', "print the run's id and leave the run to the daemon")
     .option('--paused', 'create the run on the daemon paused')
+    .option('--name <name>', 'a label for the run on the daemon', nonEmpty)
+    .option('--sample-cycles <n>', 'have the daemon record a sample every so many cycles', countFrom(100))
+    .option('--memory <size>', 'the most memory for the run on the daemon', memorySize)
+    .option('--pace <n>', 'the most cycles that the daemon simulates in a second', cyclesPerSecond)
+    .option('--record-timeline', "have the daemon record the threads' timeline, for `fetchline view`")
+    .addOption(reconnectOption())
     .action(async (workloads: string[], options: RunOptions) => {
       invocation.exitStatus = await run(workloads, options, invocation);
     });
@@ -88,5 +97,7 @@ async function run(workloads: string[], options: RunOptions, invocation: Invocat
     return runEmbedded(source, delivery, options);
   }
   const { runRemotely } = await import('../remote-run.js');
-  return withDaemon(options.daemon, (client) => runRemotely(client, source, delivery, options));
+  return withLastingDaemon(options, invocation.screen, (client) =>
+    runRemotely(client, source, delivery, options),
+  );
 }

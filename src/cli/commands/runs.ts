@@ -1,44 +1,44 @@
 import type { Command } from 'commander';
 import type { Run } from '../../../clients/typescript/index.js';
 import { grouped, printable, shortened, table } from '../../analysis/report-text.js';
-import { stateOf, withDaemon } from '../daemon-access.js';
+import { withDaemon } from '../daemon-access.js';
 import type { Invocation } from '../invocation.js';
-import { daemonOption } from '../option-values.js';
+import { countFrom, daemonOption, MAX_WIRE_NUMBER } from '../option-values.js';
+import { originOf, reasonOf, runListing, stateOf } from '../run-description.js';
 
-const TITLES = ['id', 'state', 'workloads', 'created (UTC)', 'cycles', 'instructions'];
+const TITLES = ['id', 'state', 'name', 'workloads', 'created (UTC)', 'cycles', 'instructions'];
+const NAME_COLUMN = TITLES.indexOf('name');
 
 export function addRuns(program: Command, { screen }: Invocation): void {
   program
     .command('runs')
     .description('list the runs on a daemon')
     .addOption(daemonOption())
+    .option('--last <n>', 'only the newest so many', countFrom(1, MAX_WIRE_NUMBER))
     .option('--json', 'print a JSON array')
-    .action(async (options: { daemon?: string; json?: boolean }) => {
-      const runs = await withDaemon(options.daemon, (client) => client.list());
-      if (options.json) screen.printLines([JSON.stringify(runs.map(listing), null, 2)]);
-      else screen.printLines(table([TITLES, ...runs.map(row)], 4));
+    .action(async (options: { daemon?: string; json?: boolean; last?: number }) => {
+      const runs = await withDaemon(options.daemon, (client) => client.list({ limit: options.last }));
+      if (options.json) screen.printJson(runs.map(runListing));
+      else screen.printLines(linesOf(runs));
     });
 }
 
-function listing(run: Run): object {
-  return {
-    id: run.id,
-    state: run.state.toLowerCase(),
-    status: run.status || null,
-    failure: run.failure?.message ?? null,
-    workloads: run.workloads,
-    cores: run.cores,
-    createdAt: new Date(run.createdAtMs).toISOString(),
-    cycle: run.functional ? null : (run.progress?.cycle ?? 0),
-    instructions: run.progress?.instructions ?? 0,
-    waitingForInput: run.waitingForInput,
-  };
+function linesOf(runs: Run[]): string[] {
+  const hasNames = runs.some(({ name }) => name !== '');
+  const rows = [TITLES, ...runs.map(row)].map((cells) =>
+    hasNames ? cells : cells.toSpliced(NAME_COLUMN, 1),
+  );
+  const notes = ['', ...runs.map((run) => [originOf(run), reasonOf(run)].filter(Boolean).join('; '))];
+  return table(rows, rows[0].length - 2).map((line, index) =>
+    `${line}  ${printable(notes[index])}`.trimEnd(),
+  );
 }
 
 function row(run: Run): string[] {
   return [
     run.id,
     stateOf(run),
+    shortened(printable(run.name), 28),
     shortened(printable(run.workloads.join(', ')), 28),
     new Date(run.createdAtMs).toISOString().slice(0, 16).replace('T', ' '),
     run.functional ? '-' : grouped(run.progress?.cycle ?? 0),
