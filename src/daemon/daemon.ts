@@ -11,6 +11,7 @@ import { FrontDoor } from './server/front-door.js';
 import { isDiskFull } from './failures.js';
 import { type Limits, resolveLimits } from './limits.js';
 import { Metrics } from './metrics.js';
+import type { OtlpOptions } from './monitoring/otlp.js';
 import { release } from './release.js';
 import { Capacity } from './runs/capacity.js';
 import { Activity } from './runs/run-services.js';
@@ -35,6 +36,8 @@ export interface DaemonOptions {
   limits?: Partial<Limits>;
   /** Clients may pick their mechanisms by name. */
   plugins?: PluginSource[];
+  /** Where to push the metrics. */
+  otlp?: OtlpOptions;
 }
 
 export interface Daemon {
@@ -87,13 +90,16 @@ export async function startDaemon(options: DaemonOptions): Promise<Daemon> {
       log.warn({ reason: errorMessage(error) }, 'cannot leave the URL for the CLI; use --daemon URL'),
     );
   }
+  const stopPushing =
+    options.otlp &&
+    (await import('./monitoring/otlp.js')).pushMetrics(metrics.registry, options.otlp, address.port, log);
   log.info({ host, port: address.port, dataDir, runs: supervisor.list().length }, 'listening');
 
   async function stop(): Promise<void> {
     if (addressFile) removeAddress(addressFile);
     await supervisor.stop();
     removeAddress(lockFile);
-    await door.close();
+    await Promise.all([door.close(), stopPushing?.()]);
     log.info('stopped');
   }
   return { url, stop };

@@ -35,6 +35,8 @@ export const DEFAULT_LIMITS = Object.freeze({
   /** Runs that have ended: how many are kept, and for how long. */
   keptRuns: Infinity,
   keptDays: Infinity,
+  /** Runs that have series of their own in the metrics. */
+  measuredRuns: 64,
 
   // For each run.
   /** 0 for an equal share of the host's. */

@@ -22,6 +22,7 @@ const requirements = {
   'Python with websockets and protobuf': () => pythonWith('websockets', 'google.protobuf') !== undefined,
   'Python with pip, setuptools and wheel': () =>
     pythonWith('websockets', 'google.protobuf', 'setuptools', 'wheel', 'pip') !== undefined,
+  prometheus: () => onPath('prometheus') && onPath('promtool'),
   'reference traces': () => existsSync(sharedTraces),
 };
 

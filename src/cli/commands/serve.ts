@@ -2,10 +2,12 @@ import { join } from 'node:path';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../kernel/errors.js';
 import type { Invocation } from '../invocation.js';
-import { countFrom, memorySize, nonEmpty, repeated } from '../option-values.js';
+import { countFrom, memorySize, milliseconds, nonEmpty, refuseOptions, repeated } from '../option-values.js';
 import { addPluginOption } from '../plugin-option.js';
 
 const DEFAULT_PORT = 7420;
+const DEFAULT_PUSH_MS = 15_000;
+const MIN_PUSH_MS = 100;
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 
 interface ServeOptions {
@@ -20,6 +22,8 @@ interface ServeOptions {
   keepDays?: number;
   keepRuns?: number;
   plugin?: string[];
+  otlp?: string;
+  otlpInterval?: number;
   logLevel: string;
 }
 
@@ -36,9 +40,13 @@ export function addServe(program: Command, { screen }: Invocation): void {
     .option('--run-memory <size>', "the most memory for one run (default: a share of the host's)", memorySize)
     .option('--keep-days <n>', 'delete a run so many days after its end (default: never)', countFrom(1))
     .option('--keep-runs <n>', 'keep only so many of the runs that have ended (default: all)', countFrom(1))
+    .option('--otlp <url>', 'push the metrics to an OpenTelemetry collector, over HTTP', nonEmpty)
+    .option('--otlp-interval <time>', 'the time between pushes (default: 15s)', milliseconds)
     .addOption(new Option('--log-level <level>', 'the least to log').choices(LOG_LEVELS).default('info'))
     .action(async (options: ServeOptions) => {
       checkOptions(options);
+      const intervalMs = options.otlpInterval ?? DEFAULT_PUSH_MS;
+      const otlp = options.otlp === undefined ? undefined : { url: metricsUrl(options.otlp), intervalMs };
       const { startDaemon } = await import('../../daemon/daemon.js');
       const { addressFolder, stateFolder } = await import('../../daemon/discovery.js');
       const { pino } = await import('pino');
@@ -57,6 +65,7 @@ export function addServe(program: Command, { screen }: Invocation): void {
           keptDays: options.keepDays,
           keptRuns: options.keepRuns,
         },
+        otlp,
         allowedHosts: options.allowHost,
         plugins: plugins.sources,
         addressFolder: addressFolder(),
@@ -68,8 +77,20 @@ export function addServe(program: Command, { screen }: Invocation): void {
     });
 }
 
-function checkOptions({ auth, newToken }: ServeOptions): void {
-  if (newToken && !auth) throw new InputError('--new-token has no effect with --no-auth; give one of them');
+function checkOptions(options: ServeOptions): void {
+  if (!options.auth) refuseOptions(options, ['newToken'], 'has no effect with --no-auth; give one of them');
+  if (options.otlp === undefined) refuseOptions(options, ['otlpInterval'], 'needs --otlp URL');
+  if ((options.otlpInterval ?? Infinity) < MIN_PUSH_MS)
+    throw new InputError(`--otlp-interval must be at least ${MIN_PUSH_MS}ms`);
+}
+
+/** A collector's bare address gets the standard path. The error does not repeat what may hold a password. */
+function metricsUrl(text: string): string {
+  const url = URL.canParse(text) ? new URL(text) : null;
+  if (url === null || !['http:', 'https:'].includes(url.protocol))
+    throw new InputError('--otlp takes an http:// or https:// URL, such as http://localhost:4318');
+  if (url.pathname === '/') url.pathname = '/v1/metrics';
+  return url.href;
 }
 
 function parsePort(text: string): number {
