@@ -11,6 +11,7 @@ Settings: TypeAlias = Mapping[str, object] | Iterable[str]
 """{"l2.prefetcher": "stride"}, or KEY=VALUE strings."""
 Place: TypeAlias = int | str
 """An address, a symbol, or "FIRST..LAST"."""
+Patterns: TypeAlias = str | Iterable[str]
 
 _MAX_COUNT = 2**53 - 1
 
@@ -30,6 +31,10 @@ def optional_count(name: str, value: float | None, least: int = 0) -> int | None
 def texts(values: Iterable[object]) -> tuple[str, ...]:
     """A lone string is one item, and not its letters."""
     return (values,) if isinstance(values, str) else tuple(map(str, values))
+
+
+def flattened(patterns: Iterable[Patterns]) -> tuple[str, ...]:
+    return tuple(pattern for group in patterns for pattern in texts(group))
 
 
 def assignments(settings: Settings) -> tuple[str, ...]:

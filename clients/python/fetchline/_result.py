@@ -4,6 +4,7 @@ from glob import escape
 from typing import Any
 
 from . import messages as m
+from ._arguments import Patterns, flattened
 from ._rows import Row
 
 
@@ -26,7 +27,7 @@ class Result:
         self.written_files = {file.name: file.size for file in reply.written_files}
         """Sizes by the guest's names, which are not to be trusted as paths."""
 
-    def row(self, *patterns: str) -> Row:
+    def row(self, *patterns: Patterns) -> Row:
         """The run as one row, with the statistics that match any of the patterns; all if there is none."""
         return {
             "run": self._run.id,
@@ -37,14 +38,14 @@ class Result:
             "cycles": self.cycles,
             "instructions": self.instructions,
             "digest": self.digest,
-            **self._matching(patterns),
+            **self._matching(flattened(patterns)),
         }
 
-    def rows(self, *patterns: str) -> list[Row]:
+    def rows(self, *patterns: Patterns) -> list[Row]:
         """One row for each statistic that matches."""
         return [
             {"run": self._run.id, "name": self._run.name, "statistic": statistic, "value": value}
-            for statistic, value in self._matching(patterns).items()
+            for statistic, value in self._matching(flattened(patterns)).items()
         ]
 
     def __repr__(self) -> str:

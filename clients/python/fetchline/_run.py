@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal, TypeVar
 
 from . import _picks, messages as m
-from ._arguments import FilePath, Place, Settings, assignments, count, optional_count, place, texts
+from ._arguments import FilePath, Patterns, Place, Settings, assignments, count, flattened, optional_count, place, texts
 from ._attachment import Attachment
 from ._errors import expect, file_errors, invalid
 from ._link import Link, deadline_after
@@ -222,7 +222,7 @@ class Run:
 
     def series(
         self,
-        *patterns: str,
+        *patterns: Patterns,
         sums: Iterable[str] = (),
         from_cycle: int = 0,
         to_cycle: int | None = None,
@@ -231,7 +231,7 @@ class Run:
         """The samples recorded so far, thinned evenly. Each of `sums` is one column for all that match it."""
         series = m.SeriesRequest(
             run_id=self.id,
-            patterns=patterns,
+            patterns=flattened(patterns),
             sums=texts(sums),
             from_cycle=count("from_cycle", from_cycle),
             to_cycle=optional_count("to_cycle", to_cycle),
@@ -248,7 +248,7 @@ class Run:
 
     def samples(
         self,
-        *patterns: str,
+        *patterns: Patterns,
         after_cycle: int | None = None,
         interval: float | None = None,
         timeout: float | None = None,
@@ -260,7 +260,7 @@ class Run:
         if interval is not None and not 0.001 <= interval <= _RARELY_MS / 1000:
             raise invalid("interval is in seconds, from 0.001 to 24 days")
         request = m.AttachRequest(
-            patterns=patterns,
+            patterns=flattened(patterns),
             recorded=interval is None,
             after_cycle=optional_count("after_cycle", after_cycle),
             sample_interval_ms=round(1000 * (interval or 0)),

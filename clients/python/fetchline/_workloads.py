@@ -79,6 +79,8 @@ def _identify(workload: Workload) -> str | Path | Yaml | _Snapshot:
     """A string stays one if it is the name of a bundled workload. A file of that name comes first."""
     if isinstance(workload, Yaml):
         return workload
+    if not isinstance(workload, (str, os.PathLike)):
+        raise invalid(f"a workload is a path or a name, not a {type(workload).__name__}; for a mix, submit(*workloads)")
     if isinstance(workload, str) and "\n" in workload:
         raise invalid("a workload is a file or a name; give a scenario's text as fetchline.Yaml(text)")
     if isinstance(workload, str) and re.fullmatch(r"[\w:-]+", workload) and not os.path.isfile(workload):

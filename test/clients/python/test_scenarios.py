@@ -32,7 +32,7 @@ class Scenarios(DaemonTest):
         self.assertEqual(rows[-1]["core0.l1d.misses"], result.stats["core0.l1d.misses"])
         self.assertEqual({type(value) for row in rows for value in row.values()}, {int, float, str})
         self.assertEqual(
-            [(row["cycle"], row["core0.l1d.misses"]) for row in run.series("core0.l1d.misses")],
+            [(row["cycle"], row["core0.l1d.misses"]) for row in run.series(["core0.l1d.misses"])],
             [(row["cycle"], row["core0.l1d.misses"]) for row in rows],
         )
         self.assertEqual(list(run.samples("core0.l1d.*", after_cycle=rows[1]["cycle"])), rows[2:])
@@ -40,7 +40,7 @@ class Scenarios(DaemonTest):
         self.assertEqual([row["statistic"] for row in misses], [f"core{core}.l1d.misses" for core in range(4)])
         total = run.series(sums="core*.l1d.misses", max_points=2)[-1]["core*.l1d.misses"]
         self.assertEqual(total, sum(row["value"] for row in misses))
-        self.assertEqual(list(result.row("llc.misses"))[-2:], ["digest", "llc.misses"])
+        self.assertEqual(list(result.row(["llc.misses"]))[-2:], ["digest", "llc.misses"])
         self.assertEqual(repr(run), f"<Run {run.id} (base): completed at cycle {run.cycle:,}>")
 
     def test_reads_files_as_people_save_them(self):
@@ -73,6 +73,7 @@ class Scenarios(DaemonTest):
             ("not a regular file", ["./"], {}),
             (r"fetchline.Yaml\(text\)", [broken.text], {}),
             ("run alone", [LOCKED, "jacobi"], {}),
+            (r"submit\(\*workloads\)", [["jacobi"]], {}),
             ("at least one workload", [], {}),
             ("cycles must be a whole number", ["jacobi"], {"cycles": "10k"}),
             ("warmup must be a whole number", ["jacobi"], {"warmup": -1}),
