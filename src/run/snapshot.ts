@@ -137,7 +137,7 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
       cycles: options.cycles,
       changes: options.changes ?? recipe.changes,
     };
-    const nodes = snapshot.header.build === buildId() ? (deserialize(snapshot.state) as SavedNode[]) : null;
+    const nodes = snapshot.header.build === buildId() ? readNodes(snapshot.state) : null;
     const holdsPlugin = nodes?.length === 0;
     const restored = nodes === null || holdsPlugin ? null : restore(snapshot.header, nodes, request, console);
     return { request, folder, state: restored ?? replay(snapshot, request, console, holdsPlugin) };
@@ -183,6 +183,16 @@ function checkKeepsPast(
   throw new InputError(
     `the snapshot is already at cycle ${cycle}; keep the changes that it has made, and add none before that cycle`,
   );
+}
+
+/** Null if they cannot be read, as when a later Node has written them. */
+function readNodes(state: Uint8Array): SavedNode[] | null {
+  try {
+    const nodes: unknown = deserialize(state);
+    return Array.isArray(nodes) ? (nodes as SavedNode[]) : null;
+  } catch {
+    return null;
+  }
 }
 
 /** Null if this code cannot take over the saved state. */
@@ -244,8 +254,14 @@ function findTrace({ name, path, sha256 }: FileReference, snapshotPath: string, 
   throw new InputError(`the snapshot needs the trace ${name}, unchanged since it was saved; ${fix}`);
 }
 
-/** A hash of the simulator's own code, which decides the layout of the state. */
+let knownBuildId: string | undefined;
+
 function buildId(): string {
+  return (knownBuildId ??= hashOwnCode());
+}
+
+/** The simulator's own code decides the layout of the state. */
+function hashOwnCode(): string {
   const here = dirname(fileURLToPath(import.meta.url));
   const root = import.meta.url.endsWith('.ts') ? dirname(here) : here;
   const hash = createHash('sha256');
