@@ -3,12 +3,13 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pino } from 'pino';
-import { lastValueFrom, toArray } from 'rxjs';
 import { onTestFinished } from 'vitest';
 import { WebSocket } from 'ws';
 import { connect, SUBPROTOCOLS } from '../../clients/typescript/index.js';
 import { startDaemon } from '../../src/daemon/daemon.js';
 import { eventually } from '../cli/harness.js';
+
+export { all, ofKind, outputOf } from './events.js';
 
 /** A bundled program of four threads that prints at its end. Three sweeps take some 60,000 cycles. */
 export const jacobi = (sweeps, more = {}) => ({
@@ -16,11 +17,6 @@ export const jacobi = (sweeps, more = {}) => ({
   parameters: ['size=16', `sweeps=${sweeps}`],
   ...more,
 });
-export const all = (events) => lastValueFrom(events.pipe(toArray()));
-export const ofKind = (events, kind) =>
-  events.filter((event) => event.kind === kind).map((event) => event[kind]);
-export const outputOf = (events) =>
-  Buffer.concat(ofKind(events, 'output').map(({ data }) => data)).toString();
 
 export function temporaryFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'fetchline-daemon-'));

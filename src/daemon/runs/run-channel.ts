@@ -58,7 +58,8 @@ export class RunChannel {
     this.child = spawn(process.execPath, [packagePath('dist', 'run-process.js')], {
       stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
       detached: true,
-      env: { ...process.env, TMPDIR: scratchFolder },
+      // It uses no network, and reading certificates would add a sixth to a short run.
+      env: { ...process.env, TMPDIR: scratchFolder, NODE_EXTRA_CA_CERTS: undefined },
     });
     this.lowerPriority();
     this.exited = new Promise((resolve) => {

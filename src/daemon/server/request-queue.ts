@@ -25,7 +25,7 @@ export class RequestQueue {
   /** When the requests so far will have been paid for. */
   private paidUpAt = 0;
   private isReadingSeries = false;
-  private timer: NodeJS.Timeout | undefined;
+  private isHeld = false;
 
   constructor(
     private readonly requester: Requester,
@@ -39,32 +39,39 @@ export class RequestQueue {
   }
 
   advance(): void {
-    while (this.held.length > 0 && this.mayStart(this.held[0].request)) {
+    if (this.held.length > 0 && this.mayStart(this.held[0].request)) {
       const [{ request, bytes }] = this.held.splice(0, 1);
       this.heldBytes -= bytes;
       void this.start(request);
+      // The next must see what this one's reply has done to the buffer.
+      if (this.held.length > 0) this.holdFor(0);
     }
     const hasRoom = this.heldBytes <= this.limits.frameBytes;
     if (hasRoom !== this.isReading) this.requester.setReading((this.isReading = hasRoom));
   }
 
   close(): void {
-    clearTimeout(this.timer);
     this.held.length = this.heldBytes = 0;
     this.advance();
   }
 
   private mayStart({ kind }: Request): boolean {
-    if (this.timer !== undefined || this.requester.isBehind()) return false;
+    if (this.isHeld || this.requester.isBehind()) return false;
     // A series is large, and is built over many turns.
     if (kind === 'series' && this.isReadingSeries) return false;
     const early = this.paidUpAt - BURST_MS - performance.now();
-    if (early <= 0) return true;
-    this.timer = setTimeout(() => {
-      this.timer = undefined;
+    if (early > 0) this.holdFor(early);
+    return early <= 0;
+  }
+
+  private holdFor(milliseconds: number): void {
+    const goOn = (): void => {
+      this.isHeld = false;
       this.advance();
-    }, early);
-    return false;
+    };
+    this.isHeld = true;
+    if (milliseconds > 0) setTimeout(goOn, milliseconds);
+    else setImmediate(goOn);
   }
 
   private async start(request: Request): Promise<void> {
