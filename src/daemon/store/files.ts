@@ -17,15 +17,16 @@ export const OWNER_ONLY_FOLDER = 0o700;
 /** Readers, and a restart after a crash, find the old file or the whole new one. */
 export async function writeAtomically(path: string, text: string): Promise<void> {
   const temporary = `${path}.partial`;
-  await rm(temporary, { force: true });
-  const file = await open(temporary, 'wx', OWNER_ONLY_FILE);
+  const file = await open(temporary, 'w', OWNER_ONLY_FILE);
   try {
     await file.writeFile(text);
     await file.sync();
     await rename(temporary, path);
+  } catch (error) {
+    await rm(temporary, { force: true });
+    throw error;
   } finally {
     await file.close();
-    await rm(temporary, { force: true });
   }
 }
 

@@ -24,12 +24,19 @@ async function counter(url: string, requests: object[]) {
 }
 
 async function watched(daemon, ids: string[], work) {
-  const attach = (n) => counter(daemon.url, [{ attach: { runId: ids[n % RUNS], ...EVERYTHING } }]);
+  const attach = (n) => {
+    const runId = ids[n % RUNS];
+    // So that their subscriptions have different numbers.
+    return counter(daemon.url, [
+      ...Array(n % 7).fill({ get: { runId } }),
+      { attach: { runId, ...EVERYTHING } },
+    ]);
+  };
   const crowd = await Promise.all(Array.from({ length: CLIENTS }, (_, n) => attach(n)));
   await sleep(500);
   const total = (field) => crowd.reduce((sum, each) => sum + each[field], 0);
   await work(() => ({ frames: total('frames'), bytes: total('bytes') }));
-  assert.ok(crowd.every(({ socket, frames }) => socket.readyState === WebSocket.OPEN && frames > 3));
+  assert.ok(crowd.every(({ socket, frames }) => socket.readyState === WebSocket.OPEN && frames > 9));
   for (const { socket } of crowd) socket.terminate();
   await sleep(200);
 }
