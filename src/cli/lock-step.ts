@@ -29,6 +29,8 @@ export interface Reading {
 
 /** The forks must be paused. */
 export async function readAll(client: Client, forks: Run[], patterns: string[]): Promise<Reading[]> {
+  if (forks[0].functional)
+    throw new InputError('--watch needs cycles, which a functional run lacks; leave it out');
   const readings = await Promise.all(forks.map((run) => read(client, run, patterns)));
   const names = readings.flatMap(({ statistics }) => Object.keys(statistics));
   const idle = unmatched(patterns, names);

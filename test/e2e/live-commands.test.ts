@@ -78,6 +78,12 @@ it('steers a run, tells whoever watches, and replays it from its journal', async
   expect(JSON.parse(await ok('view', id, 'timeline')).programs[0].threads).toHaveLength(4);
 }, 240_000);
 
+it('takes its concurrency from the command line', async () => {
+  expect(await (await fetch(daemon.url.replace('/?', '/metrics?'))).text()).toContain(
+    '\nfetchline_concurrency 1\n',
+  );
+});
+
 it('forks variants side by side, and leaves none if one is refused', async () => {
   const id = await paused();
   await ok('step', id, '--cycles', '15k');

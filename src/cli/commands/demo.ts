@@ -24,6 +24,8 @@ export function addDemo(program: Command, invocation: Invocation): void {
       process.on('exit', () => rmSync(dataDir, { recursive: true, force: true }));
       // Under npm one Ctrl-C arrives twice. The first cancels the run; the second must not cut the clean-up short.
       process.on('SIGINT', () => undefined);
+      // Dying at once would leave the data folder behind.
+      process.on('SIGTERM', () => process.emit('SIGINT'));
       const daemon = await startDaemon({ host: '127.0.0.1', port: 0, dataDir, auth: true, log });
       try {
         invocation.exitStatus = await watch(daemon.url, screen);
