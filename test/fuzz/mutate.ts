@@ -72,6 +72,11 @@ export function mutateBytes(random: Random, good: Uint8Array) {
 
 export function mutateText(random: Random, good: string) {
   return times(random, good, (text) => {
+    // Another number leaves the syntax whole, and so gets further.
+    if (random.below(2) === 0) {
+      const { 0: old, index } = pick(random, [...text.matchAll(/\b\d+\b|$/g)]);
+      return text.slice(0, index) + pick(random, ODD_NUMBERS) + text.slice(index + old.length);
+    }
     const pieces = text.split(random.below(4) === 0 ? /(?<=\n)/ : /(\w+)/);
     const at = random.below(pieces.length);
     const other = pick(random, pieces.length > 2 && at % 2 === 1 ? pieces.filter((_, i) => i % 2) : pieces);
