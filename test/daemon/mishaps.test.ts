@@ -118,6 +118,12 @@ it('refuses guests and clients that know no bounds, while another run goes on', 
   const greedy = await daemon.client('json', true);
   const flood = Array.from({ length: 300 }, () => greedy.result(bystander.id));
   await expect(Promise.all(flood)).rejects.toThrow('more than 256 requests are pending');
+  // Nor does the daemon go on waiting on its behalf.
+  await eventually(async () =>
+    expect(await (await fetch(daemon.url.replace('/?', '/metrics?'))).text()).toMatch(
+      /kind="result",outcome="failed"\} 25\d/,
+    ),
+  );
 
   // Its replies, 20 MB in all, are made only as it reads them.
   const slow = await daemon.socket();

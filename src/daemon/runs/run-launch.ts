@@ -64,10 +64,16 @@ export function forkOf(parent: HostedRun, driver: RunDriver | undefined, request
     const isWarm = driver?.hasProcess && !parent.ended && !parent.info.waitingForInput;
     if (request.cycle !== undefined || !isWarm) inherit(run, parent, request);
     else {
-      await driver.errand(async (parentWorker) => {
-        if (parentWorker.hasWorkToLose) await parentWorker.checkpoint();
-        inherit(run, parent, request);
-      });
+      await driver
+        .errand(async (parentWorker) => {
+          if (parentWorker.hasWorkToLose) await parentWorker.checkpoint();
+          inherit(run, parent, request);
+        })
+        .catch((error: unknown) => {
+          // It has begun to wait since, so it is forked from an earlier checkpoint after all.
+          if (!parent.info.waitingForInput || run.info.parentId !== '') throw error;
+          inherit(run, parent, request);
+        });
     }
     requireValid(
       cycles === undefined || cycles > run.cycle,

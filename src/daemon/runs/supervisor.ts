@@ -1,3 +1,4 @@
+import { AsyncSubject, EMPTY, firstValueFrom, merge, type Observable } from 'rxjs';
 import { DaemonError } from '../../../clients/typescript/errors.js';
 import type { CreateRequest, Failure, ForkRequest, Run } from '../../../clients/typescript/index.js';
 import { asFailure, requireRoom, requireState } from '../failures.js';
@@ -17,7 +18,7 @@ const SWEEP_MS = 60 * 60 * 1000;
 /** Knows every run, and sees each live one from its start to the exit of its process. */
 export class Supervisor {
   private readonly runs = new Map<string, HostedRun>();
-  private readonly live = new Map<string, { driver: RunDriver; ended: Promise<void> }>();
+  private readonly live = new Map<string, { driver: RunDriver; ended: Observable<null> }>();
   private readonly launching = new Map<Promise<unknown>, () => void>();
   private sweeper: NodeJS.Timeout | undefined;
   private stopping = false;
@@ -69,8 +70,10 @@ export class Supervisor {
     return this.live.get(id)?.driver;
   }
 
-  async ended(id: string): Promise<void> {
-    await this.live.get(id)?.ended;
+  /** A run may be paused for months, so a wait for it must go with the client that waits. */
+  async ended(id: string, givenUp: Observable<null> = EMPTY): Promise<void> {
+    const live = this.live.get(id);
+    if (live !== undefined) await firstValueFrom(merge(live.ended, givenUp));
     if (!this.find(id).ended) this.requireServing();
   }
 
@@ -95,7 +98,7 @@ export class Supervisor {
     this.runs.delete(id);
     run.isDeleted = true;
     if (!run.ended) live?.driver.leave('discard');
-    await live?.ended;
+    if (live !== undefined) await firstValueFrom(live.ended);
     await run.settled();
     run.vanish();
     await this.store.remove(run.folder);
@@ -109,7 +112,7 @@ export class Supervisor {
     for (const breakOff of this.launching.values()) breakOff();
     const live = [...this.live.values()];
     for (const { driver } of live) driver.leave('keep');
-    await Promise.allSettled([...this.launching.keys(), ...live.map(({ ended }) => ended)]);
+    await Promise.allSettled([...this.launching.keys(), ...live.map(({ ended }) => firstValueFrom(ended))]);
   }
 
   private launch(fill: Launch, keep: boolean): Promise<Run> {
@@ -174,7 +177,12 @@ export class Supervisor {
   }
 
   private drive(driver: RunDriver): void {
-    this.live.set(driver.run.info.id, { driver, ended: this.see(driver) });
+    const ended = new AsyncSubject<null>();
+    this.live.set(driver.run.info.id, { driver, ended });
+    void this.see(driver).finally(() => {
+      ended.next(null);
+      ended.complete();
+    });
   }
 
   private async see(driver: RunDriver): Promise<void> {

@@ -1,3 +1,4 @@
+import { Subject } from 'rxjs';
 import type { WebSocket } from 'ws';
 import {
   decodeRequest,
@@ -43,6 +44,7 @@ export class ClientConnection {
   private readonly uploader: Uploader;
   private readonly subscriptions = new Map<number, Subscription>();
   private readonly requests: RequestQueue;
+  private readonly closed = new Subject<null>();
   /** 0 until the client has said hello. */
   private version = 0;
   private pendingRequests = 0;
@@ -68,6 +70,7 @@ export class ClientConnection {
     // Each is answered by the library.
     this.socket.on('ping', () => this.dropIfDeaf());
     this.socket.on('close', () => {
+      this.closed.next(null);
       this.requests.close();
       this.uploader.close();
       for (const id of this.subscriptions.keys()) this.detach(id);
@@ -128,7 +131,7 @@ export class ClientConnection {
         this.detach(request.detach.subscription);
         return { done: {} };
       default:
-        return answerRunRequest(request, this.services);
+        return answerRunRequest(request, this.services, this.closed);
     }
   }
 

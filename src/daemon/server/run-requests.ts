@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import type { Observable } from 'rxjs';
 import { DaemonError } from '../../../clients/typescript/errors.js';
 import type { Draft, Request, Response, ViewRequest } from '../../../clients/typescript/index.js';
 import { VIEW_NAMES } from '../../run/live/views.js';
@@ -12,8 +13,12 @@ import { readOrigin } from '../store/run-record.js';
 import { readSeries } from './series.js';
 import type { Services } from './services.js';
 
-/** Answers the requests that are about runs, and so need nothing from their connection. */
-export async function answerRunRequest(request: Request, services: Services): Promise<Draft<Response>> {
+/** Answers the requests that are about runs. `closed` tells when their connection has gone. */
+export async function answerRunRequest(
+  request: Request,
+  services: Services,
+  closed: Observable<null>,
+): Promise<Draft<Response>> {
   const { supervisor, limits } = services;
   const journal = (runId: string, fields: object): Draft<Response> => {
     const run = supervisor.find(runId);
@@ -96,18 +101,18 @@ export async function answerRunRequest(request: Request, services: Services): Pr
     case 'save':
       await steer(request.save, controls.save);
       return { done: {} };
+    case 'result':
+      if (request.result.wait) await supervisor.ended(request.result.runId, closed);
+      return { result: supervisor.find(request.result.runId).result() };
     default:
       return answerQuestion(request, services);
   }
 }
 
-/** The requests that only read. */
+/** The other requests that only read. */
 async function answerQuestion(request: Request, services: Services): Promise<Draft<Response>> {
   const { supervisor, limits } = services;
   switch (request.kind) {
-    case 'result':
-      if (request.result.wait) await supervisor.ended(request.result.runId);
-      return { result: supervisor.find(request.result.runId).result() };
     case 'download': {
       const path = supervisor.find(request.download.runId).downloadPath(request.download);
       const offset = count('offset', request.download.offset, 0);

@@ -39,7 +39,7 @@ export async function fork(quick: boolean) {
 
 /** One run with its samples and checkpoints, the daemon's own time included, against the same run embedded. */
 export async function recording(quick: boolean) {
-  const cycles = quick ? 500_000 : 6_000_000;
+  const cycles = quick ? 500_000 : 2_000_000;
   const recipe = jacobi(SIZE);
   const words = [
     'jacobi',
