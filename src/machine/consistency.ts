@@ -68,6 +68,7 @@ function checkCompression({ l2 }: MachineConfig): void {
 }
 
 function checkPrefetchers(machine: MachineConfig, catalogue: Catalogue): void {
+  const trainsEarly = machine.core.model === 'out-of-order' && !machine.core.branch.trainAtCommit;
   const perfect = (['ideal', 'infinite'] as const).find((key) => machine.l1i[key]);
   if (perfect !== undefined && machine.l1i.prefetcher.length > 0)
     throw new InputError(`l1i.${perfect} stands in place of a prefetcher; set l1i.prefetcher=none`);
@@ -78,7 +79,7 @@ function checkPrefetchers(machine: MachineConfig, catalogue: Catalogue): void {
       const definition = catalogue.prefetcher(name);
       const obstacle = definition.obstacle?.(parameters, cacheFacts(machine, level));
       if (obstacle !== undefined) throw new InputError(`${level}.prefetcher=${name} ${obstacle}`);
-      if (definition.implies?.(parameters)[TRAIN_AT_COMMIT] === true && !machine.core.branch.trainAtCommit)
+      if (definition.implies?.(parameters)[TRAIN_AT_COMMIT] === true && trainsEarly)
         throw new InputError(
           `${level}.prefetcher=${name} would see the outcomes of branches that have not executed; set ${TRAIN_AT_COMMIT}=true`,
         );

@@ -18,6 +18,7 @@ const FETCH_A_PAGE_AHEAD = ['=next-line', '.distance=64', '.stopAtPage=false'].m
  */
 const HINTS: [RegExp, Hint][] = [
   [/^core\.branch\./, { workload: 'branches' }],
+  [/^core\.branch\.trainAtCommit/, { workload: 'dataProgram' }],
   [/^core\.latency\.(?!forward)/, { workload: 'program' }],
   [/^core\.decodedCache\.(?!entries)/, { set: ['core.decodedCache.entries=64'] }],
   [/^core\.orderingFlush/, { workload: 'locks' }],

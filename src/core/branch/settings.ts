@@ -46,7 +46,11 @@ export const branchSettings = section({
   predictor: choice(predictorNames, 'hashed-perceptron', 'The direction predictor'),
   ...sizesOfChosenPredictor,
   trainOnAllBranches: flag(false, 'Jumps, calls and returns train the direction predictor too, as taken'),
-  trainAtCommit: flag(false, "The direction predictor's counters learn when a branch retires, not at fetch"),
+  // An in-order core retires each branch before it predicts the next.
+  trainAtCommit: flag(
+    false,
+    "The direction predictor's counters learn when a branch retires, not at fetch",
+  ).meta({ onlyWith: { '/core.model': 'out-of-order' } }),
   knownBranchesOnly: flag(
     false,
     'A branch that misses the BTB is predicted to fall through, and if it does, leaves no trace in any history',

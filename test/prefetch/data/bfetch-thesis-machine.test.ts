@@ -49,7 +49,7 @@ describe('bfetch-thesis in a whole machine', () => {
   });
 
   it("leaves the core's predictions as they are, where timing cannot change what the predictor has learnt", () => {
-    const set = ['core.branch.trainAtCommit=false'];
+    const set = ['core.model=in-order'];
     const [walked, plain] = [run('bfs', set), run('bfs', [...set, 'l1d.prefetcher=none'])];
     expect(total(walked, 'squashDepth.')).toBeGreaterThan(100);
     expect(Math.abs(walked['core0.branch.mispredicts'] - plain['core0.branch.mispredicts'])).toBeLessThan(3);
