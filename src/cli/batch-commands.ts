@@ -6,7 +6,8 @@ import type { Comparison } from '../study/comparison.js';
 import { pointsCsv } from '../study/csv.js';
 import { withLengths, type Experiment, type WorkloadChoice } from '../study/experiment.js';
 import { renderComparison, renderStudy } from '../study/html/report.js';
-import { planExperiment, type Plan } from '../study/plan.js';
+import { inputsOf, type Job } from '../study/jobs/job.js';
+import { jobsOf, planExperiment, type Plan } from '../study/plan.js';
 import { chooseExperiments, concludeStudy, type StudyChanges } from '../study/study.js';
 import { readStudy } from '../study/study-file.js';
 import { comparisonLines, studyLines, verdictTable } from '../study/text-report.js';
@@ -19,6 +20,7 @@ import type { StudyOptions } from './commands/study.js';
 import { ExitStatus } from './exit-status.js';
 import { findWorkload } from './find-workload.js';
 import { guestFiles } from './host-files.js';
+import { jsonPieces } from './json-pieces.js';
 import { nameAndValue } from './option-values.js';
 import type { Screen } from './screen.js';
 import { commonSettings, namedVariants, variedVariants } from './variant-options.js';
@@ -58,7 +60,7 @@ export async function compare(
   const [comparison] = comparisons;
   const renderings = {
     text: () => comparisonLines(comparison),
-    json: () => json(comparison),
+    json: () => jsonPieces(comparison),
     csv: () => pointsCsv(comparisons),
     html: () => renderComparison(comparison),
   };
@@ -84,7 +86,7 @@ export async function study(
   const result = concludeStudy(definition, changes, comparisons);
   const renderings = {
     text: () => studyLines(result),
-    json: () => json(result),
+    json: () => jsonPieces(result),
     csv: () => pointsCsv(comparisons),
     html: () => renderStudy(result),
     markdown: () => `${verdictTable([result]).join('\n')}\n`,
@@ -120,27 +122,19 @@ async function run(
   const list = new WorkloadList(findWorkload);
   const plans: Plan[] = [];
   for (const experiment of experiments) plans.push(await planExperiment(experiment, list, plugins));
-  requirePicked(plugins, plans);
-  const files = plans.flatMap(({ experiment, workloads }) => [
-    ...(experiment.files ?? []),
-    ...workloads.flatMap((workload) => workload.files),
-  ]);
+  const jobs = jobsOf(plans);
+  requirePicked(plugins, jobs);
   const typed = experiments.flatMap(({ workloads }) => workloads.map(({ text }) => text));
-  const redirected = plans.flatMap(({ points }) => points.flatMap(({ run }) => run.standardInput ?? []));
-  const read = [...files.map(({ path }) => path), ...new Set(redirected)];
+  const read = new Set(jobs.flatMap(inputsOf));
   checkOutputs(options, [...inputs, ...(options.plugin ?? []), ...typed, ...read]);
   return runPlans(plans, options, screen);
 }
 
-function requirePicked(plugins: Plugins, plans: Plan[]): void {
-  const used = plans.flatMap(({ points }) => points.flatMap(({ run }) => run.request.plugins ?? []));
+function requirePicked(plugins: Plugins, jobs: Job[]): void {
+  const used = jobs.flatMap(({ request }) => request.plugins ?? []);
   const idle = plugins.sources.find((source) => !used.includes(source));
   if (idle === undefined) return;
   const [{ kind, name, levels }] = plugins.definitionsOf(idle);
   const pick = `${levels.includes('l2') ? 'l2' : levels[0]}.${kind}=${name}`;
   throw new InputError(`no variant picks the plug-in ${name}; add --variant ${name}:${pick}`);
-}
-
-function json(data: object): string {
-  return `${JSON.stringify(data, null, 2)}\n`;
 }

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
@@ -11,7 +11,9 @@ import type { Screen } from './screen.js';
 
 const FORMATS = ['json', 'csv', 'html', 'markdown'] as const;
 
-export type Renderings = { text: () => string[] } & Partial<Record<(typeof FORMATS)[number], () => string>>;
+export type Renderings = { text: () => string[] } & Partial<
+  Record<(typeof FORMATS)[number], () => string | Iterable<string>>
+>;
 
 /** Before the runs, so that none is made in vain. */
 export function checkOutputs(options: BatchOptions, inputs: string[]): void {
@@ -31,6 +33,15 @@ export function checkOutputs(options: BatchOptions, inputs: string[]): void {
   }
 }
 
+function writePieces(path: string, pieces: Iterable<string>): void {
+  const file = openSync(path, 'w');
+  try {
+    for (const piece of pieces) writeFileSync(file, piece);
+  } finally {
+    closeSync(file);
+  }
+}
+
 export function deliverBatch(
   comparisons: Comparison[],
   renderings: Renderings,
@@ -47,8 +58,9 @@ export function deliverBatch(
     const [target, render] = [options[format], renderings[format]];
     if (target === undefined || render === undefined) continue;
     const text = render();
-    if (target === '-') screen.print('stdout', text);
-    else withFile(`write ${target}`, () => writeFileSync(target, text));
+    const pieces = typeof text === 'string' ? [text] : text;
+    if (target === '-') for (const piece of pieces) screen.pass('stdout', Buffer.from(piece));
+    else withFile(`write ${target}`, () => writePieces(target, pieces));
   }
   return failures.size > 0 ? ExitStatus.Failure : ExitStatus.Success;
 }

@@ -16,12 +16,16 @@ export interface ComparedWorkload {
   kind: 'trace' | 'program' | 'mix' | 'traffic';
   /** One name for each core of a mix. */
   members: string[];
+  /** Its SimPoints, if it has any. Their weights add up to 1. */
+  slices?: { name: string; weight: number }[];
 }
 
 export interface ComparedVariant {
   name: string;
   /** `KEY=VALUE`, on top of the comparison's own. */
   settings: string[];
+  /** If a sweep made it, its value of each swept key. */
+  sweptValues?: Record<string, string>;
 }
 
 /** One workload under one variant. */
@@ -37,6 +41,8 @@ export interface Point {
   stats: Record<string, number>;
   digest: string | null;
   warnings: string[];
+  /** The run of each SimPoint, in the order of the workload's `slices`. */
+  slices?: { digest: string; cycles: number; instructions: number }[];
 }
 
 /** One variant over all workloads. */
@@ -50,6 +56,24 @@ export interface Standing {
   summary: Figures;
   mean: Figures;
   geomean: Figures;
+}
+
+export interface SweepCounts {
+  combinations: number;
+  /** All, or those that a sample drew. A combination that two grids share is kept once. */
+  examined: number;
+  kept: number;
+  overBudget: number;
+  impossible: number;
+}
+
+export interface SweepResult extends SweepCounts {
+  keys: string[];
+  budgetBits: number | null;
+  /** The metrics that the front is judged by: a speed, then storage and traffic. */
+  objectives: string[];
+  /** The variants on the Pareto front, in the order of the ranking. */
+  front: string[];
 }
 
 export interface Comparison {
@@ -71,6 +95,7 @@ export interface Comparison {
   points: Point[];
   /** Best first. */
   ranking: Standing[];
+  sweep?: SweepResult;
 }
 
 export type Verdict = 'reproduced' | 'same direction' | 'not reproduced';
@@ -94,7 +119,7 @@ export interface StudyResult {
   format: typeof COMPARISON_FORMAT;
   study: string;
   summary: string;
-  paper: { author: string; title: string; year: number };
+  paper: { author: string; title: string; year: number } | null;
   quick: boolean;
   /** The user changed workloads, lengths or settings, or chose among the experiments. */
   altered: boolean;

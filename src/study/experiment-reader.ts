@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { parseCount } from '../kernel/quantities.js';
 import { findByName } from '../machine/loading/tree.js';
 import { CACHE_LEVELS } from '../prefetch/prefetcher.js';
 import { keyword, knownKeyword, type Item } from '../scenario/yaml/tree.js';
@@ -14,9 +13,12 @@ import {
   type WorkloadChoice,
   type Written,
 } from './experiment.js';
+import { dottedEntries, readCount, settingValue, written } from './item-values.js';
+import { readSlices } from './simpoints/reader.js';
+import { readSweep } from './sweep/reader.js';
 
 const LENGTH_KEYS = ['fastForward', 'warmup', 'instructions', 'cycles'] as const;
-const QUICK_KEYS = [...LENGTH_KEYS, 'workloads', 'set', 'variants'] as const;
+const QUICK_KEYS = [...LENGTH_KEYS, 'workloads', 'set', 'variants', 'sweep'] as const;
 const CHOICE_KEYS = ['machine', 'baseline', 'alone', 'level', 'rankBy', 'columns', 'seed', 'quick'] as const;
 export const EXPERIMENT_KEYS = [...QUICK_KEYS, ...CHOICE_KEYS] as const;
 
@@ -29,7 +31,9 @@ export function readExperiment(
   layers: ExperimentItems[],
 ): { full: Experiment; quick: Experiment | null } {
   const items = Object.assign({}, ...layers) as ExperimentItems;
-  const variants = readVariants(items.variants ?? place.fail('"variants" is missing here.'));
+  const sweep = readSweep(layers.map((layer) => layer.sweep));
+  if (!items.variants && !sweep) place.fail('"variants" is missing here; give that or "sweep".');
+  const variants = items.variants ? readVariants(items.variants) : [];
   const variantName = (item: Item): string => variantNamed(variants, item);
   const metric = (item: Item): string => item.blame(() => metricNamed(item.text()).name);
   const { machine, baseline, alone, level, rankBy, columns, seed } = items;
@@ -39,7 +43,9 @@ export function readExperiment(
     settings: layers.flatMap(({ set }) => readSettings(set)),
     workloads: readWorkloads(items.workloads ?? place.fail('"workloads" is missing here.')),
     variants,
-    baseline: baseline && variantName(baseline),
+    sweep,
+    // Not the first variant, which in a sample is a matter of chance.
+    baseline: baseline ? variantName(baseline) : sweep && NO_PREFETCHING,
     alone: alone && (keyword(alone.text(), ['false']) ? false : variantName(alone)),
     level: level?.blame(() => knownKeyword('level', level.text(), CACHE_LEVELS)),
     rankBy: rankBy && metric(rankBy),
@@ -47,7 +53,9 @@ export function readExperiment(
     seed: seed && readCount(seed, 0),
   });
   const quicks = layers.flatMap(({ quick }) => (quick ? [quick.keys(QUICK_KEYS)] : []));
-  return { full, quick: quicks.length === 0 ? null : quickForm(full, quicks) };
+  if (quicks.length === 0) return { full, quick: null };
+  const quickSweep = readSweep([...layers, ...quicks].map((layer) => layer.sweep));
+  return { full, quick: quickForm({ ...full, sweep: quickSweep }, quicks) };
 }
 
 function quickForm(full: Experiment, layers: ExperimentItems[]): Experiment {
@@ -55,7 +63,7 @@ function quickForm(full: Experiment, layers: ExperimentItems[]): Experiment {
   const kept = variants?.list().map((item) => variantNamed(full.variants, item));
   const needed = [NO_PREFETCHING, full.baseline, full.alone];
   const chosen = full.variants.filter(({ name }) => !kept || kept.includes(name) || needed.includes(name));
-  if (chosen.length === 0) variants?.fail('name at least one variant here.');
+  if (chosen.length === 0 && !full.sweep) variants?.fail('name at least one variant here.');
   return layers.map(readLengths).reduce<Experiment>(withLengths, {
     ...full,
     settings: [...full.settings, ...layers.flatMap(({ set }) => readSettings(set))],
@@ -66,28 +74,16 @@ function quickForm(full: Experiment, layers: ExperimentItems[]): Experiment {
 
 function variantNamed(variants: Variant[], item: Item): string {
   const known = [...variants, { name: NO_PREFETCHING }];
-  const names = variants.map(({ name }) => name).join(', ');
+  const names = variants.map(({ name }) => name).join(', ') || NO_PREFETCHING;
   return (
     findByName(known, item.text())?.name ??
     item.fail(`there is no variant "${item.text()}"; use one of ${names}.`)
   );
 }
 
-function written(item: Item, text = item.text()): Written {
-  return { text, where: `${item.where.file}:${item.where.line}` };
-}
-
 function readMachine(item: Item): Written {
   const path = resolve(dirname(item.where.file), item.text());
   return written(item, /[./\\]/.test(item.text()) && existsSync(path) ? path : item.text());
-}
-
-export function readCount(item: Item, least: number): number {
-  const count = parseCount(item.text());
-  if (count !== null && count >= least) return count;
-  return item.fail(
-    `expected a whole number from ${least} up, such as 2000, 500k or 10M, not "${item.text()}".`,
-  );
 }
 
 function readLengths({ fastForward, warmup, instructions, cycles }: ExperimentItems): Lengths {
@@ -100,13 +96,8 @@ function readLengths({ fastForward, warmup, instructions, cycles }: ExperimentIt
   };
 }
 
-/** Keys may be dotted or nested, and a list is a stack of prefetchers or the like. */
-function readSettings(item: Item | undefined, prefix = ''): Written[] {
-  return (item?.entries() ?? []).flatMap(({ key, item: value }) => {
-    if (value.kind === 'map') return readSettings(value, `${prefix}${key}.`);
-    const parts = value.list().map((part) => part.text());
-    return [written(value, `${prefix}${key}=${parts.join(',')}`)];
-  });
+function readSettings(item: Item | undefined): Written[] {
+  return dottedEntries(item).map(({ key, item: value }) => written(value, `${key}=${settingValue(value)}`));
 }
 
 function readVariants(item: Item): Variant[] {
@@ -121,11 +112,15 @@ function readVariants(item: Item): Variant[] {
 
 function readWorkloads(item: Item): WorkloadChoice[] {
   const folder = dirname(item.where.file);
+  const labelled = (label: string, value: Item): WorkloadChoice =>
+    value.kind === 'map'
+      ? { ...written(value, label), folder, label, slices: readSlices(value) }
+      : { ...written(value), folder, label };
   const choices = item
     .list()
     .flatMap((each): WorkloadChoice[] =>
       each.kind === 'map'
-        ? each.entries().map(({ key, item: value }) => ({ ...written(value), folder, label: key }))
+        ? each.entries().map(({ key, item: value }) => labelled(key, value))
         : [{ ...written(each), folder }],
     );
   return choices.length > 0 ? choices : item.fail('give at least one workload.');

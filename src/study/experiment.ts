@@ -1,5 +1,6 @@
 import type { CacheLevel } from '../prefetch/prefetcher.js';
 import type { InputFile } from '../run/request.js';
+import type { Sweep } from './sweep/sweep.js';
 
 /** Something that the user wrote, with the place to name if it is wrong: a file and line, or an option. */
 export interface Written {
@@ -13,6 +14,13 @@ export interface Variant {
   settings: Written[];
   /** It was asked for only as one of all that fit, so it is left out where it cannot run. */
   isOptional?: boolean;
+  /** If a sweep made it, its value of each swept key. */
+  sweptValues?: Record<string, string>;
+}
+
+/** A SimPoint: one stretch of a program, which stands for a share of its instructions. */
+export interface Slice extends Written {
+  weight: number;
 }
 
 export interface WorkloadChoice extends Written {
@@ -20,6 +28,8 @@ export interface WorkloadChoice extends Written {
   label?: string;
   /** What a relative path starts from. */
   folder: string;
+  /** These run in place of the text, and count as one workload. */
+  slices?: Slice[];
 }
 
 export interface Lengths {
@@ -39,6 +49,8 @@ export interface Experiment extends Lengths {
   settings: Written[];
   workloads: WorkloadChoice[];
   variants: Variant[];
+  /** Makes further variants. */
+  sweep?: Sweep;
   baseline?: string;
   /** Whether `none` is a variant even where it is not the baseline. */
   showsNone?: boolean;

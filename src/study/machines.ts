@@ -8,6 +8,7 @@ import type { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
 import { NO_PREFETCHING, type Experiment, type Variant, type Written } from './experiment.js';
 import { canonicalJson } from './jobs/job-keys.js';
+import { sweptStorage } from './sweep/storage.js';
 
 /** The machines of an experiment, for workloads that need one number of cores. */
 export class Machines {
@@ -58,6 +59,8 @@ export class Machines {
 
   /** Bits for each core of the prefetchers and throttles at the studied levels, and of what the core and a tree add. */
   storageOf(variant: string): Figure {
+    const { sweep } = this.experiment;
+    if (sweep) return sweptStorage(sweep, this.of(variant), this.catalogue);
     const { mechanisms } = storageOf(this.of(variant), this.catalogue);
     const bits = mechanisms
       .filter(({ level }) => level === 'core' || level === 'interconnect' || this.studied.includes(level))

@@ -1,4 +1,5 @@
 import type { Figure } from '../analysis/metrics/figures.js';
+import { grouped } from '../analysis/report-text.js';
 import { InputError } from '../kernel/errors.js';
 import type { MachineConfig } from '../machine/schema.js';
 import type { CacheLevel } from '../prefetch/prefetcher.js';
@@ -9,23 +10,33 @@ import { checkRequest } from '../run/request-check.js';
 import { isSnapshotFile } from '../run/snapshot-file.js';
 import { isLoadFile, kindOf } from '../run/workload-kind.js';
 import { readImage } from '../run/workloads.js';
+import type { SweepCounts } from './comparison.js';
 import { NO_PREFETCHING, type Experiment } from './experiment.js';
 import type { Job } from './jobs/job.js';
 import { Machines } from './machines.js';
-import { usableVariants } from './variants.js';
+import { selectVariants } from './sweep/selection.js';
+import { machineTrial, usableVariants } from './variants.js';
 import type { Member, Workload, WorkloadList } from './workload-list.js';
 
-/** The jobs behind one point. Many points name equal ones. */
-export interface PlannedPoint {
-  workload: string;
-  variant: string;
-  level: CacheLevel;
-  storageBits: Figure;
+/** The results of all are held in memory at once. Each SimPoint counts. */
+const MAX_POINTS = 20_000;
+
+/** One run and its references. Many points name equal ones. */
+export interface PointJobs {
   run: Job;
   baseline: Job;
   unprefetched: Job;
   /** One for each member of a mix; null if they are not wanted. */
   alone: (Job | null)[];
+}
+
+export interface PlannedPoint {
+  workload: Workload;
+  variant: string;
+  level: CacheLevel;
+  storageBits: Figure;
+  /** One set of jobs, or one for each of the workload's SimPoints. */
+  parts: PointJobs[];
 }
 
 export interface Plan {
@@ -34,8 +45,17 @@ export interface Plan {
   /** Those of the first workload; the others' differ in their cores at most. */
   machines: Machines;
   points: PlannedPoint[];
-  /** For each optional variant that cannot run, why. */
+  /** Which optional or swept variants do not run, and why. */
   leftOut: string[];
+  sweepCounts?: SweepCounts;
+}
+
+/** With repetitions, in an order that is the same on every host. */
+export function jobsOf(plans: Plan[]): Job[] {
+  return plans
+    .flatMap(({ points }) => points.flatMap(({ parts }) => parts))
+    .flatMap(({ run, baseline, unprefetched, alone }) => [run, baseline, unprefetched, ...alone])
+    .filter((job) => job !== null);
 }
 
 /** Finds every workload and resolves every machine, so that bad input is refused before anything runs. */
@@ -43,8 +63,11 @@ export async function planExperiment(asked: Experiment, list: WorkloadList, plug
   const hasLimit = asked.instructions !== undefined || asked.cycles !== undefined;
   const workloads = await list.resolve(asked.workloads, hasLimit);
   checkUse(asked, workloads);
-  const { variants, leftOut } = usableVariants(asked, workloads, plugins.catalogue);
-  const experiment = { ...asked, variants };
+  const trial = machineTrial(asked, workloads, plugins.catalogue);
+  const { variants, leftOut } = usableVariants(asked, trial);
+  const swept = asked.sweep && selectVariants(asked.sweep, asked, trial, plugins.catalogue);
+  const experiment = { ...asked, variants: [...variants, ...(swept?.variants ?? [])] };
+  checkSize(experiment, workloads);
   const byCores = new Map<number | undefined, Machines>();
   const points = workloads.flatMap((workload) => {
     const cores = coresNeeded(workload.files) ?? undefined;
@@ -54,7 +77,21 @@ export async function planExperiment(asked: Experiment, list: WorkloadList, plug
   });
   const [machines] = byCores.values();
   if (workloads.every(({ files }) => files.some(isLoadFile))) checkLoadOptions(experiment, machines);
-  return { experiment, workloads, machines, points, leftOut };
+  leftOut.push(...(swept?.notes ?? []));
+  return { experiment, workloads, machines, points, leftOut, sweepCounts: swept?.counts };
+}
+
+function checkSize({ sweep, variants }: Experiment, workloads: Workload[]): void {
+  const runs = workloads.flatMap(partsOf).length;
+  if (!sweep || variants.length * runs <= MAX_POINTS) return;
+  throw new InputError(
+    `${sweep.where}: ${grouped(variants.length)} variants on ${runs} workloads are more than ${grouped(MAX_POINTS)} ` +
+      `points; give "sample: ${Math.floor(MAX_POINTS / runs)}" or fewer workloads.`,
+  );
+}
+
+function partsOf({ files, slices }: Workload): Member[][] {
+  return slices?.map((slice) => slice.files) ?? [files];
 }
 
 /** A study file's own settings may be meant for its other experiments, so only options are checked. */
@@ -69,7 +106,7 @@ function checkLoadOptions({ settings, variants }: Experiment, machines: Machines
 }
 
 function checkUse({ files = [], environment = [], cloudsuite }: Experiment, workloads: Workload[]): void {
-  const members = workloads.flatMap((workload) => workload.files);
+  const members = workloads.flatMap(partsOf).flat();
   const snapshot = members.find(({ path }) => isSnapshotFile(path));
   if (snapshot !== undefined)
     throw new InputError(`${snapshot.name} is a snapshot, whose machine cannot vary; give its workload`);
@@ -98,16 +135,19 @@ function pointsOf(
   const reference =
     !inMix || experiment.alone === false ? null : machines.of(experiment.alone ?? NO_PREFETCHING);
   const alone = inMix ? files.map((member) => reference && job([member], reference)) : [];
-  const baseline = job(files, machines.of(machines.baseline));
+  const parts = partsOf(workload);
+  const baselines = parts.map((members) => job(members, machines.of(machines.baseline)));
   return machines.variants.map(({ name }) => ({
-    workload: workload.name,
+    workload,
     variant: name,
     level: machines.levelOf(name),
     storageBits: machines.storageOf(name),
-    run: job(files, machines.of(name)),
-    baseline,
-    unprefetched: job(files, machines.unprefetched(name)),
-    alone,
+    parts: parts.map((members, index) => ({
+      run: job(members, machines.of(name)),
+      baseline: baselines[index],
+      unprefetched: job(members, machines.unprefetched(name)),
+      alone,
+    })),
   }));
 }
 

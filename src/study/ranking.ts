@@ -14,25 +14,18 @@ export function usualMean(unit: MetricColumn['unit'], values: readonly number[])
  */
 export function rank(points: Point[], baseline: string, rankedBy: MetricColumn): Standing[] {
   const lost = points.filter(({ variant, error }) => variant === baseline && error !== undefined);
-  const counted = points.filter(({ workload }) => !lost.some((point) => point.workload === workload));
-  const standings = [...new Set(points.map(({ variant }) => variant))].map((variant) =>
-    standingOf(
-      variant,
-      counted.filter((point) => point.variant === variant),
-    ),
-  );
+  const counted = new Map(points.map(({ variant }): [string, Point[]] => [variant, []]));
+  for (const point of points)
+    if (!lost.some(({ workload }) => workload === point.workload)) counted.get(point.variant)?.push(point);
+  const standings = [...counted].map(([variant, own]) => standingOf(variant, own));
   const sign = rankedBy.better === 'lower' ? -1 : 1;
   const score = ({ summary }: Standing): number =>
     sign * (summary[rankedBy.name] ?? -sign * Number.MAX_VALUE);
-  return standings
-    .sort((a, b) => score(b) - score(a))
-    .map((standing) => ({
-      ...standing,
-      rank:
-        standing.summary[rankedBy.name] === null
-          ? null
-          : 1 + standings.findIndex((other) => score(other) === score(standing)),
-    }));
+  const scores = standings.sort((a, b) => score(b) - score(a)).map(score);
+  return standings.map((standing) => ({
+    ...standing,
+    rank: standing.summary[rankedBy.name] === null ? null : 1 + scores.indexOf(score(standing)),
+  }));
 }
 
 function standingOf(variant: string, points: Point[]): Standing {

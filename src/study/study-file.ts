@@ -5,19 +5,20 @@ import { keyword, parseTree, type Item } from '../scenario/yaml/tree.js';
 import { parseCondition, parseExpression } from './claims/expression.js';
 import { NEUTRAL, type Claim } from './claims/verdict.js';
 import { NO_PREFETCHING, type Experiment } from './experiment.js';
-import { EXPERIMENT_KEYS, readCount, readExperiment } from './experiment-reader.js';
+import { EXPERIMENT_KEYS, readExperiment } from './experiment-reader.js';
+import { readCount } from './item-values.js';
 import { locateVariant, referencesOf, type Study } from './study.js';
 
 const STUDY_FORMAT = 1;
-const REQUIRED_KEYS = ['format', 'summary', 'paper', 'claims'] as const;
-const STUDY_KEYS = [...REQUIRED_KEYS, 'sameWorkloads', 'notes', 'experiments', ...EXPERIMENT_KEYS] as const;
+const OWN_KEYS = ['format', 'summary', 'paper', 'claims', 'sameWorkloads', 'notes', 'experiments'] as const;
 const PAPER_KEYS = ['author', 'title', 'year'] as const;
 const CLAIM_KINDS = ['ratio', 'difference', 'amount', 'holds'] as const;
 
 export function readStudy(path: string): Study {
   const root = parseTree(path, unpasted(readTextFile(path, { kind: 'study file' })));
   checkFormat(root);
-  const items = root.keys(STUDY_KEYS, REQUIRED_KEYS);
+  const items = root.keys([...OWN_KEYS, ...EXPERIMENT_KEYS]);
+  if (!items.paper) (items.claims ?? items.sameWorkloads)?.fail('this needs the "paper" that it speaks of.');
   const name = basename(path).replace(/\.(ya?ml|json)$/i, '');
   const experiments = items.experiments
     ?.entries()
@@ -26,16 +27,20 @@ export function readStudy(path: string): Study {
   ];
   if (experiments.length === 0) items.experiments?.fail('give at least one experiment.');
   const declared = experiments.map(({ full }) => full);
-  const { author, title, year } = items.paper.keys(PAPER_KEYS, PAPER_KEYS);
   return {
     name,
-    summary: items.summary.text(),
-    paper: { author: author.text(), title: title.text(), year: readCount(year, 1) },
+    summary: items.summary?.text() ?? '',
+    paper: items.paper ? readPaper(items.paper) : null,
     sameWorkloads: readFlag(items.sameWorkloads),
     notes: items.notes?.list().map((note) => note.text()) ?? [],
     experiments,
-    claims: items.claims.list().map((item) => checked(readClaim(item), item, declared)),
+    claims: items.claims?.list().map((item) => checked(readClaim(item), item, declared)) ?? [],
   };
+}
+
+function readPaper(item: Item): Study['paper'] {
+  const { author, title, year } = item.keys(PAPER_KEYS, PAPER_KEYS);
+  return { author: author.text(), title: title.text(), year: readCount(year, 1) };
 }
 
 function readFlag(item: Item | undefined): boolean {
@@ -83,7 +88,7 @@ function checked(claim: Claim, item: Item, experiments: Experiment[]): Claim {
   for (const reference of references) {
     const { experiment, variant } = locateVariant(experiments, reference.variant);
     if (findByName([...experiment.variants, { name: NO_PREFETCHING }], variant)) continue;
-    const names = experiment.variants.map(({ name }) => name).join(', ');
+    const names = experiment.variants.map(({ name }) => name).join(', ') || NO_PREFETCHING;
     const others = experiments.length > 1 ? ', or EXPERIMENT/VARIANT' : '';
     item.fail(`${experiment.name} has no variant "${variant}"; use one of ${names}${others}.`);
   }

@@ -116,12 +116,17 @@ export function concludeStudy(study: Study, changes: StudyChanges, comparisons: 
     workloads.length + settings.length + changes.only.length > 0 ||
     [fastForward, warmup, instructions, cycles, seed].some((value) => value !== undefined);
   const leftOut = study.claims.length - claims.length;
-  const notes = [
+  const caveat =
     workloads.length > 0
       ? "The workloads are your own; the paper's figures are for the paper's."
-      : `The workloads ${study.sameWorkloads ? 'are' : 'differ from'} the paper's, and the machine is a model of the paper's.`,
+      : `The workloads ${study.sameWorkloads ? 'are' : 'differ from'} the paper's, and the machine is a model of the paper's.`;
+  const findings = claims.length > 0 ? 'verdicts' : 'figures';
+  const notes = [
+    ...(study.paper ? [caveat] : []),
     ...study.notes,
-    ...(quick ? ['This is the quick form: it shows that the study runs, and its verdicts mean little.'] : []),
+    ...(quick
+      ? [`This is the quick form: it shows that the study runs, and its ${findings} mean little.`]
+      : []),
     ...(leftOut > 0 ? [`Claims left out, as their experiments were not run: ${leftOut}.`] : []),
   ];
   return {

@@ -1,18 +1,34 @@
 import { printable, table } from '../analysis/report-text.js';
 import type { Comparison, StudyResult } from './comparison.js';
 import { formatFigure } from './figure-text.js';
+import { frontOf, leadersOf } from './sweep/pareto.js';
 
 const MAX_WIDTH = 110;
+const NAMED_VARIANTS = 8;
 
 export function comparisonLines(comparison: Comparison): string[] {
   const { machine, settings, baseline, notes } = comparison;
+  const leaders = leadersOf(comparison);
   return [
     `Machine ${[machine, ...settings].join(' ')}; baseline ${baseline}.`,
     ...notes,
     '',
-    ...rankedTable(comparison),
-    ...(comparison.workloads.length > 1 ? ['', ...workloadTable(comparison)] : []),
+    ...frontLines(comparison),
+    ...rankedTable(leaders),
+    ...(comparison.workloads.length > 1 ? ['', ...workloadTable(leaders)] : []),
   ].map(printable);
+}
+
+function frontLines(comparison: Comparison): string[] {
+  const { sweep, columns, ranking } = comparison;
+  if (sweep === undefined) return [];
+  const speed = columns.find(({ name }) => name === sweep.objectives[0])?.label;
+  return [
+    `Pareto front of ${speed} against storage and traffic: ${sweep.front.length} of ${ranking.length} variants`,
+    ...rankedTable({ ...comparison, ranking: frontOf(comparison) }),
+    '',
+    'The top of the ranking; --csv, --json and --html have all of it',
+  ];
 }
 
 function rankedTable({ columns, ranking }: Comparison): string[] {
@@ -51,24 +67,25 @@ function workloadTable({ columns, rankedBy, ranking, workloads, points }: Compar
     .slice(1);
 }
 
-export function studyLines({ study, paper, notes, claims, experiments }: StudyResult): string[] {
+export function studyLines({ study, summary, paper, notes, claims, experiments }: StudyResult): string[] {
   const tally = ['reproduced', 'same direction', 'not reproduced'].map(
     (verdict) => `${claims.filter((claim) => claim.verdict === verdict).length} ${verdict}`,
   );
   return [
-    `${study}: ${paper.author}, "${paper.title}", ${paper.year}`,
+    paper
+      ? `${study}: ${paper.author}, "${paper.title}", ${paper.year}`
+      : study + (summary && `: ${summary}`),
     ...experiments.flatMap((experiment) => [
       '',
       ...(experiment.name === study ? [] : [`Experiment ${experiment.name}`]),
       ...comparisonLines(experiment),
     ]),
-    '',
+    ...(claims.length + notes.length > 0 ? [''] : []),
     ...claims.flatMap(({ text, paperText, oursText, verdict, problem }, index) => [
       `${String(index + 1).padStart(2)}. ${text}`,
       `    paper ${paperText}   ours ${oursText}${problem ? ` (${problem})` : ''}   ${verdict}`,
     ]),
-    '',
-    `${tally.join(', ')}.`,
+    ...(claims.length > 0 ? ['', `${tally.join(', ')}.`] : []),
     ...notes,
   ].map(printable);
 }
@@ -101,7 +118,9 @@ export function remarksOn({ points, variants }: Comparison): { failures: string[
       }
     }
     return [...remarks.values()].map(({ workload, text, concerned }) => {
-      const under = concerned.length === variants.length ? '' : ` under ${concerned.join(', ')}`;
+      const rest = concerned.length - NAMED_VARIANTS;
+      const names = concerned.slice(0, NAMED_VARIANTS).join(', ') + (rest > 0 ? ` and ${rest} more` : '');
+      const under = concerned.length === variants.length ? '' : ` under ${names}`;
       return `${workload}${under}: ${text}`;
     });
   };

@@ -1,5 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
+import { sum } from '../analysis/metrics/figures.js';
 import { InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
 import type { InputFile } from '../run/request.js';
@@ -7,7 +8,7 @@ import { kindOf } from '../run/workload-kind.js';
 import { listBundledWorkloads } from '../workload/bundled.js';
 import { groupMembers, mixMembers, UNENDING } from '../workload/collections.js';
 import type { ComparedWorkload } from './comparison.js';
-import type { WorkloadChoice } from './experiment.js';
+import type { Slice, WorkloadChoice } from './experiment.js';
 
 const MAX_MIX = 64;
 const REDIRECTION = /\s+<\s*(\S*)/g;
@@ -24,7 +25,11 @@ export interface Member extends InputFile {
 export type FindWorkload = (name: string, parameters: Parameters) => Promise<Member>;
 
 export interface Workload extends ComparedWorkload {
+  /** One for each core. Those of a workload with SimPoints are the first one's. */
   files: Member[];
+  slices?: { name: string; weight: number; files: Member[] }[];
+  /** What its SimPoints' weights added up to, before they were scaled to 1. */
+  totalWeight?: number;
 }
 
 interface Named {
@@ -44,6 +49,12 @@ export class WorkloadList {
   async resolve(choices: WorkloadChoice[], hasLimit: boolean): Promise<Workload[]> {
     const workloads: Workload[] = [];
     for (const choice of choices) {
+      if (choice.slices) {
+        if (workloads.some(({ name }) => name === choice.text))
+          throw new InputError(`${choice.where}: ${choice.text} is listed twice; leave one out`);
+        workloads.push(await this.weighted(choice, choice.slices, hasLimit));
+        continue;
+      }
       try {
         for (const [label, members] of expand(choice)) {
           const files: Member[] = [];
@@ -59,6 +70,27 @@ export class WorkloadList {
       }
     }
     return workloads;
+  }
+
+  private async weighted(
+    { text, folder }: WorkloadChoice,
+    given: Slice[],
+    hasLimit: boolean,
+  ): Promise<Workload> {
+    const totalWeight = sum(given.map(({ weight }) => weight));
+    const slices: Workload['slices'] = [];
+    for (const slice of given) {
+      const [{ name, kind, files }, ...others] = await this.resolve([{ ...slice, folder }], hasLimit);
+      if (others.length > 0 || kind === 'mix' || kind === 'traffic')
+        throw new InputError(
+          `${slice.where}: a weight belongs to one trace or program, which ${slice.text} is not`,
+        );
+      if (slices.length > 0 && kindOf(files[0]) !== kindOf(slices[0].files[0]))
+        throw new InputError(`${slice.where}: the SimPoints of ${text} must all be traces, or all programs`);
+      slices.push({ name, weight: slice.weight / totalWeight, files });
+    }
+    const [{ files }] = slices;
+    return { name: text, kind: kindOfAll(files), members: [text], files, slices, totalWeight };
   }
 
   private async fileOf(named: Named, unending: boolean): Promise<Member> {
@@ -81,7 +113,7 @@ export class WorkloadList {
 }
 
 export function isMix(choice: WorkloadChoice): boolean {
-  return expand(choice).some(([, members]) => members.length > 1);
+  return !choice.slices && expand(choice).some(([, members]) => members.length > 1);
 }
 
 function kindOfAll(files: Member[]): Workload['kind'] {

@@ -80,7 +80,7 @@ describe('a plan', () => {
     const [lone, { workloads, points }] = await plansOf(STUDY);
     expect(lone.workloads.map(({ name }) => name)).toEqual(['knapsack', 'anneal']);
     expect(workloads).toMatchObject([{ name: 'pair', members: ['triad', 'triad', 'particles:seed=2'] }]);
-    const [none, stacked, small] = points;
+    const [none, stacked, small] = points.map(({ parts, ...point }) => ({ ...point, ...parts[0] }));
     expect(stacked.run).toMatchObject({
       measuredCycles: 5000,
       request: { warmup: 1000, instructions: null, machine: { cores: 3, l2: { ways: 4 } } },
@@ -98,7 +98,7 @@ describe('a plan', () => {
 
   it('measures coverage against a cache of the same size', async () => {
     const [{ points }] = await plansOf(STUDY.replace('l2.prefetchQueue: 4', 'l2.size: 64KiB'));
-    expect(points[2].unprefetched.request.machine.l2).toMatchObject({ size: 65536, prefetcher: [] });
+    expect(points[2].parts[0].unprefetched.request.machine.l2).toMatchObject({ size: 65536, prefetcher: [] });
   });
 
   it('runs none for a claim that names it, whatever the baseline', async () => {
@@ -110,7 +110,7 @@ describe('a plan', () => {
     const [{ points }] = await plansOf(STUDY, { quick: true });
     expect(points.slice(0, 2)).toMatchObject([
       { variant: 'none' },
-      { variant: 'small', run: { request: { warmup: 0 } } },
+      { variant: 'small', parts: [{ run: { request: { warmup: 0 } } }] },
     ]);
   });
 

@@ -18,16 +18,18 @@ export function plotsOf(comparison: Comparison): Content {
   const speeds = [...new Set([rankedBy, 'speedup', ...ofMixes])];
   return [
     speeds.map((name) => byWorkload(comparison, columnOf(comparison, name))),
-    section('Trade-offs', 'Each dot is the mean of a variant over the workloads.', [
-      tradeOff(comparison, 'Accuracy against coverage', 'coverage', 'accuracy'),
-      tradeOff(comparison, 'Speedup against storage', 'storageBits', 'speedup'),
-    ]),
+    comparison.sweep
+      ? null
+      : section('Trade-offs', 'Each dot is the mean of a variant over the workloads.', [
+          tradeOff(comparison, 'Accuracy against coverage', 'coverage', 'accuracy'),
+          tradeOff(comparison, 'Speedup against storage', 'storageBits', 'speedup'),
+        ]),
     outcomes(comparison),
     speeds.includes('traffic') ? null : byWorkload(comparison, columnOf(comparison, 'traffic')),
   ];
 }
 
-function columnOf({ columns }: Comparison, name: string): MetricColumn {
+export function columnOf({ columns }: Comparison, name: string): MetricColumn {
   const column = columns.find((each) => each.name === name) ?? findMetric(name);
   if (column === undefined) throw new Error(`the report plots the unknown metric ${name}`);
   return column;
@@ -97,7 +99,7 @@ function tradeOff(comparison: Comparison, title: string, across: string, up: str
   return figure(title, [plot, note], 'scatter');
 }
 
-function axisOf(column: MetricColumn, values: number[]): TitledAxis {
+export function axisOf(column: MetricColumn, values: number[]): TitledAxis {
   if (column.unit === 'bits') return { ...storageAxis(values), title: `${column.label} (logarithmic)` };
   // A few dots need the whole range to mean anything; a crowd needs the room.
   const wholeRange = values.length <= FEW_DOTS ? [0, 1] : [];
@@ -140,6 +142,6 @@ function section(heading: string, note: string | null, figures: (Markup | null)[
   ];
 }
 
-function figure(caption: Content, plot: Content, style: string): Markup {
+export function figure(caption: Content, plot: Content, style: string): Markup {
   return element('figure', { class: style }, element('figcaption', {}, caption), plot);
 }

@@ -1,5 +1,7 @@
 import type { Comparison, StudyResult } from '../comparison.js';
+import { leadersOf } from '../sweep/pareto.js';
 import { remarksOn } from '../text-report.js';
+import { frontSection } from './front.js';
 import { element, htmlOf, type Content } from './markup.js';
 import { plotsOf } from './plots.js';
 import { STYLE } from './style.js';
@@ -19,11 +21,11 @@ export function renderStudy({ study, summary, paper, notes, claims, experiments 
     (verdict) => `${claims.filter((claim) => claim.verdict === verdict).length} ${verdict}`,
   );
   return page(study, [
-    element('p', {}, `${paper.author}, `, element('cite', {}, paper.title), `, ${paper.year}.`),
+    paper && element('p', {}, `${paper.author}, `, element('cite', {}, paper.title), `, ${paper.year}.`),
     element('p', {}, summary),
-    element('h2', {}, 'Claims'),
-    element('p', {}, `${tally.join(', ')}.`),
-    claimsTable(claims),
+    claims.length === 0
+      ? null
+      : [element('h2', {}, 'Claims'), element('p', {}, `${tally.join(', ')}.`), claimsTable(claims)],
     list(notes, 'note'),
     experiments.map((experiment) => [
       element('h2', {}, `Experiment: ${experiment.name}`),
@@ -36,6 +38,8 @@ function comparisonBody(comparison: Comparison): Content {
   const { machine, settings, baseline, notes, columns, rankedBy } = comparison;
   const { failures, warnings } = remarksOn(comparison);
   const ranker = columns.find(({ name }) => name === rankedBy)?.label ?? rankedBy;
+  const leaders = leadersOf(comparison);
+  const count = comparison.ranking.length;
   return [
     element(
       'p',
@@ -47,15 +51,19 @@ function comparisonBody(comparison: Comparison): Content {
     list(notes, 'note'),
     failures.length === 0 ? null : [element('h3', {}, 'Failed runs'), list(failures, 'failures')],
     warnings.length === 0 ? null : [element('h3', {}, 'Warnings'), list(warnings, 'note')],
+    frontSection(comparison),
     element('h3', {}, `Ranked by ${ranker}`),
     element(
       'p',
       { class: 'note' },
       'Means over the workloads: geometric for ratios, and arithmetic for the rest. Arrows point to better.',
     ),
-    rankedTable(comparison),
+    rankedTable(leaders),
+    leaders.ranking.length === count
+      ? null
+      : element('details', {}, element('summary', {}, `All ${count} variants`), rankedTable(comparison)),
     definitions(comparison),
-    plotsOf(comparison),
+    plotsOf(leaders),
   ];
 }
 

@@ -16,6 +16,7 @@ import { element, type Markup } from './markup.js';
 const PLOT: Box = { left: 66, top: 20, width: 450, height: 330 };
 const RIGHT_MARGIN = 30;
 const RADIUS = 4;
+const MINOR_RADIUS = 2.5;
 const LABEL_HEIGHT = 14;
 const DIRECTIONS = [0, 180, 270, 90, 315, 45, 225, 135, 338, 22, 202, 158].map(
   (degrees) => (degrees * Math.PI) / 180,
@@ -28,6 +29,10 @@ export interface Dot {
   y: number;
   /** Both figures, as words. */
   detail: string;
+  /** Shown in place of the name; empty for no label. */
+  label?: string;
+  /** One of a crowd behind the others. */
+  isMinor?: boolean;
 }
 
 export interface TitledAxis extends Axis {
@@ -42,8 +47,17 @@ export function scatterPlot(dots: Dot[], across: TitledAxis, up: TitledAxis): Ma
     x: PLOT.left + across.place(dot.x) * PLOT.width,
     y: PLOT.top + (1 - up.place(dot.y)) * PLOT.height,
   }));
-  const boxes = placeLabels(placed);
-  const labels = placed.map(({ name, x, y }, index) => {
+  const labelled = placed
+    .map((dot) => ({ ...dot, name: dot.label ?? dot.name }))
+    .filter(({ name }) => name !== '');
+  const circle = ({ name, x, y, detail, isMinor }: Dot): Markup =>
+    element(
+      'circle',
+      { cx: x, cy: y, r: isMinor ? MINOR_RADIUS : RADIUS, class: isMinor ? 'minor' : 'dot' },
+      tooltip(`${name}: ${detail}`),
+    );
+  const boxes = placeLabels(labelled);
+  const labels = labelled.map(({ name, x, y }, index) => {
     const box = boxes[index];
     const [nearX, nearY] = [clamped(x, box.left, box.width), clamped(y, box.top, box.height)];
     const [textX, anchor] =
@@ -63,10 +77,9 @@ export function scatterPlot(dots: Dot[], across: TitledAxis, up: TitledAxis): Ma
     `${up.title} against ${across.title}`,
     bottomAxis(across, across.title, { ...PLOT, height: PLOT.height + 4 }),
     leftAxis(up, up.title, PLOT),
+    placed.filter(({ isMinor }) => isMinor).map(circle),
     labels,
-    placed.map(({ name, x, y, detail }) =>
-      element('circle', { cx: x, cy: y, r: RADIUS, class: 'dot' }, tooltip(`${name}: ${detail}`)),
-    ),
+    placed.filter(({ isMinor }) => !isMinor).map(circle),
   );
 }
 

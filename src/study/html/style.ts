@@ -47,6 +47,7 @@ rect { fill: var(--fill); }
 .origin, .leader { stroke: var(--quiet); }
 .leader { stroke-width: 0.6; }
 .dot { fill: var(--blue); stroke: var(--page); }
+.minor { fill: var(--quiet); opacity: 0.45; }
 .better { --fill: var(--blue); }
 .worse { --fill: var(--red); }
 .timely { --fill: #0072b2; }

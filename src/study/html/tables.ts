@@ -53,6 +53,7 @@ export function claimsTable(claims: JudgedClaim[]): Markup {
 /** What the short names in the plots stand for. */
 export function definitions({ variants, workloads }: Comparison): Markup {
   const mixes = workloads.filter(({ kind }) => kind === 'mix');
+  const weighted = workloads.filter(({ slices }) => slices);
   const row = (name: string, words: string[]): Content => [
     cell('th', 'name', name),
     cell('td', 'name', element('code', {}, words.join(' '))),
@@ -69,6 +70,17 @@ export function definitions({ variants, workloads }: Comparison): Markup {
       headings('variant', 'settings'),
       variants.map(({ name, settings }) => row(name, settings)),
     ),
+    weighted.length === 0
+      ? null
+      : table(
+          headings('workload', 'SimPoints'),
+          weighted.map(({ name, slices = [] }) =>
+            row(
+              name,
+              slices.map((slice) => `${slice.name} (${formatFigure(slice.weight, 'fraction')})`),
+            ),
+          ),
+        ),
     mixes.length === 0
       ? null
       : table(

@@ -10,6 +10,12 @@ export interface Job {
   standardInput?: string;
 }
 
+/** The paths of the files that a job reads. */
+export function inputsOf({ request, standardInput }: Job): string[] {
+  const paths = [...request.workloads, ...request.files].map(({ path }) => path);
+  return standardInput === undefined ? paths : [...paths, standardInput];
+}
+
 export interface JobResult extends Measured {
   digest: string;
   warnings: string[];
