@@ -44,6 +44,15 @@ export default {
     },
     { name: 'clients-stand-alone', severity: 'error', from: { path: '^clients/' }, to: { path: '^src/' } },
     {
+      name: 'the-dashboard-is-a-client-like-any-other',
+      severity: 'error',
+      from: { path: '^clients/web/' },
+      to: {
+        pathNot:
+          '^clients/(web/|typescript/(browser|codec|subprotocols|generated/descriptor)\\.ts$)|node_modules/',
+      },
+    },
+    {
       name: 'no-cycles',
       severity: 'error',
       from: {},

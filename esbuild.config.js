@@ -1,6 +1,7 @@
 // Bundling inlines the const enums of the hot loops across files and keeps start-up short.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { build } from 'esbuild';
 
 // Every run loads these, and they consist of hundreds of small files.
@@ -21,8 +22,32 @@ async function exportsOf(file) {
   return Object.values(metafile.outputs)[0].exports.join(', ');
 }
 
+/** protobufjs compiles its codecs with `new Function`, which the page's security policy forbids. */
+const jsonCodecOnly = {
+  name: 'json-codec-only',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /\/codec\.js$/ }, () => ({ path: resolve('clients/web/core/json-codec.ts') })),
+};
+
+function buildDashboard() {
+  return build({
+    ...common,
+    platform: 'browser',
+    target: 'es2022',
+    entryPoints: ['index.html', 'icon.svg', 'dashboard.css', 'dashboard.tsx'].map(
+      (name) => `clients/web/${name}`,
+    ),
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    alias: options.alias,
+    plugins: [jsonCodecOnly],
+    minify: true,
+    outdir: 'dist/web',
+  });
+}
+
 async function buildPackage() {
   rmSync('dist', { recursive: true, force: true });
+  await buildDashboard();
   // A script rather than a module, because V8 can only be handed the bytecode of a script.
   await build({
     ...options,

@@ -64,7 +64,7 @@ export interface Catalogue {
   workloads: CatalogueEntry[];
   prefetchers: CatalogueEntry[];
   throttles: CatalogueEntry[];
-  settings: { key: string; default: unknown; description: string; allowed: string }[];
+  settings: { key: string; default: unknown; description: string; allowed: string; choices?: string[] }[];
 }
 
 type Options<Message> = Draft<Omit<Message, 'runId'>>;
@@ -110,7 +110,7 @@ export class Client {
   }
 
   async uploadBytes(bytes: Uint8Array): Promise<string> {
-    const hash = new Uint8Array(await crypto.subtle.digest('SHA-256', bytes));
+    const hash = new Uint8Array(await crypto.subtle.digest('SHA-256', bytes as Uint8Array<ArrayBuffer>));
     const sha256 = Array.from(hash, (byte) => byte.toString(16).padStart(2, '0')).join('');
     return this.upload({ sha256, size: bytes.length, chunks: () => [bytes] });
   }

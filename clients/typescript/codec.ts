@@ -2,10 +2,9 @@ import protobuf from 'protobufjs/light.js';
 import { descriptor } from './generated/descriptor.js';
 import type { Event, Request, ServerMessage } from './generated/messages.js';
 import { jsonMismatch } from './json-shape.js';
+import type { SUBPROTOCOLS } from './subprotocols.js';
 
-export const PROTOCOL_VERSION = 2;
-
-export const SUBPROTOCOLS = { protobuf: 'fetchline.v1.protobuf', json: 'fetchline.v1.json' } as const;
+export { PROTOCOL_VERSION, SUBPROTOCOLS } from './subprotocols.js';
 
 export type Encoding = keyof typeof SUBPROTOCOLS;
 

@@ -35,6 +35,8 @@ export interface SettingDescription {
   default: unknown;
   description: string;
   allowed: string;
+  /** Every value, where they can be listed. */
+  choices?: string[];
 }
 
 /** zod compiles a parser for each object on first use, which a schema that is used once never repays. */
@@ -150,6 +152,8 @@ export function describeSetting(setting: Setting): SettingDescription {
     ({ key, orKey, values }) => `${key}${orKey ? ` or ${orKey}` : ''} is ${alternatives(values)}`,
   );
   const only = conditions.length === 0 ? '' : `; only where ${conditions.join(' and ')}`;
-  const { key, description } = setting;
-  return { key, default: setting.default, description, allowed: allowedValues(setting.type) + only };
+  const { key, description, type } = setting;
+  const described = { key, default: setting.default, description, allowed: allowedValues(type) + only };
+  if (type.kind === 'choice') return { ...described, choices: type.names.map(String) };
+  return type.kind === 'flag' ? { ...described, choices: ['true', 'false'] } : described;
 }

@@ -260,13 +260,13 @@ function buildId(): string {
   return (knownBuildId ??= hashOwnCode());
 }
 
-/** The simulator's own code decides the layout of the state. */
+/** The simulator's own code decides the layout of the state. The dashboard has no part in it. */
 function hashOwnCode(): string {
   const here = dirname(fileURLToPath(import.meta.url));
   const root = import.meta.url.endsWith('.ts') ? dirname(here) : here;
   const hash = createHash('sha256');
-  const names = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter((name) =>
-    /\.(c?js|ts)$/.test(name),
+  const names = readdirSync(root, { recursive: true, encoding: 'utf8' }).filter(
+    (name) => /\.(c?js|ts)$/.test(name) && dirname(name) !== 'web',
   );
   for (const name of names.sort()) hash.update(readFileSync(join(root, name)));
   return hash.digest('hex');

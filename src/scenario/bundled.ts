@@ -8,7 +8,7 @@ export interface BundledScenario {
   summary: string;
   /** Absolute path of its source, which runs as well when copied elsewhere. */
   path: string;
-  parameters: Record<string, { default: string; description: string }>;
+  parameters: Record<string, { default: string; description: string; choices?: string[] }>;
 }
 
 type Manifest = Record<string, Pick<BundledScenario, 'summary' | 'parameters'>>;

@@ -4,6 +4,7 @@ import { InputError } from '../../kernel/errors.js';
 import type { Invocation } from '../invocation.js';
 import { countFrom, memorySize, milliseconds, nonEmpty, refuseOptions, repeated } from '../option-values.js';
 import { addPluginOption } from '../plugin-option.js';
+import { stopSignal } from '../stop-signal.js';
 
 const DEFAULT_PORT = 7420;
 const DEFAULT_PUSH_MS = 15_000;
@@ -96,11 +97,4 @@ function metricsUrl(text: string): string {
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
   throw new InvalidArgumentError('Give a number from 0 to 65535.');
-}
-
-/** The listeners stay: under npm or npx one Ctrl-C arrives twice, and stopping takes a bounded time. */
-function stopSignal(): Promise<void> {
-  return new Promise((resolve) => {
-    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => resolve());
-  });
 }

@@ -12,6 +12,7 @@ import { SUBPROTOCOLS } from '../../../clients/typescript/codec.js';
 import { InputError } from '../../kernel/errors.js';
 import { type Access, type Denial, pathOf } from './access.js';
 import { ClientConnection } from './client-connection.js';
+import { isDashboardPath, sendDashboardFile } from './dashboard-files.js';
 import type { Services } from './services.js';
 
 const PLAIN_TEXT = 'text/plain; charset=utf-8';
@@ -87,10 +88,10 @@ export class FrontDoor {
       if (status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
       response.writeHead(status, { 'Content-Type': type, 'Cache-Control': 'no-store' }).end(body);
     };
-    const { release, metrics } = this.services;
+    const { metrics } = this.services;
     const denial = this.access.checkSite(request) ?? this.checkPage(request);
     if (denial !== null) send(denial.status, this.deny(request, denial));
-    else if (pathOf(request) === '/') send(200, welcome(release));
+    else if (isDashboardPath(pathOf(request))) await sendDashboardFile(pathOf(request), response);
     else if (pathOf(request) === '/healthz') this.health(send);
     else send(200, await metrics.registry.metrics(), metrics.registry.contentType);
   }
@@ -102,7 +103,7 @@ export class FrontDoor {
 
   private checkPage(request: IncomingMessage): Denial | null {
     if (request.method !== 'GET' && request.method !== 'HEAD') return { status: 405, reason: 'Use GET.' };
-    if (pathOf(request) === '/' || pathOf(request) === '/healthz') return null;
+    if (isDashboardPath(pathOf(request)) || pathOf(request) === '/healthz') return null;
     if (pathOf(request) === '/metrics') return this.access.checkToken(request);
     return { status: 404, reason: 'There is no such page.' };
   }
@@ -137,15 +138,4 @@ export class FrontDoor {
     this.services.log.info({ status, reason, from: request.socket.remoteAddress }, 'refused a request');
     return `${reason}\n`;
   }
-}
-
-function welcome(release: string): string {
-  return `Fetchline ${release} daemon
-
-Run a program on it:  fetchline run jacobi --daemon URL
-List its runs:        fetchline runs --daemon URL
-Prometheus metrics:   /metrics
-
-URL is what \`fetchline serve\` printed, token included.
-`;
 }

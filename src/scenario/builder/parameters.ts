@@ -9,6 +9,8 @@ export interface Parameter<T extends ParameterValue = ParameterValue> {
   description: string;
   /** Completes "must be ...". */
   allowed: string;
+  /** Every value, where they can be listed. */
+  choices?: string[];
   /** Undefined if the text is not an allowed value. */
   parse(text: string): T | undefined;
 }
@@ -76,6 +78,7 @@ export const param = {
       default: fallback,
       description: options.description ?? '',
       allowed: 'true or false',
+      choices: ['true', 'false'],
       parse: parseFlag,
     });
   },
@@ -94,6 +97,7 @@ export const param = {
       default: fallback,
       description: options.description ?? '',
       allowed: `one of ${words.join(', ')}`,
+      choices: words,
       parse: (text) => spelling(text.trim(), words),
     });
   },

@@ -19,7 +19,11 @@ describe('the manifest', () => {
       const { summary, parameters } = (await import(packagePath('scenarios', file))).default;
       const described = Object.entries<language.Parameter>(parameters).map(([name, parameter]) => [
         name,
-        { default: String(parameter.default), description: parameter.description },
+        {
+          default: String(parameter.default),
+          description: parameter.description,
+          choices: parameter.choices,
+        },
       ]);
       manifest[file.slice(0, -'.ts'.length)] = { summary, parameters: Object.fromEntries(described) };
     }
