@@ -7,7 +7,7 @@ export { loadPlugins } from './run/plugins/load.js';
 export type { InputFile, RunRequest } from './run/request.js';
 export type { ProgramProfile, Progress, RunResult, RunStatus } from './run/result.js';
 export { Simulation, type StartOptions } from './run/simulation.js';
-export type { ExportedTrace } from './run/trace-export.js';
+export type { ExportedTrace } from './run/observers/trace-export.js';
 export { encodeScenario } from './scenario/encoding.js';
 export { loadScenario } from './scenario/load.js';
 export type { Comparison, StudyResult } from './study/comparison.js';

@@ -8,7 +8,7 @@ import { InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
 import { resolveMachine } from '../machine/resolve.js';
 import type { MachineConfig } from '../machine/schema.js';
-import { searchTraffic } from '../run/traffic-search.js';
+import { searchTraffic } from '../run/traffic/traffic-search.js';
 import { loadYaml } from '../scenario/loads/load-text.js';
 import type { BoundsCommandOptions as Options } from './commands/bounds.js';
 import { ExitStatus } from './exit-status.js';

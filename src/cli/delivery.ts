@@ -1,10 +1,10 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
-import { formatReport, isTrafficRun } from '../analysis/report.js';
 import { grouped, shortened } from '../analysis/report-text.js';
+import { formatReport, isTrafficRun } from '../analysis/report.js';
 import { errorMessage, InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
+import type { ExportedTrace } from '../run/observers/trace-export.js';
 import type { RunResult } from '../run/result.js';
-import type { ExportedTrace } from '../run/trace-export.js';
 import { ExitStatus } from './exit-status.js';
 import { requireReplaceableFile, requireWritableFile, requireWritableFolder } from './host-files.js';
 import { type Chunks, fillAndClose, openInside } from './output-folder.js';

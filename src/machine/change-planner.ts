@@ -7,8 +7,8 @@ import { Owner } from '../prefetch/ledger.js';
 import { CACHE_LEVELS, needsOf, type CacheLevel, type PrefetcherChoice } from '../prefetch/prefetcher.js';
 import { dataSidesOf } from './data-sides.js';
 import type { MachineLoader } from './loading/loader.js';
-import { checkNeeds } from './machine.js';
 import { MemorySystem } from './memory-system.js';
+import { checkNeeds } from './needs.js';
 import { loader } from './resolve.js';
 import type { MachineConfig } from './schema.js';
 

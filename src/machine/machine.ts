@@ -8,20 +8,14 @@ import { Mmu } from '../core/translation/mmu.js';
 import { InputError } from '../kernel/errors.js';
 import type { InstructionObserver } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
-import type { Capability, InstructionSource, Workload } from '../ports/workload.js';
+import type { InstructionSource, Workload } from '../ports/workload.js';
 import { Catalogue } from '../prefetch/catalogue.js';
-import { CACHE_LEVELS, needsOf, type CacheLevel } from '../prefetch/prefetcher.js';
+import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
 import { CoreWiring } from './core-wiring.js';
 import { MemorySystem } from './memory-system.js';
+import { checkNeeds } from './needs.js';
 import { PhysicalContents } from './physical-contents.js';
 import type { MachineConfig } from './schema.js';
-
-const CAPABILITY_NAMES: Record<Capability, string> = {
-  values: 'register and memory values',
-  code: 'the instructions themselves',
-  atomics: 'atomic operations',
-  data: 'the contents of memory',
-};
 
 /** The whole machine. Workloads take its cores in order; any left over have no pipeline. */
 export class Machine {
@@ -103,29 +97,5 @@ export class Machine {
     const core = config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
     wiring.showProgressOf(core);
     return core;
-  }
-}
-
-export function checkNeeds(
-  catalogue: Catalogue,
-  config: MachineConfig,
-  source: Pick<InstructionSource, 'capabilities'>,
-): void {
-  for (const level of CACHE_LEVELS) {
-    for (const { name, parameters } of config[level].prefetcher) {
-      const needs = needsOf(catalogue.prefetcher(name), parameters);
-      const missing = needs.find((need) => !source.capabilities.includes(need));
-      if (missing === undefined) continue;
-      throw new InputError(
-        `the ${name} prefetcher at ${level} needs ${CAPABILITY_NAMES[missing]}, which a trace does not hold; ` +
-          'run a RISC-V program, or pick another prefetcher',
-      );
-    }
-  }
-  if (config.l2.compression !== 'none' && !source.capabilities.includes('data')) {
-    throw new InputError(
-      `l2.compression=${config.l2.compression} needs ${CAPABILITY_NAMES.data}, which a trace does not hold; ` +
-        'run a RISC-V program, or set l2.compression=none',
-    );
   }
 }

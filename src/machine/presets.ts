@@ -1,4 +1,3 @@
-import { champSimPreset } from './champsim-preset.js';
 import { absPreset } from './presets/abs.js';
 import { bestOffsetPreset } from './presets/best-offset.js';
 import { bfetchThesisPreset } from './presets/bfetch-thesis.js';
@@ -6,6 +5,7 @@ import { bluetreePreset } from './presets/bluetree.js';
 import { bufferReferredPreset } from './presets/buffer-referred.js';
 import { cacheHistoryPreset } from './presets/cache-history.js';
 import { caffeinePreset } from './presets/caffeine.js';
+import { champSimPreset } from './presets/champsim.js';
 import { costEffectiveStridePreset } from './presets/cost-effective-stride.js';
 import { executionHistoryPreset } from './presets/execution-history.js';
 import { hlsPreset } from './presets/hls.js';

@@ -1,6 +1,6 @@
 import { InputError } from '../kernel/errors.js';
 import type { RunRequest } from './request.js';
-import { isLoadFile, kindOf, type WorkloadKind } from './workload-kind.js';
+import { isLoadFile, kindOf, type WorkloadKind } from './workloads/workload-kind.js';
 
 /** Refuses a request with a part that could not take effect. Returns the kind of each workload. */
 export function checkRequest(request: RunRequest): WorkloadKind[] {

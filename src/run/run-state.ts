@@ -22,18 +22,18 @@ import type { GuestConsole, Outcome } from '../ports/workload.js';
 import { Catalogue } from '../prefetch/catalogue.js';
 import { isLoad } from '../workload/traffic/client-load.js';
 import { ChangeSchedule } from './change-schedule.js';
-import { FastForward } from './fast-forward.js';
-import { LoadRun } from './load-run.js';
-import { Measurement } from './measurement.js';
+import { FastForward } from './measurement/fast-forward.js';
+import { Measurement } from './measurement/measurement.js';
+import { ProgramProfiler } from './observers/program-profiler.js';
+import { TraceExport } from './observers/trace-export.js';
 import { Plugins } from './plugins/plugins.js';
 import type { PluginSource } from './plugins/source.js';
-import { ProgramProfiler } from './program-profiler.js';
-import type { RunRequest } from './request.js';
 import { checkRequest } from './request-check.js';
+import type { RunRequest } from './request.js';
 import type { RunStatus } from './result.js';
-import { TraceExport } from './trace-export.js';
-import { TrafficRun } from './traffic-run.js';
-import { openWorkloads, readImage, type Tenant } from './workloads.js';
+import { LoadRun } from './traffic/load-run.js';
+import { TrafficRun } from './traffic/traffic-run.js';
+import { openWorkloads, readImage, type Tenant } from './workloads/tenant.js';
 
 export interface Ending extends Omit<Outcome, 'status'> {
   status: RunStatus;

@@ -7,13 +7,13 @@ import type { Bus } from '../ports/context.js';
 import type { GuestConsole } from '../ports/workload.js';
 import type { WrittenFile } from '../workload/linux/process.js';
 import { TraceWorkload } from '../workload/trace/trace-workload.js';
-import { Measurement } from './measurement.js';
+import { Measurement } from './measurement/measurement.js';
+import { RequestLog } from './observers/request-log.js';
+import type { ExportedTrace } from './observers/trace-export.js';
 import type { MachineChange, RunRequest } from './request.js';
-import { RequestLog } from './request-log.js';
 import { RESULT_FORMAT, type Progress, type RunResult } from './result.js';
 import { RunState, type Ending, type RunParts, type StartOptions } from './run-state.js';
 import { openSnapshot, saveSnapshot, type ResumeOptions, type SaveOptions } from './snapshot.js';
-import type { ExportedTrace } from './trace-export.js';
 
 export type { StartOptions };
 

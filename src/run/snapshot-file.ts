@@ -5,7 +5,7 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import * as z from 'zod';
 import { InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
-import { readHead } from './files.js';
+import { readHead } from './workloads/file-head.js';
 
 /*
  * The container: the magic line, the SHA-256 of the rest, then deflated parts, each behind its length as a

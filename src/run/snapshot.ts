@@ -24,7 +24,7 @@ import {
   type SnapshotHeader,
   type FileReference,
 } from './snapshot-file.js';
-import { identified } from './workload-kind.js';
+import { identified } from './workloads/workload-kind.js';
 
 export interface ResumeOptions {
   /** The cycle, counted from the very start, at which to stop again; or null. */

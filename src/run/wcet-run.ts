@@ -9,7 +9,7 @@ import type { GuestConsole } from '../ports/workload.js';
 import type { RunRequest } from './request.js';
 import type { RunResult } from './result.js';
 import { Simulation } from './simulation.js';
-import { kindOf } from './workload-kind.js';
+import { kindOf } from './workloads/workload-kind.js';
 
 export interface WcetOptions {
   mode: WcetMode;

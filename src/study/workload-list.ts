@@ -4,7 +4,7 @@ import { sum } from '../analysis/metrics/figures.js';
 import { InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
 import type { InputFile } from '../run/request.js';
-import { kindOf } from '../run/workload-kind.js';
+import { kindOf } from '../run/workloads/workload-kind.js';
 import { listBundledWorkloads } from '../workload/bundled.js';
 import { groupMembers, mixMembers, UNENDING } from '../workload/collections.js';
 import type { ComparedWorkload } from './comparison.js';

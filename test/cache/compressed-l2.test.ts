@@ -12,7 +12,7 @@ import { Context } from '../../src/ports/context.js';
 import { Message, Origin } from '../../src/ports/message.js';
 import { FillLevel } from '../../src/prefetch/prefetcher.js';
 import { GuestMemory, Protection } from '../../src/riscv/guest-memory.js';
-import { openWorkloads } from '../../src/run/workloads.js';
+import { openWorkloads } from '../../src/run/workloads/tenant.js';
 import { expectOneDigest, SMALL_CACHES } from '../support/one-digest.js';
 import { sequence } from '../support/prefetch-host.js';
 import { recordingConsole, requestFor, scratchFolder, simulate } from '../support/simulate.js';

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { afterAll, describe, expect, it } from 'vitest';
 import { formatReport } from '../../src/analysis/report.js';
 import { Simulation } from '../../src/run/simulation.js';
-import { exportPaths } from '../../src/run/trace-export.js';
+import { exportPaths } from '../../src/run/observers/trace-export.js';
 import { recordingConsole, requestFor, scratchFolder, simulate } from '../support/simulate.js';
 import { mixedTrace } from '../support/synthetic-trace.js';
 import { traceBytes } from '../support/trace-writer.js';

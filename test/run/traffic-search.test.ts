@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { searchTraffic } from '../../src/run/traffic-search.js';
+import { searchTraffic } from '../../src/run/traffic/traffic-search.js';
 import { rigMachine, runTree, type RigSettings } from '../support/tree-rig.js';
 
 const search = (settings: RigSettings, options = {}) =>

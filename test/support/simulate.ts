@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { resolveMachine } from '../../src/machine/resolve.js';
-import { coresNeeded } from '../../src/run/default-cores.js';
+import { coresNeeded } from '../../src/run/workloads/default-cores.js';
 import type { RunRequest } from '../../src/run/request.js';
 import { Simulation } from '../../src/run/simulation.js';
 import { bundledArguments, listBundledWorkloads } from '../../src/workload/bundled.js';

@@ -1,7 +1,7 @@
+import type { ProgramNames } from '../names/program-names.js';
 import type { SharingClassifier } from './classifier.js';
 import type { LineHistory } from './line-history.js';
 import type { ContendedLine, MemoryProfile, ScatteredSharing, SharingKind } from './memory-profile.js';
-import type { ProgramNames } from './names.js';
 import { addTally, emptyTally, missesOf, type Site, type Tally } from './tally.js';
 
 /** Sharing is reported if it costs something and recurs; starting and ending threads does not recur. */

@@ -3,10 +3,10 @@ import type { MemoryObserver, MemoryTap, Touch } from '../../core/memory-tap.js'
 import type { Machine } from '../../machine/machine.js';
 import type { Context } from '../../ports/context.js';
 import type { Workload } from '../../ports/workload.js';
+import type { ProgramNames } from '../names/program-names.js';
 import { SharingClassifier } from './classifier.js';
 import { findSharing } from './findings.js';
 import { MEMORY_PROFILE_FORMAT, type MemoryProfile } from './memory-profile.js';
-import type { ProgramNames } from './names.js';
 import { StallTable } from './stall-table.js';
 
 export { memoryProfileLines } from './memory-profile-text.js';

@@ -1,6 +1,6 @@
 import { Stall } from '../../core/cycle-stack.js';
+import type { ProgramNames } from '../names/program-names.js';
 import { STALL_CAUSES, type SourceStall } from './memory-profile.js';
-import type { ProgramNames } from './names.js';
 
 const enum Limit {
   Instructions = 65_536,

@@ -2,8 +2,8 @@ import type { Counters } from '../../kernel/statistics.js';
 import { hex } from '../../riscv/guest-fault.js';
 import type { Kernel } from '../../workload/linux/kernel.js';
 import { PROCESS_ID, threadName } from '../../workload/linux/thread.js';
-import type { ProgramNames } from '../sharing/names.js';
-import type { NotedVariable } from '../sharing/scenario-note.js';
+import type { ProgramNames } from '../names/program-names.js';
+import type { NotedVariable } from '../names/scenario-note.js';
 
 export const enum Limit {
   /** Of each kind: locks, barriers, and words that inference has seen. */

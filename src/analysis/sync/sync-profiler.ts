@@ -7,7 +7,7 @@ import type { ProcessObserver } from '../../workload/linux/observer.js';
 import type { LinuxProcess } from '../../workload/linux/process.js';
 import type { Processor } from '../../workload/linux/processor.js';
 import { PROCESS_ID, type Thread } from '../../workload/linux/thread.js';
-import type { ProgramNames } from '../sharing/names.js';
+import type { ProgramNames } from '../names/program-names.js';
 import { BarrierBook } from './barriers.js';
 import { DeadlockDetector } from './deadlock.js';
 import { Inference } from './inference.js';

@@ -6,7 +6,7 @@ import { Plugins } from '../../run/plugins/plugins.js';
 import type { InputFile, RunRequest } from '../../run/request.js';
 import { Simulation } from '../../run/simulation.js';
 import { DamagedSnapshot } from '../../run/snapshot-file.js';
-import { identified } from '../../run/workload-kind.js';
+import { identified } from '../../run/workloads/workload-kind.js';
 import { RunFolder } from '../store/run-folder.js';
 import type { DaemonLink } from './daemon-link.js';
 import type { RunPlan } from './run-messages.js';

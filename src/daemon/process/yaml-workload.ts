@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import type { NamedText } from '../../../clients/typescript/index.js';
 import { InputError } from '../../kernel/errors.js';
-import type { BuiltWorkload } from '../../run/bundled.js';
+import type { BuiltWorkload } from '../../run/workloads/bundled.js';
 import { encodeScenario } from '../../scenario/encoding.js';
 import { isScenarioSource, loadYamlScenario } from '../../scenario/load.js';
 import { isLoadSource } from '../../scenario/loads/source.js';

@@ -3,7 +3,7 @@ import { Page } from '../../ports/cache.js';
 import { hex } from '../../riscv/guest-fault.js';
 import { TraceWorkload } from '../../workload/trace/trace-workload.js';
 import type { Simulation } from '../simulation.js';
-import type { Tenant } from '../workloads.js';
+import type { Tenant } from '../workloads/tenant.js';
 import { parseRange, parseRangeFor, type AddressRange } from './address-range.js';
 import { checkCore, chosenSeats, profilerOf, seatsOf, type Seat } from './seats.js';
 

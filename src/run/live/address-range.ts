@@ -1,8 +1,8 @@
-import type { NotedVariable } from '../../analysis/sharing/scenario-note.js';
+import type { NotedVariable } from '../../analysis/names/scenario-note.js';
 import { InputError } from '../../kernel/errors.js';
 import { nearest } from '../../kernel/suggest.js';
 import { readableName } from '../../riscv/elf-symbols.js';
-import type { ProgramProfiler } from '../program-profiler.js';
+import type { ProgramProfiler } from '../observers/program-profiler.js';
 import { quoted } from './choices.js';
 
 const NUMBER = /^(0x[0-9a-f]+|\d+)$/i;

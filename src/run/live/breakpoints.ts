@@ -5,7 +5,7 @@ import { InputError } from '../../kernel/errors.js';
 import { nameMatcher } from '../../kernel/name-pattern.js';
 import { nearest } from '../../kernel/suggest.js';
 import { PROCESS_ID } from '../../workload/linux/thread.js';
-import type { ProgramProfiler } from '../program-profiler.js';
+import type { ProgramProfiler } from '../observers/program-profiler.js';
 import type { Progress } from '../result.js';
 import type { Simulation } from '../simulation.js';
 import { AddressBook, addressText, ownAddress } from './address-book.js';

@@ -3,7 +3,7 @@ import type { BaseNetwork } from '../../interconnect/base-network.js';
 import { Machine } from '../../machine/machine.js';
 import type { MemorySystem } from '../../machine/memory-system.js';
 import type { Simulation } from '../simulation.js';
-import { TrafficRun } from '../traffic-run.js';
+import { TrafficRun } from '../traffic/traffic-run.js';
 
 /** Null unless the machine is a coherent one, with timing. */
 export function memorySystemOf({ parts: { machine } }: Simulation): MemorySystem | null {

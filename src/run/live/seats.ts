@@ -2,9 +2,9 @@
 import { InputError } from '../../kernel/errors.js';
 import type { InstructionSource } from '../../ports/workload.js';
 import type { Processor } from '../../workload/linux/processor.js';
-import type { ProgramProfiler } from '../program-profiler.js';
+import type { ProgramProfiler } from '../observers/program-profiler.js';
 import type { Simulation } from '../simulation.js';
-import type { Tenant } from '../workloads.js';
+import type { Tenant } from '../workloads/tenant.js';
 
 export interface Seat {
   core: number;

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { MemoryProfiler } from '../../../src/analysis/sharing/memory-profiler.js';
-import { ProgramNames } from '../../../src/analysis/sharing/names.js';
+import { ProgramNames } from '../../../src/analysis/names/program-names.js';
 import { Machine } from '../../../src/machine/machine.js';
 import { Context } from '../../../src/ports/context.js';
-import { openWorkloads } from '../../../src/run/workloads.js';
+import { openWorkloads } from '../../../src/run/workloads/tenant.js';
 import { recordingConsole, requestFor, type Options } from '../../support/simulate.js';
 
 /** A program on a machine, measured from its first cycle. `state` is all that a snapshot would hold. */

@@ -1,4 +1,4 @@
-import { ProgramNames } from '../../../src/analysis/sharing/names.js';
+import { ProgramNames } from '../../../src/analysis/names/program-names.js';
 import { SyncProfiler } from '../../../src/analysis/sync/sync-profiler.js';
 import type { Core } from '../../../src/core/core.js';
 import { FunctionalCore } from '../../../src/core/functional-core.js';

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { Gsmt } from '../../../src/interconnect/tree/gsmt.js';
 import { policyFor } from '../../../src/interconnect/tree/policies.js';
 import { Random } from '../../../src/kernel/random.js';
-import { clientsOf } from '../../../src/run/load-run.js';
+import { clientsOf } from '../../../src/run/traffic/load-check.js';
 import type { RunRequest } from '../../../src/run/request.js';
 import { encodeLoad } from '../../../src/workload/traffic/client-load.js';
 import { randomCase } from '../../support/random-trees.js';

@@ -1,12 +1,12 @@
 import { readFileSync, statSync } from 'node:fs';
-import { InputError } from '../kernel/errors.js';
-import { withFile } from '../kernel/file-errors.js';
-import { MAX_COHERENT_CORES } from '../machine/tree/consistency.js';
-import type { Context } from '../ports/context.js';
-import type { GuestConsole, WorkloadListener } from '../ports/workload.js';
-import { LinuxProcess } from '../workload/linux/process.js';
-import { TraceWorkload } from '../workload/trace/trace-workload.js';
-import type { InputFile, RunRequest } from './request.js';
+import { InputError } from '../../kernel/errors.js';
+import { withFile } from '../../kernel/file-errors.js';
+import { MAX_COHERENT_CORES } from '../../machine/tree/consistency.js';
+import type { Context } from '../../ports/context.js';
+import type { GuestConsole, WorkloadListener } from '../../ports/workload.js';
+import { LinuxProcess } from '../../workload/linux/process.js';
+import { TraceWorkload } from '../../workload/trace/trace-workload.js';
+import type { InputFile, RunRequest } from '../request.js';
 import { ScenarioRun } from './scenario-run.js';
 import { kindOf } from './workload-kind.js';
 

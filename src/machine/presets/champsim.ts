@@ -1,6 +1,6 @@
-import { champSimBranchSettings } from '../core/branch/settings.js';
-import { champSimMemorySettings } from '../memory/champsim.js';
-import type { Preset } from './presets.js';
+import { champSimBranchSettings } from '../../core/branch/settings.js';
+import { champSimMemorySettings } from '../../memory/champsim.js';
+import type { Preset } from '../presets.js';
 
 const KiB = 1024;
 const lru = { replacement: 'lru', writesPromote: false };

@@ -1,9 +1,9 @@
-import { MAX_COHERENT_CORES } from '../machine/tree/consistency.js';
-import { threadCount } from '../scenario/encoding.js';
-import type { WorkloadFile } from './request.js';
+import { MAX_COHERENT_CORES } from '../../machine/tree/consistency.js';
+import { threadCount } from '../../scenario/encoding.js';
+import type { WorkloadFile } from '../request.js';
 import { scenarioIn } from './scenario-run.js';
+import { readImage } from './tenant.js';
 import { kindOf } from './workload-kind.js';
-import { readImage } from './workloads.js';
 
 /**
  * The cores that workloads can use: one each in a mix or for a trace, and one for each thread of a lone

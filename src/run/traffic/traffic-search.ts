@@ -1,19 +1,19 @@
-import { shareOf, stagesOf } from '../analysis/realtime/bluetree-bounds.js';
+import { shareOf, stagesOf } from '../../analysis/realtime/bluetree-bounds.js';
 import {
   machineBounds,
   type BoundsOptions,
   type MachineBounds,
-} from '../analysis/realtime/machine-bounds.js';
-import { platformTree } from '../interconnect/settings.js';
-import type { TreeLayout } from '../interconnect/tree/layout.js';
-import { isServed } from '../interconnect/tree/schedule.js';
-import { InputError, InvariantError } from '../kernel/errors.js';
-import { Random } from '../kernel/random.js';
-import type { MachineConfig } from '../machine/schema.js';
-import { treeLayoutOf, TreeSystem } from '../machine/tree/tree-system.js';
-import { Context } from '../ports/context.js';
-import { ClientGenerator } from '../workload/traffic/client-generator.js';
-import { clientLoad, type ClientLoad } from '../workload/traffic/client-load.js';
+} from '../../analysis/realtime/machine-bounds.js';
+import { platformTree } from '../../interconnect/settings.js';
+import type { TreeLayout } from '../../interconnect/tree/layout.js';
+import { isServed } from '../../interconnect/tree/schedule.js';
+import { InputError, InvariantError } from '../../kernel/errors.js';
+import { Random } from '../../kernel/random.js';
+import type { MachineConfig } from '../../machine/schema.js';
+import { treeLayoutOf, TreeSystem } from '../../machine/tree/tree-system.js';
+import { Context } from '../../ports/context.js';
+import { ClientGenerator } from '../../workload/traffic/client-generator.js';
+import { clientLoad, type ClientLoad } from '../../workload/traffic/client-load.js';
 import { LoadVariation } from './load-variation.js';
 
 export interface TrafficOptions extends BoundsOptions {

@@ -1,68 +1,11 @@
-import { platformTree } from '../interconnect/settings.js';
-import { starverOf } from '../interconnect/tree/schedule.js';
-import { InputError } from '../kernel/errors.js';
-import type { MachineConfig } from '../machine/schema.js';
-import { treeLayoutOf, TreeSystem } from '../machine/tree/tree-system.js';
-import type { Context } from '../ports/context.js';
-import { ClientGenerator } from '../workload/traffic/client-generator.js';
-import { decodeLoad, type ClientLoad, type Load } from '../workload/traffic/client-load.js';
-import type { MeasuredRegion } from './measurement.js';
-import type { RunRequest } from './request.js';
-import type { Tenant } from './workloads.js';
-
-/** Generators in place of the cores of a memory tree, measured from the start until the last response. */
-export class LoadRun implements MeasuredRegion {
-  readonly reachedLimit = false;
-  readonly endedEarly: Tenant[] = [];
-  readonly hasBegun = true;
-  readonly phase = 'measuring';
-  readonly system: TreeSystem;
-  /** Those whose requests are counted; the run does not wait for the others. */
-  private readonly finite: ClientGenerator[];
-  readonly #image: Uint8Array;
-
-  constructor(
-    private readonly context: Context,
-    request: RunRequest,
-    image: Uint8Array,
-  ) {
-    this.#image = image;
-    const { machine } = request;
-    const loads = clientsOf(request, image);
-    const generators = loads.map((load, index) => new ClientGenerator(load, index, context));
-    for (const generator of generators) generator.requireMemories(machine.interconnect.memories);
-    this.finite = generators.filter(({ total }) => total > 0 && total < Infinity);
-    this.system = new TreeSystem(context, machine, generators);
-  }
-
-  /** The load as it was when the run began. */
-  get image(): Uint8Array {
-    return this.#image;
-  }
-
-  get allEnded(): boolean {
-    return this.finite.length > 0 && this.finite.every(({ answered, total }) => answered === total);
-  }
-
-  /** Once all have ended, the cycle of the last response. */
-  get cycles(): number {
-    return this.context.bus.now - Number(this.allEnded);
-  }
-
-  get fraction(): number | null {
-    return this.finite.length === 0
-      ? null
-      : Math.min(...this.finite.map(({ answered, total }) => answered / total));
-  }
-
-  statistics(): Record<string, number> {
-    return this.context.statistics.read();
-  }
-
-  review(): void {
-    // There is one phase only.
-  }
-}
+import { platformTree } from '../../interconnect/settings.js';
+import { starverOf } from '../../interconnect/tree/schedule.js';
+import { InputError } from '../../kernel/errors.js';
+import { fold } from '../../machine/loading/tree.js';
+import type { MachineConfig } from '../../machine/schema.js';
+import { treeLayoutOf } from '../../machine/tree/tree-system.js';
+import { decodeLoad, type ClientLoad, type Load } from '../../workload/traffic/client-load.js';
+import type { RunRequest } from '../request.js';
 
 /** Refuses a load that the machine cannot take, or that gives the run nothing to do or no end. */
 export function clientsOf(
@@ -121,10 +64,7 @@ export function checkLoadSettings(settings: readonly string[], machine: MachineC
 }
 
 function actsOnLoad(setting: string, { memory }: MachineConfig): boolean {
-  const key = setting
-    .split('=')[0]
-    .toLowerCase()
-    .replace(/[\s_-]/g, '');
+  const key = fold(setting.split('=')[0]);
   if (key === 'clockmhz' || key === 'linesize') return memory.kind !== 'fixed';
   return !/^(core|l1[id]|l2|llc|coherence|translation|interconnect\.caches)(\.|$)/.test(key);
 }

@@ -1,11 +1,11 @@
 // Bundled workloads by name. Nothing here takes a name for a path.
 import { basename } from 'node:path';
-import { InputError } from '../kernel/errors.js';
-import { nearest } from '../kernel/suggest.js';
-import { buildBundledScenario, listBundledScenarios } from '../scenario/bundled.js';
-import { encodeScenario } from '../scenario/encoding.js';
-import { bundledLoadNames, bundledLoadPath } from '../scenario/loads/bundled.js';
-import { bundledArguments, listBundledWorkloads, sharedArguments } from '../workload/bundled.js';
+import { InputError } from '../../kernel/errors.js';
+import { nearest } from '../../kernel/suggest.js';
+import { buildBundledScenario, listBundledScenarios } from '../../scenario/bundled.js';
+import { encodeScenario } from '../../scenario/encoding.js';
+import { bundledLoadNames, bundledLoadPath } from '../../scenario/loads/bundled.js';
+import { bundledArguments, listBundledWorkloads, sharedArguments } from '../../workload/bundled.js';
 import {
   CODE_KERNELS,
   groupMembers,
@@ -15,7 +15,7 @@ import {
   PARALLEL_KERNELS,
   SYNC_KERNELS,
   UNENDING,
-} from '../workload/collections.js';
+} from '../../workload/collections.js';
 
 interface Named {
   name: string;
@@ -60,7 +60,7 @@ export async function buildBundled(name: string, parameters: Parameters): Promis
   }
   if (!bundledNames().includes(name)) refuseUnknown(name);
   const image = bundledLoadNames().includes(name)
-    ? (await import('../scenario/loads/load-file.js')).buildLoad(bundledLoadPath(name), parameters)
+    ? (await import('../../scenario/loads/load-file.js')).buildLoad(bundledLoadPath(name), parameters)
     : encodeScenario(await buildBundledScenario(name, parameters));
   return { name, image, guestArguments: [] };
 }

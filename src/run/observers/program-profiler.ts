@@ -1,13 +1,13 @@
-import { MemoryProfiler } from '../analysis/sharing/memory-profiler.js';
-import { ProgramNames } from '../analysis/sharing/names.js';
-import type { NamedTimeline } from '../analysis/sync/perfetto.js';
-import { SyncProfiler } from '../analysis/sync/sync-profiler.js';
-import type { Machine } from '../machine/machine.js';
-import type { InstructionObserver } from '../ports/cache.js';
-import type { Context } from '../ports/context.js';
-import type { LinuxProcess } from '../workload/linux/process.js';
-import type { ProgramProfile } from './result.js';
-import type { Tenant } from './workloads.js';
+import { ProgramNames } from '../../analysis/names/program-names.js';
+import { MemoryProfiler } from '../../analysis/sharing/memory-profiler.js';
+import type { NamedTimeline } from '../../analysis/sync/perfetto.js';
+import { SyncProfiler } from '../../analysis/sync/sync-profiler.js';
+import type { Machine } from '../../machine/machine.js';
+import type { InstructionObserver } from '../../ports/cache.js';
+import type { Context } from '../../ports/context.js';
+import type { LinuxProcess } from '../../workload/linux/process.js';
+import type { ProgramProfile } from '../result.js';
+import type { Tenant } from '../workloads/tenant.js';
 
 /** The profilers of one program or scenario. */
 export class ProgramProfiler {

@@ -1,9 +1,9 @@
-import { isElf } from '../riscv/elf.js';
-import { isScenarioProgram, SCENARIO_MAGIC } from '../scenario/encoding.js';
-import { isLoad, LOAD_HEADER_BYTES } from '../workload/traffic/client-load.js';
-import { TRAFFIC_MAGIC } from '../workload/traffic/patterns.js';
-import { readHead } from './files.js';
-import type { WorkloadFile, WorkloadKind } from './request.js';
+import { isElf } from '../../riscv/elf.js';
+import { isScenarioProgram, SCENARIO_MAGIC } from '../../scenario/encoding.js';
+import { isLoad, LOAD_HEADER_BYTES } from '../../workload/traffic/client-load.js';
+import { TRAFFIC_MAGIC } from '../../workload/traffic/patterns.js';
+import type { WorkloadFile, WorkloadKind } from '../request.js';
+import { readHead } from './file-head.js';
 
 export type { WorkloadKind };
 

@@ -1,9 +1,9 @@
-import { FunctionalCore } from '../core/functional-core.js';
-import { InputError } from '../kernel/errors.js';
-import { Tick, type Ticker } from '../kernel/event-bus.js';
-import type { Context } from '../ports/context.js';
-import type { SourceListener } from '../ports/workload.js';
-import type { Tenant } from './workloads.js';
+import { FunctionalCore } from '../../core/functional-core.js';
+import { InputError } from '../../kernel/errors.js';
+import { Tick, type Ticker } from '../../kernel/event-bus.js';
+import type { Context } from '../../ports/context.js';
+import type { SourceListener } from '../../ports/workload.js';
+import type { Tenant } from '../workloads/tenant.js';
 
 interface Lane {
   tenant: Tenant;

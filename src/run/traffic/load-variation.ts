@@ -1,6 +1,6 @@
-import type { Random } from '../kernel/random.js';
-import type { MachineConfig } from '../machine/schema.js';
-import { LOAD_LIMITS, type ClientLoad } from '../workload/traffic/client-load.js';
+import type { Random } from '../../kernel/random.js';
+import type { MachineConfig } from '../../machine/schema.js';
+import { LOAD_LIMITS, type ClientLoad } from '../../workload/traffic/client-load.js';
 
 const MAX_INTERVALS = 6;
 

@@ -1,10 +1,10 @@
-import type { Context } from '../ports/context.js';
-import { compileScenario, type CompiledScenario } from '../scenario/compiler/compile.js';
-import { decodeScenario } from '../scenario/encoding.js';
-import { checkExpectations } from '../scenario/expectations.js';
-import type { ScenarioProgram } from '../scenario/program.js';
-import type { LinuxProcess } from '../workload/linux/process.js';
-import type { RunRequest } from './request.js';
+import type { Context } from '../../ports/context.js';
+import { compileScenario, type CompiledScenario } from '../../scenario/compiler/compile.js';
+import { decodeScenario } from '../../scenario/encoding.js';
+import { checkExpectations } from '../../scenario/expectations.js';
+import type { ScenarioProgram } from '../../scenario/program.js';
+import type { LinuxProcess } from '../../workload/linux/process.js';
+import type { RunRequest } from '../request.js';
 
 let lastDecoded: { bytes: Buffer; program: ScenarioProgram } | undefined;
 

@@ -1,13 +1,13 @@
-import type { BaseNetwork } from '../interconnect/base-network.js';
-import { createNetwork } from '../interconnect/create-network.js';
-import { Tick, type Ticker } from '../kernel/event-bus.js';
-import type { Context } from '../ports/context.js';
-import { TrafficGenerator } from '../workload/traffic/generator.js';
-import { trafficSettings, type TrafficSettings } from '../workload/traffic/patterns.js';
-import type { MeasuredRegion } from './measurement.js';
-import type { RunRequest } from './request.js';
-import type { Progress } from './result.js';
-import { readImage, type Tenant } from './workloads.js';
+import type { BaseNetwork } from '../../interconnect/base-network.js';
+import { createNetwork } from '../../interconnect/create-network.js';
+import { Tick, type Ticker } from '../../kernel/event-bus.js';
+import type { Context } from '../../ports/context.js';
+import { TrafficGenerator } from '../../workload/traffic/generator.js';
+import { trafficSettings, type TrafficSettings } from '../../workload/traffic/patterns.js';
+import type { MeasuredRegion } from '../measurement/measurement.js';
+import type { RunRequest } from '../request.js';
+import type { Progress } from '../result.js';
+import { readImage, type Tenant } from '../workloads/tenant.js';
 
 /** A traffic generator on the machine's interconnect and nothing else, measured between two cycles. */
 export class TrafficRun implements MeasuredRegion, Ticker {

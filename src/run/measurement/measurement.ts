@@ -1,9 +1,9 @@
-import type { Core } from '../core/core.js';
-import type { Context } from '../ports/context.js';
-import type { RunRequest } from './request.js';
-import type { Progress } from './result.js';
+import type { Core } from '../../core/core.js';
+import type { Context } from '../../ports/context.js';
+import type { RunRequest } from '../request.js';
+import type { Progress } from '../result.js';
+import { openTrace, type Tenant } from '../workloads/tenant.js';
 import { RunOnWarmup } from './run-on-warmup.js';
-import { openTrace, type Tenant } from './workloads.js';
 
 const enum Phase {
   BeforeRegion,

@@ -1,6 +1,6 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { withFile } from '../kernel/file-errors.js';
-import { PacketKind, type Packet, type TreeObserver } from '../ports/memory-tree.js';
+import { withFile } from '../../kernel/file-errors.js';
+import { PacketKind, type Packet, type TreeObserver } from '../../ports/memory-tree.js';
 
 const HEADER = 'client,leaf,serial,kind,line,memory,release,acceptance,response,latency\n';
 const CHUNK_CHARACTERS = 64 * 1024;

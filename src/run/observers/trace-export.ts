@@ -1,9 +1,9 @@
-import { InputError } from '../kernel/errors.js';
-import type { InstructionObserver } from '../ports/cache.js';
-import { Info, type InstructionRing } from '../ports/instruction-ring.js';
-import { TraceExporter } from '../workload/trace/export.js';
-import type { RunRequest } from './request.js';
-import type { Tenant } from './workloads.js';
+import { InputError } from '../../kernel/errors.js';
+import type { InstructionObserver } from '../../ports/cache.js';
+import { Info, type InstructionRing } from '../../ports/instruction-ring.js';
+import { TraceExporter } from '../../workload/trace/export.js';
+import type { RunRequest } from '../request.js';
+import type { Tenant } from '../workloads/tenant.js';
 
 export interface ExportedTrace {
   path: string;

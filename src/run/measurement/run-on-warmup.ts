@@ -1,10 +1,10 @@
-import { Tick, type Ticker } from '../kernel/event-bus.js';
-import type { MachineConfig } from '../machine/schema.js';
-import { Page } from '../ports/cache.js';
-import type { Context } from '../ports/context.js';
-import { Info, Ring } from '../ports/instruction-ring.js';
-import { Supply } from '../ports/workload.js';
-import type { TraceWorkload } from '../workload/trace/trace-workload.js';
+import { Tick, type Ticker } from '../../kernel/event-bus.js';
+import type { MachineConfig } from '../../machine/schema.js';
+import { Page } from '../../ports/cache.js';
+import type { Context } from '../../ports/context.js';
+import { Info, Ring } from '../../ports/instruction-ring.js';
+import { Supply } from '../../ports/workload.js';
+import type { TraceWorkload } from '../../workload/trace/trace-workload.js';
 
 const enum Pace {
   StepCycles = 1000,
