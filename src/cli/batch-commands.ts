@@ -15,6 +15,7 @@ import { isMix, WorkloadList } from '../study/workload-list.js';
 import type { BatchOptions } from './batch-options.js';
 import { checkOutputs, deliverBatch } from './batch-output.js';
 import { runPlans } from './batch-run.js';
+import { mergeShards, runShard } from './batch-shards.js';
 import type { CompareOptions } from './commands/compare.js';
 import type { StudyOptions } from './commands/study.js';
 import { ExitStatus } from './exit-status.js';
@@ -49,13 +50,9 @@ export async function compare(
     rankBy,
     columns: columns?.split(','),
   };
-  const comparisons = await run(
-    [experiment],
-    machine === undefined ? [] : [machine],
-    plugins,
-    options,
-    screen,
-  );
+  const plans = await prepare([experiment], machine === undefined ? [] : [machine], plugins, options);
+  if (options.shard) return runShard(experiment.name, options.shard, plans, options, screen);
+  const comparisons = await complete(plans, options, screen);
   if (comparisons === null) return ExitStatus.Cancelled;
   const [comparison] = comparisons;
   const renderings = {
@@ -81,7 +78,9 @@ export async function study(
     only: options.experiment ?? [],
   };
   const plugins = await loadPlugins(options.plugin);
-  const comparisons = await run(chooseExperiments(definition, changes), [path], plugins, options, screen);
+  const plans = await prepare(chooseExperiments(definition, changes), [path], plugins, options);
+  if (options.shard) return runShard(definition.name, options.shard, plans, options, screen);
+  const comparisons = await complete(plans, options, screen);
   if (comparisons === null) return ExitStatus.Cancelled;
   const result = concludeStudy(definition, changes, comparisons);
   const renderings = {
@@ -112,13 +111,13 @@ function sharedChoices(
   };
 }
 
-async function run(
+/** Refuses all that it can before anything runs. */
+async function prepare(
   experiments: Experiment[],
   inputs: string[],
   plugins: Plugins,
   options: BatchOptions,
-  screen: Screen,
-): Promise<Comparison[] | null> {
+): Promise<Plan[]> {
   const list = new WorkloadList(findWorkload);
   const plans: Plan[] = [];
   for (const experiment of experiments) plans.push(await planExperiment(experiment, list, plugins));
@@ -127,7 +126,11 @@ async function run(
   const typed = experiments.flatMap(({ workloads }) => workloads.map(({ text }) => text));
   const read = new Set(jobs.flatMap(inputsOf));
   checkOutputs(options, [...inputs, ...(options.plugin ?? []), ...typed, ...read]);
-  return runPlans(plans, options, screen);
+  return plans;
+}
+
+function complete(plans: Plan[], options: BatchOptions, screen: Screen): Promise<Comparison[] | null> {
+  return options.merge ? mergeShards(options.merge, plans) : runPlans(plans, options, screen);
 }
 
 function requirePicked(plugins: Plugins, jobs: Job[]): void {

@@ -1,52 +1,57 @@
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { packagePath } from '../kernel/package-path.js';
 import { runComparison } from '../study/compare.js';
 import type { Comparison } from '../study/comparison.js';
 import { Batch } from '../study/jobs/batch.js';
-import { JobKeys } from '../study/jobs/job-keys.js';
-import { ProcessPool } from '../study/jobs/process-pool.js';
+import type { JobKeys } from '../study/jobs/job-keys.js';
 import { ResultCache } from '../study/jobs/result-cache.js';
-import type { Plan } from '../study/plan.js';
+import { jobsOf, type Plan } from '../study/plan.js';
 import { cacheFolder } from '../workload/trace/cache-folder.js';
 import type { BatchOptions } from './batch-options.js';
+import { keysOfThisBuild, openRunner } from './job-runners.js';
 import type { Screen } from './screen.js';
 
-const MODEL_FILES = ['bundle.cjs', 'trace-worker.js'];
 const REDRAW_MS = 200;
 const BAR_CELLS = 24;
 
-/** Runs the plans on this host. Null if the user interrupts. */
-export async function runPlans(
+/** Null if the user interrupts. */
+export function runPlans(plans: Plan[], options: BatchOptions, screen: Screen): Promise<Comparison[] | null> {
+  return runBatch(plans, keysOfThisBuild(), options, screen, (batch) =>
+    Promise.all(plans.map((plan) => runComparison(plan, batch))),
+  );
+}
+
+/** Gives `work` a batch that runs jobs where the options say, and shows its progress. Null if the user interrupts. */
+export async function runBatch<Result>(
   plans: Plan[],
+  keys: JobKeys,
   options: BatchOptions,
   screen: Screen,
-): Promise<Comparison[] | null> {
-  const keys = new JobKeys(MODEL_FILES.map((file) => packagePath('dist', file)));
-  const pool = new ProcessPool(packagePath('dist', 'job-worker.js'), options.jobs ?? availableParallelism());
+  work: (batch: Batch) => Promise<Result>,
+): Promise<Result | null> {
+  const plugins = new Set(jobsOf(plans).flatMap(({ request }) => request.plugins ?? []));
+  const runner = await openRunner(options, keys, [...plugins], screen);
   const cache = options.cache
     ? new ResultCache(join(cacheFolder(), 'results'), (text) => screen.warn(text))
     : null;
-  const batch = new Batch(keys, pool, cache);
+  const batch = new Batch(keys, runner, cache);
   const startedAt = performance.now();
   const redraw = setInterval(() => {
-    if (!options.quiet) screen.showStatus(status(batch, (performance.now() - startedAt) / 1000));
+    const line = status(batch, (performance.now() - startedAt) / 1000);
+    if (!options.quiet) screen.showStatus(runner.status ? `${line}  ${runner.status}` : line);
   }, REDRAW_MS);
   let interrupt = (): void => undefined;
   const interrupted = new Promise<null>((resolve) => (interrupt = () => resolve(null)));
   process.on('SIGINT', interrupt).on('SIGTERM', interrupt);
   try {
-    const all = Promise.all(plans.map((plan) => runComparison(plan, batch)));
-    const comparisons = await Promise.race([all, interrupted]);
+    const result = await Promise.race([work(batch), interrupted]);
     const { finished, cached } = batch.counts;
-    if (comparisons === null)
-      screen.notice(`interrupted${cache ? '; finished runs are kept for next time' : ''}`);
+    if (result === null) screen.notice(`interrupted${cache ? '; finished runs are kept for next time' : ''}`);
     else if (!options.quiet) screen.notice(`runs: ${finished} simulated, ${cached} from the cache`);
-    return comparisons;
+    return result;
   } finally {
     clearInterval(redraw);
     screen.clearStatus();
-    pool.close();
+    await runner.close();
     process.off('SIGINT', interrupt).off('SIGTERM', interrupt);
   }
 }

@@ -30,6 +30,7 @@ import { addStep } from './commands/step.js';
 import { addStudy } from './commands/study.js';
 import { addView } from './commands/view.js';
 import { addWcet } from './commands/wcet.js';
+import { addWorker } from './commands/worker.js';
 import { ExitStatus } from './exit-status.js';
 import type { Invocation } from './invocation.js';
 import { Screen } from './screen.js';
@@ -38,6 +39,7 @@ const COMMANDS = [
   addRun,
   addCompare,
   addStudy,
+  addWorker,
   addBounds,
   addList,
   addWcet,

@@ -7,6 +7,7 @@ export type Stream = 'stdout' | 'stderr';
 const DESCRIPTORS = { stdout: 1, stderr: 2 };
 const NEWLINE = 10;
 const ERASE_LINE = '\r\x1b[K';
+const REDIS_CREDENTIALS = /(rediss?:\/+)\S*@/gi;
 const DEFAULT_COLUMNS = 80;
 
 /** Shares stdout and stderr among the guest, our own text and a status line, so that none garbles another. */
@@ -46,7 +47,9 @@ export class Screen {
   }
 
   notice(message: string): void {
-    this.print('stderr', `fetchline: ${message.split('\n').map(printable).join('\n')}\n`);
+    // A URL in the wrong place on the command line is quoted by whatever refuses it.
+    const text = message.replace(REDIS_CREDENTIALS, '$1***@');
+    this.print('stderr', `fetchline: ${text.split('\n').map(printable).join('\n')}\n`);
   }
 
   warn(message: string): void {

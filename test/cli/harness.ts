@@ -20,7 +20,7 @@ export function isAlive(pid) {
 }
 
 /** Runs the built command line in a temporary folder, which is also its home. */
-export function sandbox() {
+export function sandbox({ cli = packagePath('dist/cli.js') } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'fetchline-cli-'));
   const env = {
     ...process.env,
@@ -36,7 +36,7 @@ export function sandbox() {
 
   /** Standard input stays open. */
   function start(...words) {
-    const child = spawn(process.execPath, [packagePath('dist/cli.js'), ...words], { cwd: folder, env });
+    const child = spawn(process.execPath, [cli, ...words], { cwd: folder, env });
     const chunks = { stdout: [], stderr: [] };
     child.stdout.on('data', (chunk) => chunks.stdout.push(chunk));
     child.stderr.on('data', (chunk) => chunks.stderr.push(chunk));

@@ -16,6 +16,7 @@ export const pythonWith = (...modules: string[]) =>
 const requirements = {
   'cross-compiler': () => onPath('riscv64-linux-gnu-gcc') && onPath('riscv64-linux-gnu-g++'),
   qemu: () => onPath('qemu-riscv64'),
+  redis: () => onPath('redis-server'),
   xz: () => onPath('xz'),
   bzip2: () => onPath('bzip2'),
   zstd: () => onPath('zstd'),

@@ -11,12 +11,15 @@ export interface StudyOptions extends BatchOptions {
 const EXAMPLES = `
 Examples:
   fetchline study best-offset --html report.html
-  fetchline study best-offset lbm.xz mcf.xz --warmup 10M --instructions 50M`;
+  fetchline study best-offset lbm.xz mcf.xz --warmup 10M --instructions 50M
+  fetchline study l2-budget --redis redis://head-node:6379
+  fetchline study sweep.yaml --shard 3/16
+  fetchline study sweep.yaml --merge shards`;
 
 export function addStudy(program: Command, invocation: Invocation): void {
   const command = program
     .command('study')
-    .description("run a paper's comparison, and judge its claims")
+    .description("run a sweep, or a paper's comparison with its claims")
     .argument('<study>', 'a bundled study or a study file')
     .argument('[workload...]', "your own workloads in place of the study's, written as for compare")
     .option('--quick', 'run the short form, which only shows that the study works')

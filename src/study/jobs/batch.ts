@@ -35,7 +35,7 @@ export class Batch {
       return cached;
     }
     this.counts.started++;
-    const outcome = await this.runner.run(job, (fraction) => this.underWay.set(key, fraction));
+    const outcome = await this.runner.run(job, (fraction) => this.underWay.set(key, fraction), key);
     this.underWay.delete(key);
     this.counts.finished++;
     if (!hasFailed(outcome)) this.cache?.write(key, outcome);

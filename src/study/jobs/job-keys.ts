@@ -4,21 +4,29 @@ import { hashFile } from '../../kernel/hash-file.js';
 import { hashPlugins } from '../../run/plugins/source.js';
 import type { InputFile } from '../../run/request.js';
 import { BlockCache } from '../../workload/trace/block-cache.js';
-import { contentKey, fileIdentity, sha256 } from '../../workload/trace/content-key.js';
+import { contentHash, fileIdentity, sha256 } from '../../workload/trace/content-key.js';
 import type { Job } from './job.js';
 
 /** Names a job by all that decides its outcome: the model's code, the request, its plug-ins and its files' bytes. */
 export class JobKeys {
+  /** The hash of the simulator's code. */
+  readonly model: string;
   private readonly contents = new Map<string, string>();
   private readonly remembered = BlockCache.fromEnvironment();
-  private readonly model: string[];
+  private readonly known = new WeakMap<Job, string>();
 
   /** `modelFiles` hold the simulator's code. */
   constructor(modelFiles: string[]) {
-    this.model = modelFiles.map((path) => this.contentOf(path));
+    this.model = sha256(modelFiles.map((path) => this.contentOf(path)).join());
   }
 
-  keyOf({ request, measuredCycles, standardInput }: Job): string {
+  keyOf(job: Job): string {
+    const key = this.known.get(job) ?? this.compute(job);
+    this.known.set(job, key);
+    return key;
+  }
+
+  private compute({ request, measuredCycles, standardInput }: Job): string {
     const byContent = (file: InputFile): InputFile => ({ ...file, path: this.contentOf(file.path) });
     const located = {
       workloads: request.workloads.map(byContent),
@@ -29,7 +37,8 @@ export class JobKeys {
     return sha256(canonicalJson([this.model, { ...request, ...located }, measuredCycles, input]));
   }
 
-  private contentOf(path: string): string {
+  /** The SHA-256 of a file. */
+  contentOf(path: string): string {
     const key = this.contents.get(path) ?? withFile(`read ${path}`, () => this.hash(path));
     this.contents.set(path, key);
     return key;
@@ -41,7 +50,7 @@ export class JobKeys {
     try {
       const stats = fstatSync(descriptor, { bigint: true });
       const identity = fileIdentity(realpathSync(path), stats);
-      return contentKey(descriptor, Number(stats.size), identity, this.remembered);
+      return contentHash(descriptor, Number(stats.size), identity, this.remembered);
     } finally {
       closeSync(descriptor);
     }

@@ -33,6 +33,6 @@ export function hasFailed(outcome: JobOutcome): outcome is JobFailure {
 
 /** Runs jobs somewhere. A job that fails gives a failure, never a rejection. */
 export interface JobRunner {
-  /** `onProgress` hears the share of the job that is done, where that is known. */
-  run(job: Job, onProgress: (fraction: number) => void): Promise<JobOutcome>;
+  /** `onProgress` hears the share of the job that is done, where that is known. `key` is from `JobKeys`. */
+  run(job: Job, onProgress: (fraction: number) => void, key: string): Promise<JobOutcome>;
 }

@@ -22,10 +22,16 @@ export function fileIdentity(realPath: string, { ino, size, mtimeNs, ctimeNs }: 
  * for the good one. So the whole file is hashed, once, and the hash is remembered under the file's identity.
  */
 export function contentKey(fd: number, size: number, identity: string, cache: BlockCache): string {
-  if (size > NEVER_HASHED) return identity;
+  return size > NEVER_HASHED ? identity : contentHash(fd, size, identity, cache);
+}
+
+/** The SHA-256 of the bytes at any size, which other hosts agree on. */
+export function contentHash(fd: number, size: number, identity: string, cache: BlockCache): string {
   if (size <= ALWAYS_HASHED) return hashFile(fd);
-  cache.use(identity);
-  let hash = cache.read(identity, 0, new ReadBuffer());
-  if (hash === null) cache.write(identity, 0, (hash = Buffer.from(hashFile(fd), 'hex')));
+  // The largest files' decoded blocks are kept under the identity itself.
+  const entry = size > NEVER_HASHED ? sha256(identity) : identity;
+  cache.use(entry);
+  let hash = cache.read(entry, 0, new ReadBuffer());
+  if (hash === null) cache.write(entry, 0, (hash = Buffer.from(hashFile(fd), 'hex')));
   return Buffer.from(hash).toString('hex');
 }
