@@ -111,9 +111,9 @@ export class Simulation {
     return { cycle: this.bus.now, instructions, phase: measurement.phase, fraction: this.fraction() };
   }
 
-  /** The figures of the measured region so far. */
-  statistics(): Record<string, number> {
-    return this.state.measurement.statistics();
+  /** The figures of the measured region so far: all, or those of a section such as `core0` or `llc`. */
+  statistics(section = ''): Record<string, number> {
+    return this.state.measurement.statistics(section);
   }
 
   result(): RunResult {

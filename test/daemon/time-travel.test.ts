@@ -80,6 +80,21 @@ it('replays a change wherever the run is taken up again', async () => {
   );
 });
 
+it('keeps a threshold on a prefetcher across a rewind to before its change', async () => {
+  const client = await (await testDaemon(often)).client();
+  const { id } = await client.create({ recipe: jacobi(3), paused: true });
+  const statistic = { pattern: 'core0.l1d.prefetcher.next-line.prefetch.issued', value: 1, everyCycles: 100 };
+  await client.step(id, 9000);
+  await client.change(id, PREFETCH);
+  await client.step(id, 1);
+  await client.setBreakpoint(id, { statistic });
+  await client.rewind(id, 100);
+  expect((await client.step(id, 100)).progress.cycle).toBe(200);
+  await expect(client.setBreakpoint(id, { statistic })).rejects.toThrow('no statistic matches');
+  const { cycle } = (await client.step(id, 50_000)).progress;
+  expect([cycle > 9000, cycle < 50_000, cycle % 100]).toEqual([true, true, 0]);
+});
+
 it('gives series of totals, thinned to the points asked for', async () => {
   const client = await (await testDaemon()).client();
   const { id } = await client.create({ recipe: jacobi(3), sampleCycles: 100 });

@@ -81,8 +81,8 @@ export class RunCommands implements Commands {
     return this.run.simulation.statistics();
   }
 
-  watch({ breakpoints, filters }: Watches): null {
-    this.run.watched.setBreakpoints(breakpoints);
+  watch({ breakpoints, added, filters }: Watches): null {
+    this.run.watched.setBreakpoints(breakpoints, (id) => id === added);
     this.run.watched.setFilters(filters);
     return null;
   }

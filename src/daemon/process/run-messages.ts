@@ -65,6 +65,8 @@ export interface Slice extends Position {
 
 export interface Watches {
   breakpoints: Breakpoint[];
+  /** The id of the one that is being added, which alone may be refused. */
+  added?: number;
   filters: Map<number, EventFilter>;
 }
 

@@ -124,7 +124,11 @@ export function setBreakpoint(driver: RunDriver, wanted: Breakpoint | null, limi
     );
     const added = { ...wanted, id: run.record.lastBreakpointId + 1 };
     worker.isWatching = false;
-    await worker.call('watch', { breakpoints: [...run.info.breakpoints, added], filters: driver.filters });
+    await worker.call('watch', {
+      breakpoints: [...run.info.breakpoints, added],
+      added: added.id,
+      filters: driver.filters,
+    });
     run.record.lastBreakpointId++;
     await commit(run, { breakpoints: [...run.info.breakpoints, added] });
   });

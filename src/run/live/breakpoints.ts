@@ -1,24 +1,27 @@
 import { Subscription } from 'rxjs';
-import type { Breakpoint, Threshold } from '../../../clients/typescript/generated/messages.js';
+import type { Breakpoint } from '../../../clients/typescript/generated/messages.js';
 import { isLock } from '../../analysis/sync/profile.js';
 import { InputError } from '../../kernel/errors.js';
-import { nameMatcher } from '../../kernel/name-pattern.js';
-import { nearest } from '../../kernel/suggest.js';
 import { PROCESS_ID } from '../../workload/linux/thread.js';
 import type { ProgramProfiler } from '../observers/program-profiler.js';
 import type { Progress } from '../result.js';
 import type { Simulation } from '../simulation.js';
 import { AddressBook, addressText, ownAddress } from './address-book.js';
 import { AddressRange, parseRangeFor } from './address-range.js';
-import { choose, quoted } from './choices.js';
+import { choose } from './choices.js';
 import type { Retirements } from './retirements.js';
 import { chosenSeats } from './seats.js';
-import { Finding, type Watch } from './watch.js';
+import { thresholdWatch } from './threshold-watch.js';
+import { checkCount, Finding, type Watch } from './watch.js';
 
 const RUN_PHASES: readonly Progress['phase'][] = ['fast-forward', 'warm-up', 'measuring', 'finishing'];
-const DEFAULT_INTERVAL = 1000;
 
-export function watchFor(breakpoint: Breakpoint, simulation: Simulation, retirements: Retirements): Watch {
+export function watchFor(
+  breakpoint: Breakpoint,
+  simulation: Simulation,
+  retirements: Retirements,
+  isNew: boolean,
+): Watch {
   const { condition, core } = breakpoint;
   if (core !== undefined && condition !== 'address' && condition !== 'lock')
     throw new InputError('only a breakpoint on an address or a lock can name a core; leave the core out');
@@ -32,15 +35,10 @@ export function watchFor(breakpoint: Breakpoint, simulation: Simulation, retirem
     case 'phase':
       return phaseWatch(simulation, breakpoint.phase.trim());
     case 'statistic':
-      return thresholdWatch(simulation, breakpoint.statistic);
+      return thresholdWatch(simulation, breakpoint.statistic, isNew);
     default:
       throw new InputError('a breakpoint needs a condition: a cycle, address, lock, phase or statistic');
   }
-}
-
-export function checkCount(what: string, count: number): void {
-  if (!Number.isSafeInteger(count) || count < 0)
-    throw new InputError(`${what} must be a whole number from 0 to 2^53 - 1, not ${count}`);
 }
 
 function cycleWatch({ bus }: Simulation, cycle: number): Watch {
@@ -141,46 +139,4 @@ function phaseWatch({ parts }: Simulation, text: string): Watch {
     },
     close: () => subscription.unsubscribe(),
   };
-}
-
-function thresholdWatch(simulation: Simulation, { pattern, value, below, everyCycles }: Threshold): Watch {
-  checkCount("a threshold's interval", everyCycles);
-  if (!Number.isFinite(value)) throw new InputError(`a threshold must be a finite number, not ${value}`);
-  const matches = nameMatcher([pattern]);
-  checkPattern(simulation, pattern, matches);
-  const interval = everyCycles || DEFAULT_INTERVAL;
-  const sum = (): number =>
-    Object.entries(simulation.statistics()).reduce(
-      (all, [name, each]) => all + (matches(name) ? each : 0),
-      0,
-    );
-  const meets = (total: number): boolean => (below ? total <= value : total >= value);
-  let wasMet = meets(sum());
-  let testedAt = simulation.bus.now;
-  return {
-    nextCycle: (now) => now - (now % interval) + interval,
-    check() {
-      const { now } = simulation.bus;
-      if (now % interval !== 0 || now === testedAt) return null;
-      const total = sum();
-      const crosses = meets(total) && !wasMet;
-      [wasMet, testedAt] = [meets(total), now];
-      return crosses
-        ? `${pattern} ${below ? 'fell' : 'rose'} to ${total}, with a threshold of ${value}`
-        : null;
-    },
-  };
-}
-
-function checkPattern(simulation: Simulation, pattern: string, matches: (name: string) => boolean): void {
-  const names = Object.keys(simulation.statistics());
-  // A scenario's lock or barrier gets its statistics when it is first used.
-  const hasScenario = simulation.parts.profilers.some(({ names }) => names.note !== null);
-  if (names.some(matches) || (hasScenario && /^\s*(lock|barrier)\./i.test(pattern))) return;
-  const likely = nearest(pattern.slice(0, 200), names);
-  const hint = likely === undefined ? '' : ` (did you mean ${likely}?)`;
-  throw new InputError(
-    `no statistic matches ${quoted(pattern)}${hint}; give a name from a result's stats, such as ${names[0]}, ` +
-      'where * stands for any text',
-  );
 }

@@ -2,10 +2,9 @@ import type { Subscription } from 'rxjs';
 import type { EventFilter } from '../../../clients/typescript/generated/messages.js';
 import { InputError } from '../../kernel/errors.js';
 import type { Simulation } from '../simulation.js';
-import { checkCount } from './breakpoints.js';
 import { ALL_EVENTS, prepareListeners } from './events/event-filter.js';
 import { chosenSeats, retirementCounter } from './seats.js';
-import { Finding, type Watch } from './watch.js';
+import { checkCount, Finding, type Watch } from './watch.js';
 
 /** A count that is absent or 0 sets no limit. */
 export interface CountGoal {

@@ -1,3 +1,5 @@
+import { InputError } from '../../kernel/errors.js';
+
 /** Looks out for one breakpoint's or goal's condition. It belongs to the host, and is in no snapshot. */
 export interface Watch {
   /** The next cycle before which it has to be asked. Without this, it is asked after every busy cycle. */
@@ -26,4 +28,9 @@ export class Finding {
     this.reason = null;
     return reason;
   }
+}
+
+export function checkCount(what: string, count: number): void {
+  if (!Number.isSafeInteger(count) || count < 0)
+    throw new InputError(`${what} must be a whole number from 0 to 2^53 - 1, not ${count}`);
 }

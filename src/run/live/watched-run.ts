@@ -87,15 +87,18 @@ export class WatchedRun {
     return stop;
   }
 
-  /** Replaces all. One that was there before goes on as it was. */
-  setBreakpoints(list: Breakpoint[]): void {
+  /**
+   * Replaces all. One that was there before goes on as it was. One that is not new was accepted at another cycle of
+   * this run, and is not refused for what the run lacks at this one.
+   */
+  setBreakpoints(list: Breakpoint[], isNew: (id: number) => boolean = () => true): void {
     const leaving = new Set(this.breakpoints);
     const arriving: Watch[] = [];
     const armed = list.map((breakpoint) => {
       const key = JSON.stringify(breakpoint);
       const same = [...leaving].find((earlier) => earlier.key === key);
       if (same !== undefined && leaving.delete(same)) return same;
-      const watch = watchFor(breakpoint, this.simulation, this.retirements);
+      const watch = watchFor(breakpoint, this.simulation, this.retirements, isNew(breakpoint.id));
       arriving.push(watch);
       return { id: breakpoint.id, key, watch };
     });

@@ -38,7 +38,8 @@ export interface MeasuredRegion {
   readonly phase: Progress['phase'];
   /** Until measurement begins, the figures are those of all that has run since any fast-forward. */
   readonly cycles: number;
-  statistics(): Values;
+  /** A section is the first part of a name. */
+  statistics(section?: string): Values;
   /** Moves on whatever has reached the end of its phase. Changes nothing unless the bus was interrupted. */
   review(): void;
 }
@@ -114,10 +115,11 @@ export class Measurement implements MeasuredRegion {
     return this.bankedCycles + (this.state === 'closed' ? 0 : this.context.bus.now - this.openedAt);
   }
 
-  statistics(): Values {
-    const values = { ...this.banked };
+  statistics(section = ''): Values {
+    const values = within(section, this.banked);
     if (this.state === 'closed') return values;
-    for (const [name, value] of Object.entries({ ...this.context.statistics.read(), ...this.frozen })) {
+    const current = { ...this.context.statistics.read(section), ...within(section, this.frozen) };
+    for (const [name, value] of Object.entries(current)) {
       values[name] = this.state === 'waiting' ? 0 : (values[name] ?? 0) + value;
     }
     return values;
@@ -199,6 +201,11 @@ export class Measurement implements MeasuredRegion {
     this.frozen = {};
     this.state = 'closed';
   }
+}
+
+function within(section: string, values: Values): Values {
+  if (section === '') return { ...values };
+  return Object.fromEntries(Object.entries(values).filter(([name]) => name.startsWith(`${section}.`)));
 }
 
 /** Starts a phase that lasts so many instructions of any one core. */

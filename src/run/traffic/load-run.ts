@@ -51,8 +51,8 @@ export class LoadRun implements MeasuredRegion {
       : Math.min(...this.finite.map(({ answered, total }) => answered / total));
   }
 
-  statistics(): Record<string, number> {
-    return this.context.statistics.read();
+  statistics(section = ''): Record<string, number> {
+    return this.context.statistics.read(section);
   }
 
   review(): void {

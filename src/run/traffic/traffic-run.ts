@@ -56,8 +56,8 @@ export class TrafficRun implements MeasuredRegion, Ticker {
     return this.context.bus.now / this.end;
   }
 
-  statistics(): Record<string, number> {
-    return this.context.statistics.read();
+  statistics(section = ''): Record<string, number> {
+    return this.context.statistics.read(section);
   }
 
   review(): void {

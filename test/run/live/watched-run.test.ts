@@ -149,6 +149,27 @@ describe('a breakpoint', () => {
     expect(stopsOf(sum, { ...ONE, warmup: 20 }, [falling])).toHaveLength(1);
   });
 
+  it.each([
+    [
+      'a threaded program',
+      ticket,
+      { set: ['l1d.prefetcher=stride', 'llc.prefetcher=stream', 'llc.throttle=fdp'] },
+    ],
+    ['a mix', [sum, sum], { set: ['cores=2', 'l2.prefetcher=next-line'], warmup: 10, instructions: 30 }],
+    ['a load', flood(), { machine: 'bluetree' }],
+  ])('reads one section of the statistics of %s as it reads all', (_, workload, options) => {
+    const [whole, inParts] = [start(workload, options).simulation, start(workload, options).simulation];
+    for (let round = 0; !whole.finished; round++) {
+      for (const simulation of [whole, inParts]) simulation.advance(50 + 20 * round);
+      const all = Object.entries(whole.statistics());
+      const sections = [...new Set(all.map(([name]) => name.split('.')[0]))];
+      // One a round, so that no other read has brought its counters up to date.
+      const section = sections[round % sections.length];
+      const own = all.filter(([name]) => name.startsWith(`${section}.`));
+      expect(inParts.statistics(section.toLowerCase())).toEqual(Object.fromEntries(own));
+    }
+  });
+
   it('stops at the same cycles however the run is sliced', () => {
     const all = [
       at('counter'),
