@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { TreeLayout } from '../../interconnect/tree/layout.js';
 import { InputError } from '../../kernel/errors.js';
 import { Random } from '../../kernel/random.js';
 import type { MachineConfig } from '../../machine/schema.js';
@@ -43,6 +44,7 @@ export function searchDeadlines(
   const given = machineBounds(machine, options);
   const problem = problemOf(machine, options);
   const { layout, deadlines } = problem;
+  refuseUnbounded(layout, given);
   // A design takes the longer to judge, the more leaves it has.
   const { seed = 1, budget = Math.min(20_000, Math.floor(400_000 / layout.leaves)) } = options;
   if (!Number.isInteger(budget) || budget < 1)
@@ -80,6 +82,20 @@ function problemOf(machine: MachineConfig, options: DeadlineOptions): Problem {
   if (deadlines.every((deadline) => deadline === Infinity))
     throw new InputError('--deadlines gives no client that makes requests a deadline; give one a number');
   return { layout, clients, deadlines, analysis: options.analysis ?? 'machine' };
+}
+
+/** Another schedule can give a client a bound, but no design gives back what a prefetcher or the routers take. */
+function refuseUnbounded({ prefetching, schedule }: TreeLayout, { clients }: MachineBounds): void {
+  if (prefetching?.isBounded === false)
+    throw new InputError(
+      `no client has a bound under ${prefetching.name}, so no settings can meet --deadlines; ` +
+        'set interconnect.prefetcher to safe-prefetch or none',
+    );
+  if (schedule === null && clients.every(({ latency, outstanding }) => latency === null || outstanding === 0))
+    throw new InputError(
+      'no client has a bound, as its responses can starve, so no settings can meet --deadlines; ' +
+        'set interconnect.responseArbiter=round-robin',
+    );
 }
 
 function spaceOf(problem: Problem): DesignSpace {

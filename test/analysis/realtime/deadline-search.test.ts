@@ -64,3 +64,14 @@ it('stops at its budget with the closest design, the same for the same seed', ()
   expect(clients[0].latency).toBeLessThan(latenciesOf(rigMachine({}, 4))[0]);
   expect(search().deadlineSearch).toEqual(deadlineSearch);
 });
+
+it.each([
+  [['interconnect.prefetcher=tree-prefetch'], /no client has a bound under tree-prefetch/],
+  [
+    ['interconnect.memories=4', 'memory.latency=2', 'interconnect.responseArbiter=static-priority'],
+    /responses can starve/,
+  ],
+])('refuses %s, under which no design has a bound', (settings, message) => {
+  const search = () => searchDeadlines(machineOf(settings), { deadlines: [5000], outstanding: [null] });
+  expect(search).toThrow(message);
+});
