@@ -3,7 +3,7 @@ import { dirname, join, posix, resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
 import { withFile } from '../kernel/file-errors.js';
 import type { InputFile } from '../run/request.js';
-import { visibleStatus } from '../workload/linux/host-files.js';
+import { emptyFolder, visibleStatus } from '../workload/linux/host-files.js';
 
 const MAX_GUEST_FILES = 10_000;
 
@@ -46,20 +46,24 @@ export function requireWritableFolder(path: string): void {
 /** The files that `--file HOSTPATH[=GUESTNAME]` options hand to the guest. `warn` hears of those held back. */
 export function guestFiles(options: string[], warn?: (text: string) => void): InputFile[] {
   const files: InputFile[] = [];
+  const keep = (file: InputFile): void => {
+    if (files.push(file) > MAX_GUEST_FILES)
+      throw new InputError(`--file may hand over at most ${MAX_GUEST_FILES} files`);
+  };
   const add = (root: string, path: string, name: string, ancestors: Stats[]): void => {
     const stats = withFile(`read ${path}`, () => statSync(path));
     if (!stats.isDirectory()) {
       requireReadableFile(path);
-      if (files.push({ name, path: resolve(path) }) > MAX_GUEST_FILES) {
-        throw new InputError(`--file may hand over at most ${MAX_GUEST_FILES} files`);
-      }
+      keep({ name, path: resolve(path) });
     } else if (!ancestors.some(({ dev, ino }) => dev === stats.dev && ino === stats.ino)) {
+      const before = files.length;
       for (const entry of withFile(`read ${path}`, () => readdirSync(path)).sort()) {
         const inner = join(path, entry);
         if (visibleStatus(root, inner) !== null)
           add(root, inner, posix.join(name, entry), [...ancestors, stats]);
         else warn?.(`${inner} is not handed over: it links out of its folder, or is no file or folder.`);
       }
+      if (files.length === before) keep(emptyFolder(name));
     }
   };
   for (const option of options) {

@@ -106,6 +106,13 @@ describeWith(['cross-compiler'], 'the guest and its host', () => {
       expect(stdout).toBe('first second a=b');
     });
 
+    it('hands over empty folders too', async () => {
+      mkdirSync(path('empty/inner'), { recursive: true });
+      const folder = `filled${where().length}`;
+      await fetchline(...guest(['--file', 'empty', '--output-dir', folder], 'write', 'empty/inner/a'));
+      expect(readFileSync(path(`${folder}/empty/inner/a`), 'utf8')).toBe('written as empty/inner/a');
+    });
+
     it('keeps written files only in --output-dir', async () => {
       const folder = `out${where().length}`;
       await fetchline(...guest(['--output-dir', folder], 'write', 'kept.txt'));

@@ -3,7 +3,7 @@ import { InputError } from '../../kernel/errors.js';
 import type { Context } from '../../ports/context.js';
 import { emptyStore, resizeStore, type ByteStore } from './byte-store.js';
 import { Errno, Refusal } from './errno.js';
-import { HostFiles, type HandedFile, type HostEntry, type Origin } from './host-files.js';
+import { type HandedFile, type HostEntry, HostFiles, isEmptyFolder, type Origin } from './host-files.js';
 
 export interface RegularFile extends ByteStore {
   kind: 'file';
@@ -68,12 +68,15 @@ export class FileSystem {
     handed: readonly HandedFile[],
     private readonly writeLimit: number,
   ) {
-    this.#host = new HostFiles(handed);
+    const withContents = handed.filter((file) => !isEmptyFolder(file));
+    this.#host = new HostFiles(withContents);
     this.ensureFolder(WORKING_DIRECTORY);
     this.ensureFolder('/tmp');
     const devices = this.ensureFolder('/dev').entries;
     for (const [name, kind] of DEVICES) devices.set(name, { kind, inode: this.newInode() });
-    handed.forEach(({ name }, index) => this.mount(name, this.#host.root(index)));
+    withContents.forEach(({ name }, index) => this.mount(name, this.#host.root(index)));
+    for (const { name } of handed.filter(isEmptyFolder))
+      this.ensureFolder(posix.resolve(WORKING_DIRECTORY, name));
   }
 
   /** `path` is absolute and normal. Undefined if a folder on the way is missing. */

@@ -1,4 +1,5 @@
 import { closeSync, openSync, readdirSync, readSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { devNull } from 'node:os';
 import { join, sep } from 'node:path';
 import { InputError } from '../../kernel/errors.js';
 import { withFile } from '../../kernel/file-errors.js';
@@ -7,6 +8,15 @@ import { withFile } from '../../kernel/file-errors.js';
 export interface HandedFile {
   name: string;
   path: string;
+}
+
+/** Stands for an empty folder among files, which are all that snapshots, uploads and jobs can hold. */
+export function emptyFolder(name: string): HandedFile {
+  return { name: `${name}/.`, path: devNull };
+}
+
+export function isEmptyFolder({ name }: HandedFile): boolean {
+  return name.endsWith('/.');
 }
 
 /** A place on the host, without its path: which handed-over file, and where below it. */
