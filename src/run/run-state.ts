@@ -72,6 +72,8 @@ export class RunState {
   readonly #path: PathAnalysis | undefined;
   readonly #plugins: Plugins;
   readonly #survey: Survey;
+  /** To be closed, whatever a faulty snapshot has made of the fields. */
+  readonly #workloads: readonly Tenant['workload'][];
 
   constructor(
     request: RunRequest,
@@ -87,6 +89,7 @@ export class RunState {
     this.context = context;
     this.#path = path;
     this.tenants = tenants;
+    this.#workloads = tenants.map(({ workload }) => workload);
     this.recordsTimeline = timeline;
     try {
       const workloads = tenants.map(({ workload }) => workload);
@@ -189,7 +192,7 @@ export class RunState {
   }
 
   close(): void {
-    for (const { workload } of this.tenants) workload.close();
+    for (const workload of this.#workloads) workload.close();
     if (this.measurement instanceof Measurement) this.measurement.release();
   }
 

@@ -139,8 +139,11 @@ export function openSnapshot(path: string, console: GuestConsole, options: Resum
     };
     const nodes = snapshot.header.build === buildId() ? readNodes(snapshot.state) : null;
     const holdsPlugin = nodes?.length === 0;
+    // A restore that fails half-way may have written over the settings.
+    const untouched = structuredClone(request);
     const restored = nodes === null || holdsPlugin ? null : restore(snapshot.header, nodes, request, console);
-    return { request, folder, state: restored ?? replay(snapshot, request, console, holdsPlugin) };
+    if (restored !== null) return { request, folder, state: restored };
+    return { request: untouched, folder, state: replay(snapshot, untouched, console, holdsPlugin) };
   } catch (error) {
     rmSync(folder, { recursive: true, force: true });
     throw error;
@@ -207,9 +210,17 @@ function restore(
     state.restore(nodes, header.appliedChanges ?? 0);
     return state;
   } catch (error) {
-    state.close();
+    closeWhatCanBe(state);
     if (error instanceof InputError) throw error;
     return null;
+  }
+}
+
+function closeWhatCanBe(halfRestored: RunState): void {
+  try {
+    halfRestored.close();
+  } catch {
+    // What it held open goes with the process.
   }
 }
 

@@ -85,6 +85,8 @@ export async function upheaval(daemon: ServedDaemon, victims: Victim[], { seed, 
     underWay.push(command().then(note, judge));
   };
   const liveRuns = async () => (await client.list()).filter(({ endedAtMs }) => endedAtMs === 0);
+  const letLoose = ({ id }) =>
+    send(() => Promise.all([client.clearBreakpoint(id), client.pace(id, 0), client.resume(id)]));
   const pick = (list) => list[random.below(list.length)];
 
   for (const waiting = [...victims]; waiting.length > 0;) {
@@ -96,20 +98,15 @@ export async function upheaval(daemon: ServedDaemon, victims: Victim[], { seed, 
       send(pick(forks ? fork : steer), forks);
       await sleep(random.below(30));
     }
+    // Most commands leave a run paused, where a kill can do the least harm.
+    if (live.length > 0) letLoose(pick(live));
     await sleep(random.below(gapMs));
     if (waiting[0] === 'daemon') await killDaemon(daemon);
     if (waiting[0] !== 'process' || (await killProcess(daemon, random))) waiting.shift();
   }
 
   await Promise.all(underWay);
-  for (const { id } of await liveRuns()) {
-    send(() =>
-      client
-        .clearBreakpoint(id)
-        .then(() => client.pace(id, 0))
-        .then(() => client.resume(id)),
-    );
-  }
+  (await liveRuns()).forEach(letLoose);
   await Promise.all(underWay);
   assert.deepEqual(surprises, []);
   const ids = (await client.list()).map(({ id }) => id);

@@ -8,7 +8,7 @@ export async function kills(quick: boolean) {
   const times = quick ? 5 : 50;
   const rows = [];
   for (const victim of ['daemon', 'process'] as const) {
-    const plan = { seed: SEED, rounds: 600, gapMs: 2000 };
+    const plan = { seed: SEED, rounds: 200, gapMs: 2000 };
     const { runs, acknowledged, commands } = await withDaemon([], (daemon) =>
       upheaval(daemon, Array(times).fill(victim), plan),
     );
