@@ -73,7 +73,11 @@ export async function flush(...paths: string[]): Promise<void> {
   await Promise.all(
     paths.map(async (path) => {
       const file = await unlessMissing(open(path, 'r'));
-      await file?.sync().finally(() => file.close());
+      try {
+        await file?.sync();
+      } finally {
+        await file?.close();
+      }
     }),
   );
 }
