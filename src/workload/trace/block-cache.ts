@@ -7,6 +7,8 @@ import { cacheFolder } from './cache-folder.js';
 const DEFAULT_CAP_MIB = 8192;
 const MAX_ENTRY_BYTES = 8 * 2 ** 20;
 const CHECKSUM_BYTES = 8;
+/** V8 compiles one long loop before it has seen what follows, and then drops that code at every call. */
+const WORDS_PER_CALL = 1024;
 /** Files are charged in whole disk blocks. */
 const DISK_BLOCK = 4096;
 /** Other runs write too, so the folder is measured again after this share of the cap. */
@@ -26,13 +28,24 @@ export class ReadBuffer {
 /** Guards against accidents, at about a cycle a word. The entry's name is mixed in, so it cannot be moved. */
 function checksum(key: string, index: number, bytes: Uint8Array): Int32Array {
   const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
-  let a = parseInt(key.slice(0, 8), 16) ^ index;
-  let b = parseInt(key.slice(8, 16), 16) ^ bytes.length;
-  for (let i = 0; i < words.length; i += 2) {
+  const sums = Int32Array.of(
+    parseInt(key.slice(0, 8), 16) ^ index,
+    parseInt(key.slice(8, 16), 16) ^ bytes.length,
+  );
+  for (let first = 0; first < words.length; first += WORDS_PER_CALL)
+    mix(sums, words, first, Math.min(words.length, first + WORDS_PER_CALL));
+  return sums;
+}
+
+function mix(sums: Int32Array, words: Int32Array, first: number, end: number): void {
+  let a = sums[0];
+  let b = sums[1];
+  for (let i = first; i < end; i += 2) {
     a = Math.imul(((a << 13) | (a >>> 19)) ^ words[i], 0x2c1b3c6d);
     b = Math.imul(((b << 13) | (b >>> 19)) ^ words[i + 1], 0x297a2d39);
   }
-  return Int32Array.of(a, b);
+  sums[0] = a;
+  sums[1] = b;
 }
 
 /** The cache is only ever a short cut, so whatever goes wrong in it counts as a miss. */
