@@ -1,6 +1,19 @@
 import * as z from 'zod';
 
-/** Building blocks for settings schemas. Every setting has a default, limits and a description. */
+/*
+ * Building blocks for settings schemas. Every setting has a default, limits and a description. Each start
+ * builds hundreds, and each call in a zod chain copies the schema: so these share parts, and use `register`.
+ */
+
+const BOOLEAN = z.boolean();
+const ranges = new Map<string, z.ZodInt>();
+
+function range(min: number, max: number): z.ZodInt {
+  const key = `${min} ${max}`;
+  const schema = ranges.get(key) ?? z.int().check(z.gte(min), z.lte(max));
+  ranges.set(key, schema);
+  return schema;
+}
 
 export function integer(
   fallback: number,
@@ -8,7 +21,7 @@ export function integer(
   max: number,
   description: string,
 ): z.ZodDefault<z.ZodInt> {
-  return z.int().min(min).max(max).default(fallback).describe(description);
+  return range(min, max).default(fallback).register(z.globalRegistry, { description });
 }
 
 /** An integer that users may write as `32KiB`. */
@@ -18,11 +31,11 @@ export function bytes(
   max: number,
   description: string,
 ): z.ZodDefault<z.ZodInt> {
-  return z.int().min(min).max(max).default(fallback).meta({ description, unit: 'bytes' });
+  return range(min, max).default(fallback).register(z.globalRegistry, { description, unit: 'bytes' });
 }
 
 export function flag(fallback: boolean, description: string): z.ZodDefault<z.ZodBoolean> {
-  return z.boolean().default(fallback).describe(description);
+  return BOOLEAN.default(fallback).register(z.globalRegistry, { description });
 }
 
 export function choice<const Name extends string>(
@@ -33,7 +46,7 @@ export function choice<const Name extends string>(
   return z
     .enum(names as Name[])
     .default(fallback as never)
-    .describe(description) as never;
+    .register(z.globalRegistry, { description }) as never;
 }
 
 /** A group of settings that may be left out as a whole. Unknown keys are refused. */

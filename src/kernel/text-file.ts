@@ -13,6 +13,7 @@ export interface TextFileOptions {
 
 const DEFAULT_MAX_BYTES = 1024 * 1024;
 const CHUNK_BYTES = 64 * 1024;
+const NOT_TEXT = 'it is not text; save it as UTF-8';
 
 /** Reads a file that a person typed: UTF-8 or UTF-16, with or without a BOM. Lines come back ending in `\n`. */
 export function readTextFile(path: string, options: TextFileOptions = {}): string {
@@ -21,7 +22,7 @@ export function readTextFile(path: string, options: TextFileOptions = {}): strin
     const bytes = readAtMost(path, maxBytes);
     // Ctrl-Z is the end-of-file mark that some Windows tools still append.
     const text = decode(bytes, asciiSyntax).replace(/^\uFEFF+|\cZ$/g, '');
-    if (text.includes('\0')) throw new Error('it is not text; save it as UTF-8');
+    if (text.includes('\0')) throw new Error(NOT_TEXT);
     return text.replace(/\r\n?/g, '\n');
   });
 }
@@ -36,12 +37,18 @@ function readAtMost(path: string, maxBytes: number): Buffer {
     for (let length = readSync(file, chunk); length > 0; length = readSync(file, chunk)) {
       total += length;
       if (total > maxBytes) throw new Error(`it is larger than the limit of ${formatBytes(maxBytes)}`);
+      // Every workload is asked whether it is text, so a long trace must not be read to its end.
+      if (total === CHUNK_BYTES && length === CHUNK_BYTES && isBinary(chunk)) throw new Error(NOT_TEXT);
       chunks.push(Buffer.from(chunk.subarray(0, length)));
     }
     return Buffer.concat(chunks);
   } finally {
     closeSync(file);
   }
+}
+
+function isBinary(bytes: Buffer): boolean {
+  return bytes.includes(0) && utf16Order(bytes) === null;
 }
 
 function decode(bytes: Buffer, asciiSyntax: boolean): string {

@@ -53,3 +53,9 @@ it('takes a file up to the limit and no more', () => {
   expect(read('x'.repeat(1024), { maxBytes: 1024 })).toHaveLength(1024);
   expect(() => read('x'.repeat(1025), { maxBytes: 1024 })).toThrow(/limit of 1 KiB/);
 });
+
+it('refuses a long binary file by its start, yet reads long UTF-16', () => {
+  const binary = Buffer.alloc(256 * 1024, Uint8Array.of(0xfd, 0x37, 0x7a, 0x58, 0x5a, 0, 1));
+  expect(() => read(binary, { maxBytes: 128 * 1024 })).toThrow(/not text/);
+  expect(read(utf16(text.repeat(10_000)))).toBe(text.repeat(10_000));
+});
