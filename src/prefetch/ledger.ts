@@ -98,7 +98,9 @@ export function newLedger(): Ledger {
   return Object.fromEntries(BUCKET_NAMES.map((name) => [name, 0])) as Ledger;
 }
 
-export function isBalanced(ledger: Ledger): boolean {
+export function isBalanced(
+  ledger: Pick<Ledger, 'issued' | 'timely' | 'late' | 'useless' | 'dropped' | 'unresolved'>,
+): boolean {
   return ledger.issued === ledger.timely + ledger.late + ledger.useless + ledger.dropped + ledger.unresolved;
 }
 

@@ -27,12 +27,12 @@ export type {
   PrefetcherDescription,
   PrefetchHost,
 } from './prefetcher.js';
+export { ratio } from './settings.js';
 export { AssociativeTable } from './tables/associative-table.js';
 export { BitRows } from './tables/bit-rows.js';
 export { BloomFilter } from './tables/bloom-filter.js';
 export { LruTable } from './tables/lru-table.js';
 export { SaturatingCounters } from './tables/saturating-counters.js';
-export { ratio } from './throttle/settings.js';
 export type {
   CacheWatcher,
   CommitWatcher,

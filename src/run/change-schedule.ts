@@ -4,7 +4,7 @@ import type { MachineConfig } from '../machine/schema.js';
 import { Plugins } from './plugins/plugins.js';
 import type { MachineChange, RunRequest } from './request.js';
 
-export const MAX_CHANGES = 64;
+const MAX_CHANGES = 64;
 const MAX_SETTINGS = 256;
 
 /** A run's changes, applied and still to come. Each is known to be possible before it joins the list. */

@@ -9,7 +9,7 @@ import { LOAD_LIMITS } from '../../workload/traffic/client-load.js';
 import { ANALYSES, boundsOf, type Analysis, type ClientBound, type Requester } from './bounds.js';
 import { costOf, type TreeCost } from './tree-cost.js';
 
-export const BOUNDS_FORMAT = 1;
+const BOUNDS_FORMAT = 1;
 
 export interface BoundsOptions {
   analysis?: Analysis;

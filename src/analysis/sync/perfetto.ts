@@ -5,12 +5,7 @@ const EVENTS_PER_CHUNK = 4096;
 /** A program's timeline, with the name that its group of tracks gets. */
 export type NamedTimeline = SyncTimeline & { name?: string };
 
-/** Chrome's trace-event format, which Perfetto opens. */
-export function perfettoJson(timelines: readonly NamedTimeline[]): string {
-  return [...perfettoChunks(timelines)].join('');
-}
-
-/** The text of `perfettoJson`, in pieces. */
+/** Chrome's trace-event format, which Perfetto opens, in pieces. */
 export function* perfettoChunks(timelines: readonly NamedTimeline[]): Generator<string> {
   let chunk =
     '{"displayTimeUnit":"ns","otherData":{"format":"fetchline-timeline","version":1},"traceEvents":[';

@@ -1,6 +1,6 @@
 import type { Actor, Ledger } from './ledger.js';
 
-export const MAX_TIMELINE_EVENTS = 500_000;
+const MAX_TIMELINE_EVENTS = 500_000;
 
 export interface TimelineSpan {
   thread: number;

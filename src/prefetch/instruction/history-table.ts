@@ -1,17 +1,14 @@
 // What Zhang, Haga and Barua's Table 2 gives both execution-history and BHGP.
 import type { z } from 'zod';
-import { isPowerOfTwo } from '../../kernel/bits.js';
 import { integer } from '../../kernel/settings.js';
 import { blockBits } from '../data/lines.js';
 import type { CacheFacts } from '../prefetcher.js';
+import { powerOfTwo } from '../settings.js';
 
 const ENTRY_BITS = 64;
 
 export const tableShape: Record<'sets' | 'ways', z.ZodDefault<z.ZodInt>> = {
-  sets: integer(256, 1, 16_384, 'Sets of the table; a power of two.').refine(
-    isPowerOfTwo,
-    'must be a power of two',
-  ),
+  sets: powerOfTwo(256, 16_384, 'Sets of the table'),
   ways: integer(8, 1, 64, 'Ways of the table.'),
 };
 

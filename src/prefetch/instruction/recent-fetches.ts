@@ -2,7 +2,7 @@ import { bitsFor } from '../../kernel/bits.js';
 import type { AccessEvent, InstructionEvent } from '../prefetcher.js';
 
 /** How far fetch can run beyond an instruction whose L1I access still waits: the largest `core.fetchBuffer`. */
-export const MAX_RUN_AHEAD = 128;
+const MAX_RUN_AHEAD = 128;
 /** A trace gives no lengths, and this is the longest x86 instruction. */
 const LONGEST_INSTRUCTION = 15;
 

@@ -3,6 +3,7 @@ import type { CounterOwner } from '../../kernel/statistics.js';
 import type { Context } from '../../ports/context.js';
 import type { Packet } from '../../ports/memory-tree.js';
 import { Fate, PushMark, type PushMarks } from '../../ports/tree-prefetch.js';
+import { isBalanced } from '../ledger.js';
 
 /** One client's prefetches: `issued = timely + late + useless + dropped + unresolved`. */
 export class PushLedger implements CounterOwner {
@@ -67,8 +68,7 @@ export class PushLedger implements CounterOwner {
     counters.unresolved = 0;
     for (const marks of [this.inFlight, ...this.caches])
       for (let i = 0; i < marks.length; i++) if (marks[i] === epoch) counters.unresolved++;
-    const { issued, timely, late, useless, dropped, unresolved } = counters;
-    if (!this.context.check || issued === timely + late + useless + dropped + unresolved) return;
+    if (!this.context.check || isBalanced(counters)) return;
     throw new InvariantError(
       `the prefetch ledger of client ${this.client} does not add up: ${JSON.stringify(counters)}`,
     );

@@ -38,7 +38,7 @@ export class AddressRange {
 }
 
 /** The text names no symbol of this workload, but may name one of another in the mix. */
-export class UnknownSymbol extends InputError {}
+class UnknownSymbol extends InputError {}
 
 /** Reads a number, a symbol with perhaps `+OFFSET`, or `FIRST..LAST`. Without a program there are no symbols. */
 export function parseRange(text: string, program: ProgramProfiler | null): AddressRange {

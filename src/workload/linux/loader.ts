@@ -7,7 +7,7 @@ import { USER_ID } from './calls/system-call.js';
 import type { Kernel, ProcessOptions } from './kernel.js';
 
 export const STACK_SIZE = 8 * 2 ** 20;
-export const STACK_TOP = ADDRESS_LIMIT - PAGE_SIZE;
+const STACK_TOP = ADDRESS_LIMIT - PAGE_SIZE;
 /** Mappings grow down from here. The gap turns a stack overflow into a fault. */
 export const MAPPINGS_TOP = ADDRESS_LIMIT - 128 * 2 ** 20;
 export const CLOCK_TICKS_PER_SECOND = 100;

@@ -6,7 +6,7 @@ import { MessageKind, VirtualNetwork, type Message } from '../../ports/message.j
 import type { Network } from '../../ports/network.js';
 import type { TrafficSettings } from './patterns.js';
 
-export const enum Outstanding {
+const enum Outstanding {
   /** A tile's packets that exist as messages. Later ones wait as a place in its sequence of arrivals. */
   Packets = 1024,
 }

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { perfettoJson } from '../../../src/analysis/sync/perfetto.js';
+import { perfettoChunks } from '../../../src/analysis/sync/perfetto.js';
 import { syncProfileLines } from '../../../src/analysis/sync/profile-text.js';
 import { compileScenario } from '../../../src/scenario/compiler/compile.js';
 import { barriers, buildScenario, locks, scenario, type Scenario } from '../../../src/scenario/index.js';
@@ -191,7 +191,7 @@ describe('what is shown', () => {
       .sort((a, b) => a.start - b.start);
     expect(holds.reduce((sum, { start, end }) => sum + end - start, 0)).toBe(run.lock('guard')!.hold.total);
     expect(holds.every(({ start }, index) => index === 0 || start >= holds[index - 1].end)).toBe(true);
-    const { traceEvents } = JSON.parse(perfettoJson([timeline]));
+    const { traceEvents } = JSON.parse([...perfettoChunks([timeline])].join(''));
     const count = (phase: string) => traceEvents.filter(({ ph }) => ph === phase).length;
     expect([count('s'), count('f'), count('X')]).toEqual([79, 79, timeline.spans.length]);
   });

@@ -8,8 +8,7 @@ import { boundsOf, type ClientBound } from '../bounds.js';
 import type { BlockTiming } from './block.js';
 
 /** `published` counts blocking and memory alone, as Garside's Table 6.1 does; `full` counts every cycle. */
-export const WCET_MODES = ['full', 'published'] as const;
-export type WcetMode = (typeof WCET_MODES)[number];
+export type WcetMode = 'full' | 'published';
 
 export interface WcetTiming extends BlockTiming {
   mode: WcetMode;

@@ -20,7 +20,7 @@ const enum Offset {
   Initial = 1,
 }
 
-export class BestOffsetPrefetcher implements Prefetcher {
+class BestOffsetPrefetcher implements Prefetcher {
   readonly counters = { phases: 0, phasesTurnedOff: 0, throttled: 0, sentToLlc: 0 };
   /** The offset in use, and the score with which it won. */
   offset: number;

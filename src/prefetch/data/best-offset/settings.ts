@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { isPowerOfTwo } from '../../../kernel/bits.js';
 import { flag, integer } from '../../../kernel/settings.js';
+import { powerOfTwo } from '../../settings.js';
 import { DEMANDS_AND_PREFETCHES, originsSetting } from '../triggers.js';
 
 const MAGNITUDES = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 18, 20, 24, 30, 32, 36, 40];
@@ -29,9 +29,7 @@ export const bestOffsetSchema = z
       .meta({ description: 'The candidate offsets, in lines, in the order tested.', ...learning }),
     scoreMax: integer(31, 1, 1023, 'The score that ends a learning phase.').meta(learning),
     roundMax: integer(100, 1, 65_535, 'The most rounds in a learning phase.').meta(learning),
-    bankEntries: integer(64, 1, 1024, 'Entries in each of the two banks of recent requests; a power of two.')
-      .refine(isPowerOfTwo, 'must be a power of two')
-      .meta(learning),
+    bankEntries: powerOfTwo(64, 1024, 'Entries in each of the two banks of recent requests').meta(learning),
     tagBits: integer(12, 1, 20, 'Tag bits of a recent request.').meta(learning),
     delayQueue: flag(true, 'Write the left bank through the delay queue; otherwise fills write both.').meta(
       learning,

@@ -1,14 +1,11 @@
 import * as z from 'zod';
-import { isPowerOfTwo } from '../../../kernel/bits.js';
 import { choice, integer } from '../../../kernel/settings.js';
+import { powerOfTwo } from '../../settings.js';
 
 export const MAX_GENERATE_ENTRIES = 256;
 
 const tableSize = (entries: number, table: string): z.ZodDefault<z.ZodInt> =>
-  integer(entries, 1, 65_536, `Blocks in the ${table}; a power of two.`).refine(
-    isPowerOfTwo,
-    'must be a power of two',
-  );
+  powerOfTwo(entries, 65_536, `Blocks in the ${table}`);
 
 export const bfetchThesisSchema = z.strictObject({
   depth: integer(12, 1, 64, 'The most basic blocks that the walk may be ahead of fetch.'),

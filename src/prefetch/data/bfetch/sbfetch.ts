@@ -7,7 +7,7 @@ import { sbfetchSchema, type SBFetchParameters } from './settings.js';
 import { sbfetchStorage } from './storage.js';
 import { SyncTracker } from './sync-tracker.js';
 
-export class SBFetchEngine extends BFetchEngine {
+class SBFetchEngine extends BFetchEngine {
   private readonly bypasses = { walks: 0, issued: 0, used: 0, lockLineDrops: 0 };
   private readonly invalidations = { marks: 0, drops: 0 };
   private readonly sync: SyncTracker | null;

@@ -1,17 +1,12 @@
 import * as z from 'zod';
-import { isPowerOfTwo } from '../../../kernel/bits.js';
 import { flag, integer } from '../../../kernel/settings.js';
+import { powerOfTwo, ratio } from '../../settings.js';
 
 const entries = (fallback: number, description: string): z.ZodDefault<z.ZodInt> =>
-  integer(fallback, 1, 65_536, `${description}; a power of two.`).refine(
-    isPowerOfTwo,
-    'must be a power of two',
-  );
-const share = (fallback: number, description: string): z.ZodDefault<z.ZodNumber> =>
-  z.number().min(0).max(1).default(fallback).describe(description);
+  powerOfTwo(fallback, 65_536, description);
 
 const bfetchShape = {
-  confidence: share(0.75, 'A walk stops when the chance that its path is right falls below this.'),
+  confidence: ratio(0.75, 'A walk stops when the chance that its path is right falls below this.'),
   maxDepth: integer(32, 1, 256, 'The most blocks in a walk.'),
   traceEntries: entries(256, 'Entries in the branch trace cache'),
   historyEntries: entries(128, 'Blocks in the memory history table'),
@@ -24,7 +19,7 @@ const bfetchShape = {
   filterThreshold: integer(3, 0, 21, "The least sum of a load's three counters that lets it prefetch."),
   probePeriod: integer(64, 0, 65_535, 'One in this many blocked candidates goes through; 0 for none.'),
   queueEntries: integer(100, 1, 4096, 'Candidates that wait to be issued.'),
-  mshrShare: share(0.7, "The share of the cache's MSHRs that prefetches may hold; one is always allowed."),
+  mshrShare: ratio(0.7, "The share of the cache's MSHRs that prefetches may hold; one is always allowed."),
 };
 
 const bypassing = { onlyWith: { lockBypass: true } };

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { choice, flag, integer } from '../../../kernel/settings.js';
 import type { Aggressiveness } from '../../prefetcher.js';
+import { ratio } from '../../settings.js';
 import { originsSetting } from '../triggers.js';
 
 /** The paper's Table 2. Level 1 is the first. */
@@ -14,10 +15,6 @@ export const LEVELS: readonly Aggressiveness[] = [
 
 const hybrid = { onlyWith: { policy: 'hybrid' } };
 const fdp = { onlyWith: { policy: 'fdp' } };
-
-function share(fallback: number, description: string): z.ZodDefault<z.ZodNumber> {
-  return z.number().min(0).max(1).default(fallback).describe(description);
-}
 
 export const hybridAdaptiveSchema = z.strictObject({
   policy: choice(
@@ -38,14 +35,14 @@ export const hybridAdaptiveSchema = z.strictObject({
   segment: integer(100_000, 100, 1_000_000_000, 'Cycles between two decisions on the level.').meta({
     onlyWith: { policy: ['hybrid', 'fdp'] },
   }),
-  accuracy: share(0.45, 'Accuracy is high above this share of useful prefetches.').meta(hybrid),
-  lateness: share(0.07, 'Lateness is high above this share of the useful prefetches.').meta(hybrid),
-  contention: share(0.07, 'Contention is high above this share of contended cycles.').meta(hybrid),
+  accuracy: ratio(0.45, 'Accuracy is high above this share of useful prefetches.').meta(hybrid),
+  lateness: ratio(0.07, 'Lateness is high above this share of the useful prefetches.').meta(hybrid),
+  contention: ratio(0.07, 'Contention is high above this share of contended cycles.').meta(hybrid),
   busyPercent: integer(75, 0, 99, 'A cycle is contended with more than this share of MSHRs in use.').meta(
     hybrid,
   ),
-  fdpAccuracy: share(0.4, 'FDP takes accuracy under this as low.').meta(fdp),
-  fdpLateness: share(0.01, 'FDP takes lateness above this as high.').meta(fdp),
+  fdpAccuracy: ratio(0.4, 'FDP takes accuracy under this as low.').meta(fdp),
+  fdpLateness: ratio(0.01, 'FDP takes lateness above this as high.').meta(fdp),
 });
 
 export type HybridAdaptiveParameters = z.infer<typeof hybridAdaptiveSchema>;

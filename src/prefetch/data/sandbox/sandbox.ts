@@ -20,7 +20,7 @@ const PROBES = 4;
 /** The paper's allowance for the access and bandwidth counters and other state. */
 const COUNTER_BITS = 80;
 
-export class SandboxPrefetcher implements Prefetcher {
+class SandboxPrefetcher implements Prefetcher {
   /** `degrees` is the sum of those chosen at the ends of the periods. */
   readonly counters = { periods: 0, periodsAboveCutoff: 0, degrees: 0 };
   readonly candidates: Candidates;

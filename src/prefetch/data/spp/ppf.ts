@@ -2,10 +2,11 @@ import * as z from 'zod';
 import { integer } from '../../../kernel/settings.js';
 import { definePrefetcher } from '../../prefetcher.js';
 import type { AccessEvent, CacheFacts } from '../../prefetcher.js';
+import { powerOfTwo } from '../../settings.js';
 import { Verdict, type Admission, type Candidate } from './admission.js';
 import { LineFilter } from './line-filter.js';
 import { FEATURES, Perceptron } from './perceptron.js';
-import { powerOfTwo, signaturePathShape } from './settings.js';
+import { signaturePathShape } from './settings.js';
 import { SignaturePath } from './signature-path.js';
 
 const sum = (fallback: number, description: string): z.ZodDefault<z.ZodInt> =>

@@ -1,14 +1,7 @@
 import * as z from 'zod';
-import { isPowerOfTwo } from '../../../kernel/bits.js';
 import { integer } from '../../../kernel/settings.js';
+import { powerOfTwo } from '../../settings.js';
 import { DEMANDS_AND_PREFETCHES, originsSetting, triggerSetting } from '../triggers.js';
-
-export function powerOfTwo(fallback: number, max: number, description: string): z.ZodDefault<z.ZodInt> {
-  return integer(fallback, 1, max, `${description}; a power of two.`).refine(
-    isPowerOfTwo,
-    'must be a power of two',
-  );
-}
 
 /** The parameters that every prefetcher built on `SignaturePath` has. */
 export const signaturePathShape = {

@@ -1,13 +1,10 @@
 import * as z from 'zod';
-import { isPowerOfTwo } from '../../../kernel/bits.js';
 import { flag, integer } from '../../../kernel/settings.js';
+import { powerOfTwo } from '../../settings.js';
 
 export const barcaSchema = z.strictObject({
   regionLines: integer(2, 1, 64, "Lines in a region, the paper's blocks per region."),
-  sets: integer(256, 1, 4096, 'Sets of the edge table; a power of two.').refine(
-    isPowerOfTwo,
-    'must be a power of two',
-  ),
+  sets: powerOfTwo(256, 4096, 'Sets of the edge table'),
   ways: integer(64, 1, 256, 'Edges in a set.'),
   countBits: integer(18, 4, 30, "Bits of an edge's count."),
   patterns: flag(true, 'Ask only for the lines of a region that were fetched after the same edge.'),

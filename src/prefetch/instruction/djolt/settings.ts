@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { choice, flag, integer } from '../../../kernel/settings.js';
-import { powerOfTwo } from '../../data/spp/settings.js';
+import { powerOfTwo } from '../../settings.js';
 
 const long = { onlyWith: { ranges: ['both', 'long'] } };
 const short = { onlyWith: { ranges: ['both', 'short'] } };

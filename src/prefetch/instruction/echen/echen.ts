@@ -30,7 +30,7 @@ interface StrideRuleClass {
 }
 
 /** One look-ahead serves both caches, so data is prefetched only as far as code is. */
-export class EchenPrefetcher implements Prefetcher {
+class EchenPrefetcher implements Prefetcher {
   readonly counters: Counters;
   readonly scanner: PathScanner;
   private readonly references: ReferenceTable;

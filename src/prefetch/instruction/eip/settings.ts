@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { integer } from '../../../kernel/settings.js';
-import { powerOfTwo } from '../../data/spp/settings.js';
+import { powerOfTwo } from '../../settings.js';
 
 export const eipSchema = z
   .strictObject({

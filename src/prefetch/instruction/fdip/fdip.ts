@@ -2,11 +2,10 @@ import * as z from 'zod';
 import { bitsFor, isPowerOfTwo } from '../../../kernel/bits.js';
 import { flag, integer } from '../../../kernel/settings.js';
 import { Next } from '../../../ports/look-ahead.js';
+import { ADDRESS_BITS } from '../../data/lines.js';
 import { definePrefetcher } from '../../prefetcher.js';
 import type { InstructionEvent, Prefetcher, PrefetchHost } from '../../prefetcher.js';
 import { FetchTargetQueue, Fit } from './fetch-target-queue.js';
-
-const ADDRESS_BITS = 48;
 
 const schema = z.strictObject({
   entries: integer(24, 1, 1024, 'Fetch blocks in the fetch target queue.'),

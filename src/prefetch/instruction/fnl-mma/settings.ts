@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { isPowerOfTwo } from '../../../kernel/bits.js';
 import { flag, integer } from '../../../kernel/settings.js';
-import { powerOfTwo } from '../../data/spp/settings.js';
+import { powerOfTwo } from '../../settings.js';
 
 const fnl = { onlyWith: { fnl: true } };
 const mma = { onlyWith: { mma: true } };

@@ -10,7 +10,7 @@ import { LoadTargetBuffer } from './load-target-buffer.js';
 import { ipuLtbSchema, type IpuLtbParameters } from './settings.js';
 
 /** The two units share nothing. */
-export class IpuLtbPrefetcher implements Prefetcher {
+class IpuLtbPrefetcher implements Prefetcher {
   readonly counters: Counters;
   readonly ipu: CallGraphScanner;
   private readonly ltb: LoadTargetBuffer | null;

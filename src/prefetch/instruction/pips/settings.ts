@@ -1,16 +1,13 @@
 import * as z from 'zod';
-import { isPowerOfTwo } from '../../../kernel/bits.js';
 import { choice, flag, integer } from '../../../kernel/settings.js';
+import { powerOfTwo } from '../../settings.js';
 
 // With at most 14 bits of index and 18 of tag, the low 32 bits of a line are all that a table reads.
 const MAX_SETS = 2 ** 14;
 const MAX_TAG_BITS = 18;
 
 function sets(fallback: number, table: string): z.ZodDefault<z.ZodInt> {
-  return integer(fallback, 1, MAX_SETS, `Sets of the ${table}; a power of two.`).refine(
-    isPowerOfTwo,
-    'must be a power of two',
-  );
+  return powerOfTwo(fallback, MAX_SETS, `Sets of the ${table}`);
 }
 
 export const pipsSchema = z.strictObject({

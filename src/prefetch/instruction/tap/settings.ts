@@ -1,13 +1,10 @@
 import * as z from 'zod';
-import { isPowerOfTwo } from '../../../kernel/bits.js';
 import { flag, integer } from '../../../kernel/settings.js';
+import { powerOfTwo } from '../../settings.js';
 
 export const tapSchema = z.strictObject({
   history: integer(14, 1, 256, 'The last distinct lines fetched, each an ancestor of the next miss.'),
-  rows: integer(4096, 1, 65_536, 'Rows of the ancestry table; a power of two.').refine(
-    isPowerOfTwo,
-    'must be a power of two',
-  ),
+  rows: powerOfTwo(4096, 65_536, 'Rows of the ancestry table'),
   descendants: integer(9, 1, 64, 'Missed lines in a row.'),
   weightBits: integer(6, 2, 15, "Bits of a descendant's weight."),
   hashRows: flag(true, "Choose a line's row by a hash; otherwise by its low bits."),

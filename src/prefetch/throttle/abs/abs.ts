@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { bitsFor } from '../../../kernel/bits.js';
 import { flag, integer } from '../../../kernel/settings.js';
 import type { AccessEvent } from '../../prefetcher.js';
+import { ratio } from '../../settings.js';
 import {
   controllerCount,
   groupByCore,
@@ -11,7 +12,7 @@ import {
   startEngines,
   type EngineGroup,
 } from '../engines.js';
-import { MAX_INTERVAL, ratio, startLevelSetting } from '../settings.js';
+import { MAX_INTERVAL, startLevelSetting } from '../settings.js';
 import { defineThrottle } from '../throttle.js';
 import type { CacheWatcher, Throttle, ThrottleFacts, ThrottleHost } from '../throttle.js';
 import { HillClimber } from './hill-climber.js';

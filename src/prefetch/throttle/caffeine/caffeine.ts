@@ -4,6 +4,7 @@ import { choice, flag, integer } from '../../../kernel/settings.js';
 import { Delay, type DelayWatcher } from '../../../ports/feedback.js';
 import { isDemand } from '../../../ports/message.js';
 import type { AccessEvent, FillEvent } from '../../prefetcher.js';
+import { ratio } from '../../settings.js';
 import {
   countStep,
   groupByCore,
@@ -15,7 +16,7 @@ import {
   type EngineGroup,
 } from '../engines.js';
 import { InterferenceFilters } from '../pollution-filter.js';
-import { filterEntriesSetting, MAX_INTERVAL, ratio, startLevelSetting } from '../settings.js';
+import { filterEntriesSetting, MAX_INTERVAL, startLevelSetting } from '../settings.js';
 import { defineThrottle } from '../throttle.js';
 import type { CacheWatcher, Throttle, ThrottleFacts, ThrottleHost } from '../throttle.js';
 import { caffeination, decaffeination, isTolerable, markOutliers, utilityOf } from './rules.js';

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { flag, integer } from '../../../kernel/settings.js';
 import { EvictionCause, type EvictionEvent } from '../../prefetcher.js';
+import { ratio } from '../../settings.js';
 import { countStep, isSwitchedOff, startEngines, Step } from '../engines.js';
-import { filterEntriesSetting, MAX_INTERVAL, ratio, startLevelSetting } from '../settings.js';
+import { filterEntriesSetting, MAX_INTERVAL, startLevelSetting } from '../settings.js';
 import { defineThrottle } from '../throttle.js';
 import type { CacheWatcher, Throttle, ThrottleFacts, ThrottleHost } from '../throttle.js';
 import { FdpMonitors, type FdpMonitor } from './monitor.js';

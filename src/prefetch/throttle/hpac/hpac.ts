@@ -5,6 +5,7 @@ import type { ContentionMonitor } from '../../../ports/feedback.js';
 import { Origin } from '../../../ports/message.js';
 import { EvictionCause } from '../../prefetcher.js';
 import type { AccessEvent, EvictionEvent, FillEvent } from '../../prefetcher.js';
+import { ratio } from '../../settings.js';
 import {
   controllerCount,
   countStep,
@@ -18,7 +19,7 @@ import { ACCURACIES_IN_ORDER, fdpThresholdKeys } from '../fdp/fdp.js';
 import { FdpMonitors, type FdpMonitor } from '../fdp/monitor.js';
 import { fdpStep } from '../fdp/rules.js';
 import { InterferenceFilters } from '../pollution-filter.js';
-import { filterEntriesSetting, MAX_INTERVAL, ratio, startLevelSetting } from '../settings.js';
+import { filterEntriesSetting, MAX_INTERVAL, startLevelSetting } from '../settings.js';
 import { defineThrottle } from '../throttle.js';
 import type { CacheWatcher, Throttle, ThrottleFacts, ThrottleHost } from '../throttle.js';
 import { HPAC_RULES, hpacRule, overrideStep } from './rules.js';

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { choice, flag, integer, section } from '../../../kernel/settings.js';
+import { ratio } from '../../settings.js';
 import { hpacKeys } from '../hpac/hpac.js';
-import { MAX_INTERVAL, ratio } from '../settings.js';
+import { MAX_INTERVAL } from '../settings.js';
 import { PHASE_RULES } from './rules.js';
 
 const controlled = { onlyWith: { controlDegree: true } };
