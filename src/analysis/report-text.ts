@@ -44,3 +44,10 @@ export function table(rows: string[][], textColumns = 1): string[] {
     column < textColumns ? cell.padEnd(widths[column]) : cell.padStart(widths[column]);
   return rows.map((row) => row.map(pad).join(COLUMN_GAP).trimEnd());
 }
+
+/** The lowest, the median and the highest of some items, each with that word. */
+export function spreadOf<Item>(items: readonly Item[], rank: (item: Item) => number): [string, Item][] {
+  const ranked = items.toSorted((a, b) => rank(a) - rank(b));
+  const places = { lowest: 0, median: ranked.length >> 1, highest: ranked.length - 1 };
+  return Object.entries(places).map(([label, place]) => [label, ranked[place]]);
+}

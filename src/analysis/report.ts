@@ -1,5 +1,5 @@
 import { hasTree, treeLines } from './realtime/tree-report.js';
-import { compact, grouped, percent, printable, ratio, shortened, table } from './report-text.js';
+import { compact, grouped, percent, printable, ratio, shortened, spreadOf, table } from './report-text.js';
 import type { MemoryProfile } from './sharing/memory-profile.js';
 import { memoryProfileLines } from './sharing/memory-profile-text.js';
 import type { SyncProfile } from './sync/profile.js';
@@ -162,14 +162,10 @@ function outcomeOf({ status, exitCode }: ReportedRun): string {
 function coreRows(run: ReportedRun, cores: string[], rank: (read: Reader) => number): [string, Reader][] {
   const each = cores.map((core): [string, Reader] => [core.replace('core', ''), reader(run, [core])]);
   if (each.length <= MAX_CORE_ROWS) return each;
-  each.sort(([, a], [, b]) => rank(a) - rank(b));
-  const places = { lowest: 0, median: each.length >> 1, highest: each.length - 1 };
+  const spread = spreadOf(each, ([, read]) => rank(read));
   return [
     [`sum of ${cores.length}`, reader(run, cores)],
-    ...Object.entries(places).map(([label, place]): [string, Reader] => [
-      `${each[place][0]} (${label})`,
-      each[place][1],
-    ]),
+    ...spread.map(([label, [name, read]]): [string, Reader] => [`${name} (${label})`, read]),
   ];
 }
 

@@ -12,6 +12,7 @@ import type { InstructionSource, Workload } from '../ports/workload.js';
 import { Catalogue } from '../prefetch/catalogue.js';
 import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
 import { CoreWiring } from './core-wiring.js';
+import { addIdleCores } from './idle-cores.js';
 import { MemorySystem } from './memory-system.js';
 import { checkNeeds } from './needs.js';
 import { PhysicalContents } from './physical-contents.js';
@@ -66,9 +67,7 @@ export class Machine {
         return this.buildCore(context, config, id, source, space, observersOf(id), tap);
       });
     });
-    for (let id = nextCore; id < config.cores; id++) {
-      context.statistics.add(`core${id}`, { instructions: 0, cycles: 0, branch: { mispredicts: 0 } });
-    }
+    addIdleCores(context, nextCore, config.cores);
   }
 
   /** Gives some levels the prefetchers and throttles of `config`, cold. See `ChangePlanner` for what may differ. */

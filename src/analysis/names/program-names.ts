@@ -31,8 +31,7 @@ export class ProgramNames {
     if (noted !== null) return noted;
     const symbol = this.symbols.at(address);
     if (symbol?.kind !== 'object') return null;
-    // GCC numbers a function's static variables: `count.0`.
-    return withOffset(readableName(symbol.name).replace(/\.\d+$/, ''), address - symbol.address);
+    return withOffset(sourceName(symbol), address - symbol.address);
   }
 
   /** `file.c:12`; without a line table `function+0x1c`, and without symbols the address. */
@@ -55,6 +54,11 @@ export class ProgramNames {
       strings: section('.debug_str'),
     }));
   }
+}
+
+/** As the source spells it. GCC numbers a function's static variables: `count.0`. */
+export function sourceName(symbol: { name: string }): string {
+  return readableName(symbol.name).replace(/\.\d+$/, '');
 }
 
 /** A damaged table costs its names, and nothing more. */

@@ -35,8 +35,11 @@ export function readScenarioNote(name: string, image: Uint8Array): ScenarioNote 
   }
 }
 
-/** Such as `nodes[3].next`; null if no variable holds the address. */
-export function notedNameAt({ variables }: ScenarioNote, address: number): string | null {
+/** The variable that holds an address, and the offset within its element. */
+export function notedVariableAt(
+  { variables }: ScenarioNote,
+  address: number,
+): { variable: NotedVariable; offset: number } | null {
   // Interleaved or padded variables overlap, so the one whose element starts nearest wins.
   let best: { variable: NotedVariable; offset: number } | null = null;
   for (const variable of variables) {
@@ -45,8 +48,14 @@ export function notedNameAt({ variables }: ScenarioNote, address: number): strin
     const offset = distance % variable.stride;
     if (best === null || offset < best.offset) best = { variable, offset };
   }
-  if (best === null) return null;
-  const { variable, offset } = best;
+  return best;
+}
+
+/** Such as `nodes[3].next`; null if no variable holds the address. */
+export function notedNameAt(note: ScenarioNote, address: number): string | null {
+  const found = notedVariableAt(note, address);
+  if (found === null) return null;
+  const { variable, offset } = found;
   const index = variable.count > 1 ? `[${(address - variable.address - offset) / variable.stride}]` : '';
   const field = variable.fields.find((part) => offset >= part.offset && offset < part.offset + part.bytes);
   const member = field?.name ? `.${field.name}` : '';

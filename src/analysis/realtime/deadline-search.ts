@@ -8,7 +8,7 @@ import { bluetreeSpace } from './design/bluetree-space.js';
 import { budgetSpace, prioritySpace } from './design/priority-space.js';
 import { slotSpace } from './design/slot-space.js';
 import { missOf, type Design, type DesignSpace, type Problem } from './design/space.js';
-import { machineBounds, oneForEach, requestersOf } from './machine-bounds.js';
+import { checkBudget, machineBounds, oneForEach, requestersOf } from './machine-bounds.js';
 import type { BoundsOptions, MachineBounds } from './machine-bounds.js';
 
 export interface DeadlineOptions extends BoundsOptions {
@@ -47,8 +47,7 @@ export function searchDeadlines(
   refuseUnbounded(layout, given);
   // A design takes the longer to judge, the more leaves it has.
   const { seed = 1, budget = Math.min(20_000, Math.floor(400_000 / layout.leaves)) } = options;
-  if (!Number.isInteger(budget) || budget < 1)
-    throw new InputError('--budget must be a whole number from 1 up');
+  checkBudget(budget);
   const latencies = given.clients.map(({ latency }) => latency);
   const { design, designs } = anneal(spaceOf(problem), missOf(latencies, deadlines), budget, seed);
 

@@ -1,9 +1,9 @@
 import { platformTree } from '../../interconnect/settings.js';
-import { freeLeaves, type TreeLayout } from '../../interconnect/tree/layout.js';
+import type { TreeLayout } from '../../interconnect/tree/layout.js';
 import type { TreeKind } from '../../interconnect/tree/settings.js';
 import { InputError } from '../../kernel/errors.js';
 import type { MachineConfig } from '../../machine/schema.js';
-import { treeLayoutOf } from '../../machine/tree/tree-system.js';
+import { neighbourLeaves, treeLayoutOf } from '../../machine/tree/tree-system.js';
 import type { MemoryFigures } from '../../ports/memory-tree.js';
 import { LOAD_LIMITS } from '../../workload/traffic/client-load.js';
 import { ANALYSES, boundsOf, type Analysis, type ClientBound, type Requester } from './bounds.js';
@@ -94,18 +94,14 @@ export function requestersOf(
   layout: TreeLayout,
   outstanding?: BoundsOptions['outstanding'],
 ): TreeRequester[] {
-  const { placement, settings } = layout;
+  const { placement } = layout;
   if (platformTree(machine.interconnect) === null) {
     if (outstanding !== undefined)
       throw new InputError("--outstanding is for cores on a tree; this tree's clients are the LLC's banks");
     return placement.map((leaf) => ({ role: 'bank', leaf, limit: Infinity }));
   }
   const limits = limitsOf(outstanding ?? [1], placement.length);
-  const free = settings.neighbours === 'none' ? [] : freeLeaves(layout, placement.length);
-  if (settings.neighbours !== 'none' && free.length === 0)
-    throw new InputError(
-      'interconnect.neighbours finds no free leaf; lower cores and set interconnect.leaves',
-    );
+  const free = neighbourLeaves(layout, placement.length);
   return [
     ...placement.map((leaf, core): TreeRequester => ({ role: 'core', leaf, limit: limits[core] })),
     ...free.map((leaf): TreeRequester => ({ role: 'neighbour', leaf, limit: Infinity })),
@@ -119,6 +115,12 @@ export function oneForEach<Value>(flag: string, values: readonly Value[], client
       `${flag} lists ${values.length} figures for ${clients} clients; give one for each, or one for all`,
     );
   return Array.from({ length: clients }, (_, client) => values[client % values.length]);
+}
+
+/** Of a search among designs or loads. */
+export function checkBudget(budget: number): void {
+  if (!Number.isInteger(budget) || budget < 1)
+    throw new InputError('--budget must be a whole number from 1 up');
 }
 
 function limitsOf(outstanding: readonly (number | null)[], cores: number): number[] {

@@ -1,5 +1,6 @@
 import { bitsFor } from '../../kernel/bits.js';
 import { Router, type TreeLayout } from '../../interconnect/tree/layout.js';
+import { sum } from '../metrics/figures.js';
 
 export interface TreeCost {
   multiplexers: number;
@@ -62,8 +63,4 @@ function scheduleBits({ kind, schedule, leaves }: TreeLayout): number {
     priorities +
     sum(bursts.map((burst) => 2 * bitsFor(frame + 1) + bitsFor((burst + sum(bursts)) * frame + 1)))
   );
-}
-
-function sum(values: readonly number[]): number {
-  return values.reduce((total, value) => total + value, 0);
 }

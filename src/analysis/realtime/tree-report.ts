@@ -1,5 +1,5 @@
 import { sum } from '../metrics/figures.js';
-import { grouped, percent, table } from '../report-text.js';
+import { grouped, percent, spreadOf, table } from '../report-text.js';
 import { type ClientFigures, clientsIn, foreground } from './client-figures.js';
 
 type Stats = Record<string, number>;
@@ -42,9 +42,7 @@ export function treeLines(stats: Stats, cycles: number): string[] {
 /** Each client if they are few; else those that show the spread of the worst latencies. */
 function rowsOf(clients: ClientFigures[]): string[][] {
   if (clients.length <= MAX_ROWS) return clients.map((client) => row(client, ''));
-  const ranked = clients.toSorted((a, b) => a.max - b.max);
-  const places = { lowest: 0, median: ranked.length >> 1, highest: ranked.length - 1 };
-  return Object.entries(places).map(([label, place]) => row(ranked[place], ` (${label})`));
+  return spreadOf(clients, ({ max }) => max).map(([label, client]) => row(client, ` (${label})`));
 }
 
 function row(figures: ClientFigures, label: string): string[] {

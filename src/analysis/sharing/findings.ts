@@ -1,3 +1,4 @@
+import { hex } from '../../riscv/guest-fault.js';
 import type { ProgramNames } from '../names/program-names.js';
 import type { SharingClassifier } from './classifier.js';
 import type { LineHistory } from './line-history.js';
@@ -118,8 +119,4 @@ function kindOf(tally: Tally): SharingKind {
 
 function byCost(a: Tally, b: Tally): number {
   return b.missCycles - a.missCycles;
-}
-
-function hex(address: number): string {
-  return `0x${address.toString(16)}`;
 }

@@ -1,6 +1,6 @@
 import { hex } from '../../riscv/guest-fault.js';
 import type { RegisterState } from '../../riscv/hart.js';
-import { describePlace, describeWait, MAX_THREADS_LISTED } from '../../workload/linux/diagnosis.js';
+import { describePlace, describeWait, listThreads } from '../../workload/linux/diagnosis.js';
 import type { Processor } from '../../workload/linux/processor.js';
 import { PROCESS_ID, type Thread } from '../../workload/linux/thread.js';
 import type { Actor, Ledger } from './ledger.js';
@@ -37,7 +37,7 @@ export class DeadlockDetector {
         ? 'threads wait for locks in a cycle:'
         : 'a lock is held by a thread that has ended:';
     this.end(
-      listed(
+      listThreads(
         heading,
         chain.map((link) => `${this.ledger.threadName(link.index)} ${this.describeMarks(link)}`),
       ),
@@ -77,7 +77,7 @@ export class DeadlockDetector {
         : this.describeUnmarked(thread, polled.get(thread) ?? []);
       return `${ledger.threadName(actor.index)} ${activity}`;
     });
-    return listed(heading, lines);
+    return listThreads(heading, lines);
   }
 
   /** Follows waiters to holders, depth first, and leaves in `chain` the path to a dead end. */
@@ -196,13 +196,4 @@ export class DeadlockDetector {
 
 function waitsByMarks({ request, arrival, waits }: Actor): boolean {
   return request !== null || arrival !== null || waits.length > 0;
-}
-
-function listed(heading: string, lines: string[]): string {
-  const more = lines.length - MAX_THREADS_LISTED;
-  return [
-    heading,
-    ...lines.slice(0, MAX_THREADS_LISTED),
-    ...(more > 0 ? [`and ${more} more threads`] : []),
-  ].join('\n  ');
 }

@@ -3,7 +3,7 @@ import { hex } from '../../riscv/guest-fault.js';
 import type { Kernel } from '../../workload/linux/kernel.js';
 import { PROCESS_ID, threadName } from '../../workload/linux/thread.js';
 import type { ProgramNames } from '../names/program-names.js';
-import type { NotedVariable } from '../names/scenario-note.js';
+import { notedVariableAt } from '../names/scenario-note.js';
 
 export const enum Limit {
   /** Of each kind: locks, barriers, and words that inference has seen. */
@@ -139,12 +139,8 @@ export class Ledger {
 
   /** The statistics of the scenario variable at an address, which its elements share. Others go unlisted. */
   countersFor<C extends Counters>(kind: 'lock' | 'barrier', object: number, zeros: C): C {
-    // Variables may be interleaved, so the one whose element starts nearest wins.
-    const offsetIn = ({ address, stride }: NotedVariable): number => (object - address) % stride;
-    const variable = this.#names.note?.variables
-      .filter(({ address, count, stride }) => object >= address && object < address + count * stride)
-      .sort((a, b) => offsetIn(a) - offsetIn(b))
-      .at(0);
+    const { note } = this.#names;
+    const variable = note && notedVariableAt(note, object)?.variable;
     const prefix = `${kind}.${variable?.name ?? ''}`;
     if (!this.counters.has(prefix))
       this.counters.set(prefix, variable ? this.kernel.context.statistics.add(prefix, zeros) : zeros);

@@ -71,3 +71,10 @@ function readNumber(text: string, integer: boolean, bytes: boolean): number | nu
   const magnitude = parseCount(text.replace(/^-/, ''));
   return magnitude !== null && text.startsWith('-') ? 0 - magnitude : magnitude;
 }
+
+/** What a resolved machine has under a dotted key. */
+export function valueAt(machine: unknown, key: string): unknown {
+  return key
+    .split('.')
+    .reduce((parent, name) => (parent as Record<string, unknown> | undefined)?.[name], machine);
+}

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { platformTree } from '../../interconnect/settings.js';
 import { InputError } from '../../kernel/errors.js';
 import { listSettings } from '../../kernel/setting-list.js';
+import { valueAt } from '../loading/values.js';
 import { machineSchema, type MachineConfig } from '../schema.js';
 import { treeLayoutOf } from './tree-system.js';
 
@@ -57,8 +58,4 @@ function refuseChanged(machine: MachineConfig, keys: RegExp, reason: string): vo
       usual === undefined || Array.isArray(usual) ? 'leave it out' : `leave it at ${JSON.stringify(usual)}`;
     throw new InputError(`${key} has no effect, because ${reason}; ${fix}`);
   }
-}
-
-function valueAt(machine: MachineConfig, key: string): unknown {
-  return key.split('.').reduce<unknown>((parent, name) => (parent as Record<string, unknown>)[name], machine);
 }

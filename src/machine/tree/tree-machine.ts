@@ -10,6 +10,7 @@ import { capacityOf } from '../../memory/in-order-memory.js';
 import type { InstructionObserver } from '../../ports/cache.js';
 import type { Context } from '../../ports/context.js';
 import type { Workload } from '../../ports/workload.js';
+import { addIdleCores } from '../idle-cores.js';
 import type { MachineConfig } from '../schema.js';
 import { TreeSystem } from './tree-system.js';
 
@@ -74,8 +75,7 @@ export class TreeMachine {
         });
       });
     });
-    for (let id = nextCore; id < config.cores; id++)
-      context.statistics.add(`core${id}`, { instructions: 0, cycles: 0, branch: { mispredicts: 0 } });
+    addIdleCores(context, nextCore, config.cores);
     this.system = new TreeSystem(context, config, attached);
     attached.forEach((leaf, index) => (leaf.port = this.system.ports[index]));
   }

@@ -31,6 +31,14 @@ function memoriesOf(machine: MachineConfig): InOrderMemory[] {
   );
 }
 
+/** Where generators sit beside so many clients. */
+export function neighbourLeaves(layout: TreeLayout, clients: number): number[] {
+  if (layout.settings.neighbours === 'none') return [];
+  const leaves = freeLeaves(layout, clients);
+  if (leaves.length > 0) return leaves;
+  throw new InputError('interconnect.neighbours finds no free leaf; lower cores and set interconnect.leaves');
+}
+
 /** A tree with its memories, its clients and their neighbours. */
 export class TreeSystem {
   readonly tree: MemoryTree;
@@ -42,16 +50,12 @@ export class TreeSystem {
     const layout = treeLayoutOf(machine, memories);
     const tree = (this.tree = new MemoryTree(context, layout, memories, machine.l1d.size / machine.lineSize));
     this.ports = clients.map((client, index) => tree.attach(client, layout.placement[index]));
-    if (layout.settings.neighbours !== 'none')
-      this.addNeighbours(context, freeLeaves(layout, clients.length));
+    const leaves = neighbourLeaves(layout, clients.length);
+    if (leaves.length > 0) this.addNeighbours(context, leaves);
   }
 
   private addNeighbours(context: Context, leaves: readonly number[]): void {
     const { tree } = this;
-    if (leaves.length === 0)
-      throw new InputError(
-        'interconnect.neighbours finds no free leaf; lower cores and set interconnect.leaves',
-      );
     const { schedule } = tree.layout;
     for (const { client, leaf } of tree.connections) {
       const starver = schedule !== null && client.limit > 0 ? starverOf(schedule, leaf, leaves) : undefined;

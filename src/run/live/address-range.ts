@@ -1,7 +1,7 @@
+import { sourceName } from '../../analysis/names/program-names.js';
 import type { NotedVariable } from '../../analysis/names/scenario-note.js';
 import { InputError } from '../../kernel/errors.js';
 import { nearest } from '../../kernel/suggest.js';
-import { readableName } from '../../riscv/elf-symbols.js';
 import type { ProgramProfiler } from '../observers/program-profiler.js';
 import { quoted } from './choices.js';
 
@@ -105,13 +105,12 @@ function findSymbol(name: string, { tenant, names }: ProgramProfiler): AddressRa
   if (variable !== undefined) return partOf(variable, index, field);
 
   const symbols = tenant.process?.kernel.symbols.all ?? [];
-  const readable = (symbol: { name: string }): string => readableName(symbol.name).replace(/\.\d+$/, '');
-  const symbol = byName(symbols, name, ({ name }) => name) ?? byName(symbols, name, readable);
+  const symbol = byName(symbols, name, ({ name }) => name) ?? byName(symbols, name, sourceName);
   if (symbol !== undefined) {
     const { first, last } = AddressRange.of(symbol.address, Math.max(1, symbol.size));
     return new AddressRange(first, last, symbol.kind === 'function');
   }
-  const likely = nearest(name, symbols.map(readable));
+  const likely = nearest(name, symbols.map(sourceName));
   const hint = likely === undefined ? '' : ` (did you mean ${likely}?)`;
   const known = variables.slice(0, 20).map((each) => each.name);
   const fix = known.length > 0 ? `one of ${known.join(', ')}` : 'a name from its symbol table';

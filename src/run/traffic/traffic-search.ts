@@ -1,7 +1,8 @@
 import { shareOf, stagesOf } from '../../analysis/realtime/bluetree-bounds.js';
 import {
-  machineBounds,
   type BoundsOptions,
+  checkBudget,
+  machineBounds,
   type MachineBounds,
 } from '../../analysis/realtime/machine-bounds.js';
 import { platformTree } from '../../interconnect/settings.js';
@@ -53,8 +54,7 @@ export function searchTraffic(
   const { client, budget = DEFAULT_BUDGET, seed = 1 } = options;
   const bounds = machineBounds(machine, options);
   const bound = boundToReach(machine, bounds, client);
-  if (!Number.isInteger(budget) || budget < 1)
-    throw new InputError('--budget must be a whole number from 1 up');
+  checkBudget(budget);
   const flood = floodOf(treeLayoutOf(machine), bounds, client);
   const variation = new LoadVariation(machine, client, bound, new Random(seed, 'traffic'));
   const bench = new Bench(machine, client, budget);

@@ -6,7 +6,7 @@ import { callStack } from './call-stack.js';
 import type { Kernel } from './kernel.js';
 import { PROCESS_ID, threadName, type Thread } from './thread.js';
 
-export const MAX_THREADS_LISTED = 128;
+const MAX_THREADS_LISTED = 128;
 /** A fault this close to the stack pointer is taken for an overflow. */
 const STACK_REACH = 65536;
 
@@ -52,13 +52,21 @@ export function describePlace({ memory, symbols }: Kernel, registers: RegisterSt
 }
 
 export function describeDeadlock(kernel: Kernel): string {
-  const threads = [...kernel.scheduler.threads.values()];
-  const lines = threads.slice(0, MAX_THREADS_LISTED).map((thread) => {
+  const lines = [...kernel.scheduler.threads.values()].map((thread) => {
     const place = describePlace(kernel, thread.registers) || ` at pc ${hex(thread.registers.pc)}`;
-    return `  ${threadName(thread.id)} ${describeWait(kernel, thread)},${place}`;
+    return `${threadName(thread.id)} ${describeWait(kernel, thread)},${place}`;
   });
-  if (threads.length > lines.length) lines.push(`  and ${threads.length - lines.length} more threads`);
-  return ['every thread is blocked, and none has a timeout:', ...lines].join('\n');
+  return listThreads('every thread is blocked, and none has a timeout:', lines);
+}
+
+/** A heading over a line for each thread. */
+export function listThreads(heading: string, lines: string[]): string {
+  const more = lines.length - MAX_THREADS_LISTED;
+  return [
+    heading,
+    ...lines.slice(0, MAX_THREADS_LISTED),
+    ...(more > 0 ? [`and ${more} more threads`] : []),
+  ].join('\n  ');
 }
 
 export function describeWait(kernel: Kernel, { wait }: Thread): string {

@@ -1,4 +1,5 @@
 import { shorten, type Entry } from '../tree.js';
+import { valueAt } from '../values.js';
 import { cacheAndTlbRules, noteLostFills } from './cache-rules.js';
 import { ChampSimConfig } from './config.js';
 import { coreRules } from './core-rules.js';
@@ -35,12 +36,6 @@ export function translateChampSim(
     entries,
     warnings: [...config.notes, ...unreadWarnings(config, path), ...omissions(config, path)],
   };
-}
-
-function valueAt(machine: unknown, key: string): unknown {
-  return key
-    .split('.')
-    .reduce((parent, name) => (parent as Record<string, unknown> | undefined)?.[name], machine);
 }
 
 /** ChampSim allows a stage of no cycles; ours take at least one. */
