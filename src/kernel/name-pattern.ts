@@ -3,12 +3,12 @@ export function nameMatcher(patterns: readonly string[]): (name: string) => bool
   const split = patterns.map((pattern) => pattern.trim().toLowerCase().split('*'));
   return (name) => {
     const lowerCase = name.toLowerCase();
-    return split.some((pieces) => matches(pieces, lowerCase));
+    return split.some((pieces) => matchesPieces(pieces, lowerCase));
   };
 }
 
-/** No regular expression, which a pattern of many stars could keep busy for hours. */
-function matches(pieces: readonly string[], name: string): boolean {
+/** `pieces` is a pattern split at its stars. No regular expression, which many stars could keep busy for hours. */
+export function matchesPieces(pieces: readonly string[], name: string): boolean {
   const last = pieces.length - 1;
   if (last === 0) return name === pieces[0];
   if (!name.startsWith(pieces[0])) return false;

@@ -72,3 +72,8 @@ function utf16Order(bytes: Buffer): 'little' | 'big' | null {
   if (Math.max(...zeros) <= bytes.length / 4) return null;
   return zeros[1] > zeros[0] ? 'little' : 'big';
 }
+
+/** Forgives what pasting brings along: no-break spaces and a Markdown fence. */
+export function unpasted(text: string): string {
+  return text.replace(/\p{Zs}/gu, ' ').replace(/^```\w* *$/gm, '');
+}

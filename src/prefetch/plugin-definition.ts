@@ -1,7 +1,7 @@
 // Plug-ins are not type-checked when they are loaded, so their definitions are checked here.
 import * as z from 'zod';
 import { InputError } from '../kernel/errors.js';
-import { checkChoice, checkOptions } from '../scenario/builder/location.js';
+import { checkChoice, checkOptions } from '../scenario/builder/checks.js';
 import { CACHE_LEVELS, type Prefetcher, type PrefetcherDefinition } from './prefetcher.js';
 import type { CacheWatcher, CommitWatcher, Throttle, ThrottleDefinition } from './throttle/throttle.js';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { packagePath } from '../kernel/package-path.js';
-import { unknownName } from './builder/location.js';
+import { unknownName } from './builder/checks.js';
 import type { ScenarioProgram } from './program.js';
 
 export interface BundledScenario {

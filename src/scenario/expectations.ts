@@ -1,3 +1,4 @@
+import { matchesPieces } from '../kernel/name-pattern.js';
 import { nearest } from '../kernel/suggest.js';
 import type { CompiledScenario, VariableLayout } from './compiler/compile.js';
 import { wrap } from './program-values.js';
@@ -73,22 +74,8 @@ function checkStatistic(
 /** Null if no name matches. */
 function sumOf(pattern: string, stats: Record<string, number>): number | null {
   const pieces = pattern.split('*');
-  const found = Object.entries(stats).filter(([name]) => matches(name, pieces));
+  const found = Object.entries(stats).filter(([name]) => matchesPieces(pieces, name));
   return found.length === 0 ? null : found.reduce((sum, [, value]) => sum + value, 0);
-}
-
-/** Whether the name is the pieces in order, with anything between them. Unlike a RegExp, it never backtracks. */
-function matches(name: string, pieces: readonly string[]): boolean {
-  const [head, tail] = [pieces[0], pieces[pieces.length - 1]];
-  if (pieces.length === 1) return name === head;
-  if (!name.startsWith(head) || !name.endsWith(tail)) return false;
-  let at = head.length;
-  for (const piece of pieces.slice(1, -1)) {
-    const found = name.indexOf(piece, at);
-    if (found < 0) return false;
-    at = found + piece.length;
-  }
-  return at <= name.length - tail.length;
 }
 
 function describeUnknown(name: string, stats: Record<string, number>): string {

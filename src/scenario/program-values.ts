@@ -2,6 +2,8 @@
 import type { Cycle, Datum, Operator, ScenarioProgram, Variable } from './program.js';
 
 export const SCENARIO_FORMAT = 1;
+/** The kind of mark that a `phase` statement becomes, and no `mark` may have. */
+export const PHASE_MARK = 9;
 
 export const wrap = (value: bigint): bigint => BigInt.asIntN(64, value);
 const unsigned = (value: bigint): bigint => BigInt.asUintN(64, value);
@@ -81,4 +83,8 @@ function successors({ count }: Variable, { random, seed }: Cycle): Uint32Array {
     [next[i], next[j]] = [next[j], next[i]];
   }
   return next;
+}
+
+export function roundUp(value: number, multiple: number): number {
+  return Math.ceil(value / multiple) * multiple;
 }

@@ -1,5 +1,6 @@
+import { unknownName } from './builder/checks.js';
+
 // What scenario scripts and plug-ins share in being loaded without a build step.
-import { unknownName } from './builder/location.js';
 
 export const JITI_OPTIONS = {
   fsCache: false,

@@ -1,5 +1,6 @@
 import { InputError } from '../kernel/errors.js';
 import { LIMITS } from './program-limits.js';
+import { PHASE_MARK } from './program-values.js';
 import type { Access, Expression, Location, Order, ScenarioProgram, Statement } from './program.js';
 
 export function ensure(rule: boolean, fault: string): void {
@@ -7,7 +8,6 @@ export function ensure(rule: boolean, fault: string): void {
 }
 
 type Place = 'outside' | 'body' | 'step';
-const PHASE_MARK = 9;
 const LAST_MARK = 12;
 
 export function checkRoutines(program: ScenarioProgram, checkLocation: (location: Location) => void): void {

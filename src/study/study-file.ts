@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { readTextFile } from '../kernel/text-file.js';
+import { readTextFile, unpasted } from '../kernel/text-file.js';
 import { findByName } from '../machine/loading/tree.js';
 import { keyword, parseTree, type Item } from '../scenario/yaml/tree.js';
 import { parseCondition, parseExpression } from './claims/expression.js';
@@ -47,11 +47,6 @@ function readFlag(item: Item | undefined): boolean {
   if (item === undefined) return false;
   const word = keyword(item.text(), ['true', 'false']) ?? item.fail('write true or false here.');
   return word === 'true';
-}
-
-/** Forgives what pasting brings along: no-break spaces and a Markdown fence. */
-function unpasted(text: string): string {
-  return text.replace(/\p{Zs}/gu, ' ').replace(/^```\w* *$/gm, '');
 }
 
 /** First of all, since a later format may have keys that this one lacks. */

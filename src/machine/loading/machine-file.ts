@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type * as Yaml from 'yaml';
 import { parseCount } from '../../kernel/quantities.js';
-import { readTextFile } from '../../kernel/text-file.js';
+import { readTextFile, unpasted } from '../../kernel/text-file.js';
 import { formatOf } from './champsim/recognise.js';
 import { fold, isBlank, MAX_NODES, refuse, TreeBudget, type Entry, type Tree } from './tree.js';
 
@@ -46,12 +46,9 @@ export function readMachineFile(path: string, settingKeys: readonly string[]): M
   return { preset: { name: preset.text, where: preset.where }, entries };
 }
 
-/** Forgives what pasting brings along (no-break spaces, a Markdown fence) and `//` comments in JSON. */
+/** Forgives what pasting brings along, and `//` comments in JSON. */
 function tidy(text: string): string {
-  return text
-    .replace(/\p{Zs}/gu, ' ')
-    .replace(/^```\w* *$/gm, '')
-    .replace(/(^|\s)\/\//g, '$1#');
+  return unpasted(text).replace(/(^|\s)\/\//g, '$1#');
 }
 
 function checkFormat(tree: Tree | undefined): void {

@@ -1,7 +1,8 @@
 // Mistakes that would not fail, but quietly give wrong figures. They are found while Babel compiles a plug-in.
 import { nearest } from '../../kernel/suggest.js';
 import { HOOKS } from '../../prefetch/plugin-definition.js';
-import { LocatedError, unknownName, type SourceLine } from '../../scenario/builder/location.js';
+import { unknownName } from '../../scenario/builder/checks.js';
+import { LocatedError, type SourceLine } from '../../scenario/builder/location.js';
 
 interface Node {
   type: string;

@@ -1,7 +1,7 @@
 import { InputError } from '../../kernel/errors.js';
 import { LIMITS } from '../program-limits.js';
 import type { Expression, Jump, Location, Routine, Statement } from '../program.js';
-import { checkFunction } from './location.js';
+import { checkFunction } from './checks.js';
 import { type Operand, Value, value } from './value.js';
 
 export type Body = () => unknown;

@@ -1,9 +1,8 @@
 import { InputError } from '../../kernel/errors.js';
+import { checkText, unknownName } from './checks.js';
 import type { Draft } from './draft.js';
 import { fixedNumber } from './initial.js';
 import type { Declaration } from './layout.js';
-import { unknownName } from './location.js';
-import { checkText } from './thread.js';
 
 /** Says what a value must be when the run has ended. Bounds are inclusive. */
 export class Expected<N> {

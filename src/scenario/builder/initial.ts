@@ -1,8 +1,8 @@
 import { InputError } from '../../kernel/errors.js';
 import { LIMITS } from '../program-limits.js';
 import type { Datum, Field, Initializer } from '../program.js';
+import { checkChoice, checkOptions, unknownName } from './checks.js';
 import type { Declaration, Shape, Type } from './layout.js';
-import { checkChoice, checkOptions, unknownName } from './location.js';
 import { constantOf, type Operand, value } from './value.js';
 
 /** What the elements of a variable, or one field of them, hold at the start. Addresses are allowed. */

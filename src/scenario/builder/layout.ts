@@ -1,8 +1,10 @@
 import { InputError } from '../../kernel/errors.js';
 import { formatBytes } from '../../kernel/quantities.js';
 import { LIMITS } from '../program-limits.js';
+import { roundUp } from '../program-values.js';
 import type { Field } from '../program.js';
-import { checkChoice, checkInteger, checkName, LocatedError, type SourceLine } from './location.js';
+import { checkChoice, checkInteger, checkName } from './checks.js';
+import { LocatedError, type SourceLine } from './location.js';
 
 export const LINE_BYTES = 64;
 const MAX_ALIGNMENT = 4096;
@@ -28,8 +30,6 @@ export interface Declaration {
   index: number;
   offset: number;
 }
-
-export const roundUp = (bytes: number, unit: number): number => Math.ceil(bytes / unit) * unit;
 
 export function checkAlignment(what: string, bytes: unknown, least: number): number {
   const alignment = checkInteger(what, bytes, least, MAX_ALIGNMENT);

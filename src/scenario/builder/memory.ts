@@ -1,9 +1,9 @@
 import { InputError } from '../../kernel/errors.js';
 import type { Access, AtomicOperator, Field, Order } from '../program.js';
+import { checkChoice, unknownName } from './checks.js';
 import type { Code } from './code.js';
 import type { Draft } from './draft.js';
 import type { Declaration, Shape, Type } from './layout.js';
-import { checkChoice, unknownName } from './location.js';
 import { constantOf, type Operand, REFUSE_TEST, Value, value } from './value.js';
 
 export const ORDERS: Order[] = ['relaxed', 'acquire', 'release', 'acquireRelease'];

@@ -1,6 +1,6 @@
 import { InputError } from '../../kernel/errors.js';
 import { parseBytes, parseCount } from '../../kernel/quantities.js';
-import { checkOptions, unknownName } from './location.js';
+import { checkOptions, unknownName } from './checks.js';
 
 export type ParameterValue = number | boolean | string;
 

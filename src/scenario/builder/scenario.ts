@@ -4,21 +4,13 @@ import { LIMITS } from '../program-limits.js';
 import { threadCount } from '../program-values.js';
 import type { ScenarioProgram, ThreadGroup } from '../program.js';
 import { checkProgram } from '../validate.js';
+import { checkFunction, checkInteger, checkName, checkOptions } from './checks.js';
 import { refusePromise } from './code.js';
 import { Draft, type DraftOptions } from './draft.js';
 import { type Expected, expectMemory, expectStatistic } from './expectations.js';
 import { fixedNumber } from './initial.js';
 import type { Declaration, Shape } from './layout.js';
-import {
-  checkFunction,
-  checkInteger,
-  checkName,
-  checkOptions,
-  enterUserCode,
-  locate,
-  type SourceLine,
-  userLine,
-} from './location.js';
+import { enterUserCode, locate, type SourceLine, userLine } from './location.js';
 import { ArrayOf, Cell } from './memory.js';
 import {
   type Parameters,

@@ -1,17 +1,11 @@
 import { InputError } from '../../kernel/errors.js';
 import { LIMITS } from '../program-limits.js';
+import { roundUp } from '../program-values.js';
+import { checkFunction, checkInteger, checkName, checkOptions } from './checks.js';
 import { refusePromise } from './code.js';
 import type { Draft } from './draft.js';
 import type { Initial } from './initial.js';
-import {
-  checkAlignment,
-  type Declaration,
-  layOutElement,
-  LINE_BYTES,
-  roundUp,
-  type Shape,
-} from './layout.js';
-import { checkFunction, checkInteger, checkName, checkOptions } from './location.js';
+import { checkAlignment, type Declaration, layOutElement, LINE_BYTES, type Shape } from './layout.js';
 import { ArrayOf, Cell, type Element, elementAt, PerThread } from './memory.js';
 import type { Thread } from './thread.js';
 import { type Operand, Value, value } from './value.js';

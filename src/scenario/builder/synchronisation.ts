@@ -1,7 +1,7 @@
 import { InputError } from '../../kernel/errors.js';
+import { checkFunction, checkInteger, checkName } from './checks.js';
 import type { Body } from './code.js';
 import type { Declaration } from './layout.js';
-import { checkFunction, checkInteger, checkName } from './location.js';
 import { checkIndex } from './memory.js';
 import type { Group } from './scenario.js';
 import { Scope } from './scope.js';

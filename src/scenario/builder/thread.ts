@@ -1,10 +1,9 @@
 import { InputError } from '../../kernel/errors.js';
-import { LIMITS } from '../program-limits.js';
 import type { Accesses, RegionEdge } from '../program.js';
+import { checkChoice, checkFunction, checkInteger, checkText } from './checks.js';
 import type { Body, Code, Local } from './code.js';
 import type { Draft } from './draft.js';
 import { layOutElement, type Shape } from './layout.js';
-import { checkChoice, checkFunction, checkInteger } from './location.js';
 import { type ArrayOf, type Element, elementAt } from './memory.js';
 import { type Operand, Value, value } from './value.js';
 import { walk, type Walk } from './walks.js';
@@ -208,9 +207,4 @@ export class Thread {
     });
     return new Value(result.formula);
   }
-}
-
-export function checkText(what: string, text: string): string {
-  if (typeof text === 'string' && text !== '' && text.length <= LIMITS.textLength) return text;
-  throw new InputError(`${what} must be text of 1 to ${LIMITS.textLength} characters.`);
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../../kernel/errors.js';
+import { checkChoice, checkFunction, checkInteger, checkOptions } from './checks.js';
 import type { Shape, Type } from './layout.js';
-import { checkChoice, checkFunction, checkInteger, checkOptions } from './location.js';
 import { ArrayOf, Cell, type Element } from './memory.js';
 import type { Thread } from './thread.js';
 import { type Operand, type Value, value } from './value.js';

@@ -1,9 +1,9 @@
 import { Assembler, type Label } from '../../riscv/assembler.js';
 import type { ElfSymbol } from '../../riscv/elf-symbols.js';
 import { writeElf, type Executable, type LoadedSection } from '../../riscv/elf-writer.js';
-import { dataBytes, initialData, threadCount } from '../program-values.js';
+import { dataBytes, initialData, roundUp, threadCount } from '../program-values.js';
 import type { ScenarioProgram } from '../program.js';
-import { ALLOCATABLE, CODE_ADDRESS, DATA_ADDRESS, PAGE, Reg, roundUp } from './conventions.js';
+import { ALLOCATABLE, CODE_ADDRESS, DATA_ADDRESS, PAGE, Reg } from './conventions.js';
 import type { Latencies } from './delay.js';
 import type { Block } from './flow-graph.js';
 import { lowerRoutine } from './lower.js';

@@ -62,7 +62,3 @@ export const enum FutexOperation {
   Wait = 128,
   Wake = 129,
 }
-
-export function roundUp(value: number, multiple: number): number {
-  return Math.ceil(value / multiple) * multiple;
-}

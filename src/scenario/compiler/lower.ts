@@ -1,4 +1,4 @@
-import { threadCount } from '../program-values.js';
+import { PHASE_MARK, threadCount } from '../program-values.js';
 import type { Access, Branch, Call, Expression, Location, Loop, Routine } from '../program.js';
 import type { ScenarioProgram, Statement } from '../program.js';
 import { binary, isComparison, nextRandom } from './arithmetic.js';
@@ -9,8 +9,6 @@ import { tighten, type Block } from './flow-graph.js';
 import { atomic, compareAndSwap, fence, load, store, type Place } from './memory-accesses.js';
 import type { RuntimeData } from './runtime-data.js';
 import { isTruthValue, localsSetBy, registerOfLocal } from './syntax.js';
-
-const PHASE_MARK = 9;
 
 /** Turns a routine's statements into blocks of instructions on virtual registers. */
 export function lowerRoutine(program: ScenarioProgram, routine: Routine, runtime: RuntimeData): Block[] {

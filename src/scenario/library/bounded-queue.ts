@@ -1,5 +1,5 @@
+import { checkFunction, checkInteger, checkOptions } from '../builder/checks.js';
 import type { Lock, Operand, Scope, Value } from '../builder/index.js';
-import { checkFunction, checkInteger, checkOptions } from '../builder/location.js';
 import { conditionVariable } from './condition-variable.js';
 import { mutex } from './locks/mutex.js';
 

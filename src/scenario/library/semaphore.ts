@@ -1,5 +1,5 @@
+import { checkInteger, checkOptions } from '../builder/checks.js';
 import type { Scope, Value } from '../builder/index.js';
-import { checkInteger, checkOptions } from '../builder/location.js';
 
 export interface Semaphore {
   readonly address: Value;

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
-import { readTextFile } from '../../kernel/text-file.js';
+import { readTextFile, unpasted } from '../../kernel/text-file.js';
 import { type ClientLoad, encodeLoad, LOAD_FORMAT, LOAD_LIMITS } from '../../workload/traffic/client-load.js';
-import { checkName } from '../builder/location.js';
+import { checkName } from '../builder/checks.js';
 import { type Parameters, resolveParameters, spelling } from '../builder/parameters.js';
 import type { BundledScenario } from '../bundled.js';
 import { readParameter } from '../yaml/parameters.js';
@@ -47,8 +47,7 @@ export function describeLoad(path: string): Pick<BundledScenario, 'summary' | 'p
 
 function readSections(path: string): { root: Item; sections: Sections } {
   const text = readTextFile(path, { kind: 'load', maxBytes: MAX_LOAD_BYTES, asciiSyntax: true });
-  // Text pasted from a web page brings code fences and no-break spaces.
-  const root: Item = parseTree(path, text.replace(/\p{Zs}/gu, ' ').replace(/^```\w* *$/gm, ''));
+  const root: Item = parseTree(path, unpasted(text));
   // The format comes first: a later one may have sections that this one does not know.
   const format = root.entries().find(({ key }) => keyword(key, ['format']))?.item;
   if (format && Number(format.text()) !== LOAD_FORMAT)

@@ -1,6 +1,6 @@
 import { InputError } from '../../kernel/errors.js';
+import { unknownName } from '../builder/checks.js';
 import { TYPES } from '../builder/layout.js';
-import { unknownName } from '../builder/location.js';
 import { Cell, ORDERS } from '../builder/memory.js';
 import { ACCESSES, type MarkKind, MARKS } from '../builder/thread.js';
 import { select, type Value } from '../builder/value.js';

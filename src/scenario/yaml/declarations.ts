@@ -1,7 +1,8 @@
 import { InputError } from '../../kernel/errors.js';
+import { unknownName } from '../builder/checks.js';
 import type { InitialField } from '../builder/initial.js';
 import { type Shape, TYPES } from '../builder/layout.js';
-import { locate, unknownName } from '../builder/location.js';
+import { locate } from '../builder/location.js';
 import { parseFlag, spelling } from '../builder/parameters.js';
 import type { ArrayOptions } from '../builder/scope.js';
 import type { Thread } from '../builder/thread.js';

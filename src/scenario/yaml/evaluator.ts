@@ -1,6 +1,6 @@
 import { InputError } from '../../kernel/errors.js';
+import { unknownName } from '../builder/checks.js';
 import { fixedNumber } from '../builder/initial.js';
-import { unknownName } from '../builder/location.js';
 import { Cell, PerThread } from '../builder/memory.js';
 import { parseFlag, spelling } from '../builder/parameters.js';
 import type { Scope } from '../builder/scope.js';

@@ -1,7 +1,7 @@
 import { InputError } from '../../kernel/errors.js';
+import { unknownName } from '../builder/checks.js';
 import type { Local } from '../builder/code.js';
 import type { Shape } from '../builder/layout.js';
-import { unknownName } from '../builder/location.js';
 import type { ArrayOf, Cell, RecordOf } from '../builder/memory.js';
 import { spelling } from '../builder/parameters.js';
 import type { Barrier, Lock, LockArray } from '../builder/synchronisation.js';

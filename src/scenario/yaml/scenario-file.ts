@@ -1,3 +1,4 @@
+import { unpasted } from '../../kernel/text-file.js';
 import { fixedNumber } from '../builder/initial.js';
 import type { ParameterValue } from '../builder/parameters.js';
 import { buildScenario, type Group, type Scenario, ScenarioDefinition } from '../builder/scenario.js';
@@ -35,8 +36,7 @@ const SECTIONS = [
 type Sections = Partial<Record<(typeof SECTIONS)[number], Item>>;
 
 export function buildYaml(path: string, text: string, parameters: Record<string, string>): ScenarioProgram {
-  // Text pasted from a web page brings code fences and no-break spaces.
-  const root: Item = parseTree(path, text.replace(/^```\w* *$/gm, '').replaceAll('\u00A0', ' '));
+  const root: Item = parseTree(path, unpasted(text));
   // The format comes first: a later one may have sections that this one does not know.
   const format = root.entries().find(({ key }) => keyword(key, ['format']))?.item;
   if (format && format.text() !== FORMAT)

@@ -1,6 +1,6 @@
 import { InputError } from '../../kernel/errors.js';
+import { unknownName } from '../builder/checks.js';
 import type { Shape } from '../builder/layout.js';
-import { unknownName } from '../builder/location.js';
 import type { Lock } from '../builder/synchronisation.js';
 import { constantOf, type Value } from '../builder/value.js';
 import { PATTERNS, type Walk } from '../builder/walks.js';

@@ -1,6 +1,7 @@
 import { isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, parseDocument } from 'yaml';
 import { InputError } from '../../kernel/errors.js';
-import { locate, LocatedError, type SourceLine, unknownName } from '../builder/location.js';
+import { unknownName } from '../builder/checks.js';
+import { locate, LocatedError, type SourceLine } from '../builder/location.js';
 
 const MAX_DEPTH = 80;
 
@@ -94,7 +95,8 @@ export function parseTree(file: string, text: string): Item {
   });
   const [error] = document.errors;
   if (error) {
-    const message = error.code === 'MULTIPLE_DOCS' ? 'a file holds one scenario' : error.message;
+    const message =
+      error.code === 'MULTIPLE_DOCS' ? 'a second document starts here, and a file holds one' : error.message;
     throw new LocatedError(at(error.pos[0]), `this is not valid YAML: ${message}.`);
   }
   const convert = (node: Node | null, outer: SourceLine, depth: number): Item => {

@@ -70,8 +70,8 @@ it.each([
   }
 });
 
-it('reads YAML pasted from a web page', async () => {
-  const pasted = await load('pasted.yaml', `\`\`\`yaml\n${yaml.replaceAll(': ', ':\u00A0')}\`\`\`\n`);
+it.each(['\u00A0', '\u202F'])('reads YAML pasted from a web page, with the space %j', async (space) => {
+  const pasted = await load('pasted.yaml', `\`\`\`yaml\n${yaml.replaceAll(': ', `:${space}`)}\`\`\`\n`);
   expect(withoutLines(pasted)).toBe(withoutLines(await load('pasted.yaml', yaml)));
 });
 

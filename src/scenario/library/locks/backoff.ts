@@ -1,5 +1,5 @@
+import { checkInteger, checkOptions } from '../../builder/checks.js';
 import { defineLock } from '../../builder/index.js';
-import { checkInteger, checkOptions } from '../../builder/location.js';
 
 export interface BackoffOptions {
   /** Cycles to pause after the first failed attempt. */

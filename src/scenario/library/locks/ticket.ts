@@ -1,5 +1,5 @@
+import { checkInteger, checkOptions } from '../../builder/checks.js';
 import { defineLock } from '../../builder/index.js';
-import { checkInteger, checkOptions } from '../../builder/location.js';
 
 export interface TicketOptions {
   /** Proportional backoff: cycles to pause between polls for each thread ahead. None unless given. */
