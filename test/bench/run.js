@@ -6,5 +6,10 @@ import { options } from '../../esbuild.config.js';
 
 const [name] = process.argv.splice(2, 1);
 const outfile = `node_modules/.fetchline-${name}-${process.pid}.mjs`;
-await build({ ...options, entryPoints: [`test/bench/${name}.ts`], outfile });
+await build({
+  ...options,
+  external: [...options.external, 'playwright-core'],
+  entryPoints: [`test/bench/${name}.ts`],
+  outfile,
+});
 await import(pathToFileURL(outfile).href).finally(() => rmSync(outfile));

@@ -18,10 +18,10 @@ export const cycleOf = (run?: Run): number => run?.progress?.cycle ?? 0;
 export const bothOf = ({ run, other }: RunPair): Run[] => (other ? [run, other] : [run]);
 
 export function nameOf({ name, workloads }: Run): string {
-  return (
-    name ||
-    workloads.slice(0, 4).join(' + ') + (workloads.length > 4 ? ` + ${workloads.length - 4} more` : '')
-  );
+  const stems = workloads
+    .slice(0, 4)
+    .map((file) => file.replace(/(\.champsimtrace|\.trace)?\.(elf|xz|gz|zst|bz2)$/, ''));
+  return name || [...stems, ...(workloads.length > 4 ? [`${workloads.length - 4} more`] : [])].join(' + ');
 }
 
 /** Changes whenever what the run shows may have. */

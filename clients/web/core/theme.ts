@@ -27,7 +27,7 @@ export const LINE_COLOURS = [blue, orange, green, pink, sky, red, olive, grey];
 /** Black or white, whichever reads better on a `#rrggbb`. */
 export function inkOn(colour: string): string {
   const [r, g, b] = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
-  return 0.299 * r + 0.587 * g + 0.114 * b > 115 ? '#000' : '#fff';
+  return 0.299 * r + 0.587 * g + 0.114 * b > 100 ? '#000' : '#fff';
 }
 
 export const CANVAS_FONT = '12px system-ui, sans-serif';

@@ -55,14 +55,16 @@ export function RunPage(): VNode {
   return (
     <>
       <div class="run-head">
-        <h1>{title}</h1>
+        <h1 title={title}>{title}</h1>
         <RunState run={run} />
-        <Comparison route={route} run={run} other={other.value} />
         <Controls run={run} />
       </div>
       <Notices run={run} />
       {route.options.vs && <Problem error={other.error} />}
-      <Headline run={run} other={other.value} />
+      <div class="run-figures">
+        <Headline run={run} other={other.value} />
+        <Comparison route={route} run={run} other={other.value} />
+      </div>
       <nav class="tabs" aria-label="Views">
         {VIEWS.map(([name, label], at) => (
           <a href={linkTo({ ...route, view: name })} aria-current={name === view ? 'page' : undefined}>
@@ -115,7 +117,7 @@ function Comparison({ route, run, other }: RunPair & { route: Route }): VNode {
 
 function Notices({ run }: { run: Run }): VNode {
   const notices = [
-    run.stopReason && `Stopped at breakpoint ${run.hitBreakpoint}: ${run.stopReason}`,
+    run.hitBreakpoint > 0 && `Stopped at breakpoint ${run.hitBreakpoint}: ${run.stopReason}`,
     run.waitingForInput &&
       `The program waits for its standard input, which "fetchline attach ${run.id}" can give it.`,
     run.state === 'QUEUED' &&

@@ -3,7 +3,7 @@ import { useClient } from '../core/daemon.js';
 import { useAction } from '../core/hooks.js';
 import { go } from '../core/route.js';
 import { Problem } from '../widgets/notices.js';
-import { commandLineOf, FIRST_LAUNCH, type Launch, requestOf } from './launch.js';
+import { commandLineOf, FIRST_LAUNCH, type Launch, launchRun } from './launch.js';
 
 interface Example {
   question: string;
@@ -70,7 +70,15 @@ export const EXAMPLES: Record<string, Example | undefined> = {
       'Each client sends a read whenever its leaf has room. The analysis promises each a latency that no traffic can ' +
       'exceed; the boxes show what this traffic gets.',
     view: 'real-time',
-    launches: [{ name: 'Flooded Bluetree', bundled: ['flood'], preset: 'bluetree', sampleCycles: '2000' }],
+    launches: [
+      {
+        name: 'Flooded Bluetree',
+        bundled: ['flood'],
+        preset: 'bluetree',
+        sampleCycles: '2000',
+        timeline: false,
+      },
+    ],
   },
 };
 
@@ -80,9 +88,7 @@ export function Examples(): VNode {
   const launchesOf = (example: Example): Launch[] =>
     example.launches.map((launch) => ({ ...FIRST_LAUNCH, ...launch }));
   async function start(key: string, example: Example): Promise<void> {
-    const [run, other] = await Promise.all(
-      launchesOf(example).map((launch) => client.create(requestOf(launch))),
-    );
+    const [run, other] = await Promise.all(launchesOf(example).map((launch) => launchRun(client, launch)));
     go({ runId: run.id, view: example.view, options: { vs: other?.id, example: key } });
   }
   return (

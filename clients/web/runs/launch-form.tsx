@@ -9,7 +9,7 @@ import { PACES } from '../run/paces.js';
 import { Check, Choice, Field, Form } from '../widgets/form.js';
 import { Problem } from '../widgets/notices.js';
 import { Panel } from '../widgets/panel.js';
-import { commandLineOf, FIRST_LAUNCH, type Launch, requestOf } from './launch.js';
+import { commandLineOf, FIRST_LAUNCH, type Launch, launchRun, requestOf } from './launch.js';
 import { MechanismFields, OtherSettings } from './settings-fields.js';
 import { BundledFields, UploadFields } from './workload-fields.js';
 import { YamlEditor } from './yaml-editor.js';
@@ -39,7 +39,7 @@ export function LaunchForm({ catalogue }: { catalogue: Catalogue }): VNode {
     values: launch.settings,
     onChange: (values: Launch['settings']) => update({ settings: values }),
   };
-  const start = async (): Promise<void> => go({ runId: (await client.create(requestOf(launch))).id });
+  const start = async (): Promise<void> => go({ runId: (await launchRun(client, launch)).id });
 
   return (
     <Panel
@@ -89,7 +89,7 @@ export function LaunchForm({ catalogue }: { catalogue: Catalogue }): VNode {
               {action.isBusy ? 'Loading…' : 'Launch'}
             </button>
             <Check
-              label="Record the threads' timeline"
+              label="Record a timeline, if it has threads"
               value={launch.timeline}
               onChange={(timeline) => update({ timeline })}
             />

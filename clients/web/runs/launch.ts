@@ -1,6 +1,6 @@
 // What the launch form holds, and the two things made of it: a request and a command line.
-import type { CreateRequest, Draft, NamedUpload } from '../../typescript/browser.js';
-import { optionalCount } from '../core/format.js';
+import type { Client, CreateRequest, Draft, NamedUpload, Run } from '../../typescript/browser.js';
+import { messageOf, optionalCount } from '../core/format.js';
 
 export const YAML_NAME = 'scenario.yaml';
 
@@ -24,6 +24,7 @@ export interface Launch {
   name: string;
   sampleCycles: string;
   pace: string;
+  /** Where the workload has threads. */
   timeline: boolean;
   paused: boolean;
 }
@@ -96,7 +97,7 @@ export function suggestedName(launch: Launch): string {
 
 /** Throws if a count is not one. */
 export function requestOf(launch: Launch): Draft<CreateRequest> {
-  const { source, bundled, uploads, preset, timeline, paused } = launch;
+  const { source, bundled, uploads, preset, paused } = launch;
   const sources = {
     bundled: { bundled },
     upload: { workloads: uploads },
@@ -117,9 +118,19 @@ export function requestOf(launch: Launch): Draft<CreateRequest> {
     name: launch.name || suggestedName(launch),
     sampleCycles: optionalCount('Sample every', launch.sampleCycles),
     cyclesPerSecond: Number(launch.pace),
-    timeline,
     paused,
   };
+}
+
+/** Only the daemon can tell whether a file has threads, and it refuses a timeline for one that has none. */
+export async function launchRun(client: Client, launch: Launch): Promise<Run> {
+  const request = requestOf(launch);
+  try {
+    return await client.create({ ...request, timeline: launch.timeline });
+  } catch (error) {
+    if (!messageOf(error).startsWith('a timeline needs')) throw error;
+    return client.create(request);
+  }
 }
 
 /** Gives the same result. What only concerns watching is left out. */

@@ -150,7 +150,7 @@ export const CHARTS: Chart[] = [
   },
   {
     title: 'Throttle levels',
-    unit: 'mean level; 1 is gentlest',
+    unit: 'level; 1 is gentlest',
     needs: /\.throttle\./,
     patterns: ['*.throttle.*.level*.cycles'],
     lines: (samples) =>

@@ -111,7 +111,7 @@ function combUnder(tiles: Box[]): Box[] {
   const right = Math.max(...tiles.map((tile) => tile.x)) + TILE.pitchX;
   const rows = [...new Set(tiles.map(({ y }) => y + TILE.height + 14))].sort((a, b) => a - b);
   const teeth = rows.map((y) => ({ x, y, width: right - x, height: 16 }));
-  return [{ x: right - 8, y: rows[0], width: 8, height: rows[rows.length - 1] - rows[0] + 16 }, ...teeth];
+  return [{ x: right - 2, y: rows[0], width: 14, height: rows[rows.length - 1] - rows[0] + 16 }, ...teeth];
 }
 
 function placeMemory(nodes: TopologyNode[], boxes: Layout['boxes']): void {

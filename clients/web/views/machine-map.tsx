@@ -113,6 +113,11 @@ function Part({ node, boxes, statistics, isSelected, onSelect }: PartProps): VNo
           style={{ fill: colour ?? '' }}
         />
       ))}
+      {boxes.slice(1, -1).map(({ x, y, width, height }) => (
+        <text class="middle" x={x + width / 2} y={y + height / 2}>
+          {lines[0]}
+        </text>
+      ))}
       {lines.map((line, at) => (
         <text
           class="middle"

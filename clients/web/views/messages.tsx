@@ -34,7 +34,8 @@ function LiveMessages({ run }: { run: Run }): VNode {
   const client = useClient();
   const { line = '', core = '' } = useRoute().options;
   const action = useAction();
-  const [miss, setMiss] = useState<FollowReply>();
+  const [followed, setFollowed] = useState<FollowReply & { line: string }>();
+  const miss = followed?.line === line ? followed : undefined;
   const [isFolded, setFolded] = useState(true);
   const [typed, setTyped] = useState(line);
   useEffect(() => setTyped(line), [line]);
@@ -42,16 +43,19 @@ function LiveMessages({ run }: { run: Run }): VNode {
   const contended = useView(run, 'profiles').value?.programs[0]?.memory?.contendedLines.slice(0, 4) ?? [];
 
   async function pause(): Promise<void> {
-    setOptions({ line: typed.trim() });
     if (run.state !== 'PAUSED') await client.pause(run.id);
   }
   async function follow(): Promise<void> {
     await pause();
-    setMiss(await client.follow(run.id, { address: typed.trim(), core: optionalCount('Core', core) }));
+    const address = typed.trim();
+    setOptions({ line: address });
+    setFollowed({
+      ...(await client.follow(run.id, { address, core: optionalCount('Core', core) })),
+      line: address,
+    });
   }
   async function step(): Promise<void> {
     await pause();
-    setMiss(undefined);
     await client.step(run.id, {
       events: EVENTS_OF_A_STEP,
       filter: { address: line },
@@ -59,7 +63,7 @@ function LiveMessages({ run }: { run: Run }): VNode {
     });
   }
   function watch(address: string): void {
-    setMiss(undefined);
+    setFollowed(undefined);
     setOptions({ line: address });
   }
   const [first, last] = [miss?.hops[0], miss?.hops.at(-1)];

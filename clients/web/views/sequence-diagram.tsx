@@ -5,7 +5,7 @@ import { useWidth } from '../core/hooks.js';
 import { COLOURS } from '../core/theme.js';
 import { Key, Panel } from '../widgets/panel.js';
 
-const [ROW, HEAD, LEFT, NOTES, MIN_LANE] = [26, 44, 120, 300, 66];
+const [ROW, HEAD, LEFT, MIN_LANE, LETTER] = [26, 44, 140, 66, 6.6];
 
 const FAMILIES = [
   {
@@ -47,6 +47,8 @@ interface DiagramProps {
   isFolded: boolean;
 }
 
+const noteOf = ({ kind, detail }: BusEvent): string => [MEANINGS[kind], detail].filter(Boolean).join('; ');
+
 /** From the cores to memory. */
 function depthOf(lane: string): string {
   const [core, part = ''] = lane.split('.');
@@ -63,10 +65,11 @@ export function SequenceDiagram({ title, note, events, isFolded }: DiagramProps)
   const lanes = [...new Set(rows.flatMap(({ from, to }) => [from, to]))].sort((a, b) =>
     byName(depthOf(a), depthOf(b)),
   );
-  const pitch = Math.max(MIN_LANE, Math.min(190, (room - LEFT - NOTES) / Math.max(1, lanes.length)));
+  const notesWidth = LETTER * Math.max(0, ...rows.map(({ event }) => noteOf(event).length));
+  const pitch = Math.max(MIN_LANE, Math.min(190, (room - LEFT - notesWidth) / Math.max(1, lanes.length)));
   const xOf = (lane: string): number => LEFT + (lanes.indexOf(lane) + 0.5) * pitch;
   const notesAt = LEFT + lanes.length * pitch;
-  const [width, height] = [notesAt + NOTES, HEAD + ROW * rows.length + 6];
+  const [width, height] = [notesAt + notesWidth, HEAD + ROW * rows.length + 6];
   const columns = [
     'cycle',
     'sentCycle',
@@ -90,7 +93,7 @@ export function SequenceDiagram({ title, note, events, isFolded }: DiagramProps)
       <div class="scroll" ref={box}>
         <svg viewBox={`0 0 ${width} ${height}`} width={width} height={height} role="img" aria-label={title}>
           <g class="faint">
-            <text class="end" x={70} y={28}>
+            <text class="end" x={86} y={28}>
               arrives at
             </text>
             <text class="end" x={LEFT - 6} y={28}>
@@ -100,11 +103,14 @@ export function SequenceDiagram({ title, note, events, isFolded }: DiagramProps)
           {lanes.map((lane) => (
             <g transform={`translate(${xOf(lane)} 0)`}>
               <line class="rule" y1={HEAD - 6} y2={height} />
-              {lane.split(/\.(.*)/, 2).map((word, at, words) => (
-                <text class="middle strong" y={28 - 14 * (words.length - 1 - at)}>
-                  {word}
-                </text>
-              ))}
+              {lane
+                .split('.')
+                .slice(-2)
+                .map((word, at, words) => (
+                  <text class="middle strong" y={28 - 14 * (words.length - 1 - at)}>
+                    {word}
+                  </text>
+                ))}
             </g>
           ))}
           {rows.map(({ event, from, to }, at) => (
@@ -120,7 +126,7 @@ export function SequenceDiagram({ title, note, events, isFolded }: DiagramProps)
                   .filter(Boolean)
                   .join(', ')}
               </title>
-              <text class="end" x={70}>
+              <text class="end" x={86}>
                 {figure(event.cycle)}
               </text>
               <text class="end faint" x={LEFT - 6}>
@@ -128,7 +134,7 @@ export function SequenceDiagram({ title, note, events, isFolded }: DiagramProps)
               </text>
               <Arrow from={xOf(from)} to={xOf(to)} kind={event.kind} />
               <text class="faint" x={notesAt}>
-                {[MEANINGS[event.kind], event.detail].filter(Boolean).join('; ')}
+                {noteOf(event)}
               </text>
             </g>
           ))}

@@ -86,7 +86,8 @@ function NoTimeline({
   if (!timeline.recorded) {
     return (
       <Empty title="No timeline was recorded">
-        Launch the run with “Record the threads' timeline” ticked. The profiles need no recording.
+        Launch the run with “Record a timeline” ticked, or with <code>--record-timeline</code>. The profiles
+        need no recording.
       </Empty>
     );
   }

@@ -1,7 +1,7 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
-import { compact, figure, sum } from '../core/format.js';
+import { compact, figure } from '../core/format.js';
 import { useWidth } from '../core/hooks.js';
 import { CANVAS_FONT, styleColour, useTheme } from '../core/theme.js';
 import { type Range, setMark, setZoom } from '../core/zoom.js';
@@ -73,19 +73,14 @@ export function LineChart(props: LineChartProps): VNode {
           >
             <button aria-pressed={!hidden.includes(label)} title="Show or hide" onClick={() => toggle(label)}>
               <i class={isDashed ? 'stroke dashed' : 'stroke'} style={{ borderColor: colour }} />
-              {label} <b>{figure(cursor === null ? meanOf(cycles, values) : values[cursor])}</b>
+              {label} <b>{cursor !== null && figure(values[cursor])}</b>
             </button>
           </li>
         ))}
-        <li class="note">{cursor === null ? 'means over time' : `up to cycle ${figure(cycles[cursor])}`}</li>
+        <li class="note">{cursor === null ? 'point for values' : `up to cycle ${figure(cycles[cursor])}`}</li>
       </ul>
     </Panel>
   );
-}
-
-function meanOf(cycles: number[], values: PlottedLine['values']): number {
-  const lengths = values.map((value, at) => (value === null || at === 0 ? 0 : cycles[at] - cycles[at - 1]));
-  return sum(lengths.map((length, at) => length * (values[at] ?? 0))) / sum(lengths);
 }
 
 function plotOptions(

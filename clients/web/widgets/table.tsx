@@ -20,7 +20,9 @@ export function Table({ columns, rows, draw, firstRows = PAGE_ROWS }: TableProps
   const [order, setOrder] = useState<{ column: number; sign: number }>();
   const [limit, setLimit] = useState(firstRows);
   const isNumeric = columns.map((_, column) =>
-    rows.some((row) => typeof row[column] === 'number' || /^[\d.]+%$/.test(row[column] ?? '')),
+    rows.some(
+      (row) => row[column] === null || typeof row[column] === 'number' || /^[\d.]+%$/.test(row[column] ?? ''),
+    ),
   );
   const compare = (a: Cell, b: Cell): number =>
     typeof a === 'string' || typeof b === 'string' ? byName(String(a), String(b)) : (b || 0) - (a || 0);
