@@ -18,12 +18,9 @@ const requirements = {
   chromium: () => chromiumPath !== undefined,
   'cross-compiler': () => onPath('riscv64-linux-gnu-gcc') && onPath('riscv64-linux-gnu-g++'),
   qemu: () => onPath('qemu-riscv64'),
-<<<<<<< HEAD
   redis: () => onPath('redis-server'),
-=======
   // That of util-linux, which gives a command a terminal.
   script: () => spawnSync('script', ['--version']).status === 0,
->>>>>>> 3f9485e (Test the dashboard in Chromium, and mend what its screenshots showed)
   xz: () => onPath('xz'),
   bzip2: () => onPath('bzip2'),
   zstd: () => onPath('zstd'),
