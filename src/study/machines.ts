@@ -1,7 +1,7 @@
 import { isDefined, sum, type Figure } from '../analysis/metrics/figures.js';
 import { InputError } from '../kernel/errors.js';
 import { entryFromSetting } from '../machine/loading/tree.js';
-import { resolveMachine, type MachineRequest } from '../machine/resolve.js';
+import { loader, type MachineRequest } from '../machine/resolve.js';
 import type { MachineConfig } from '../machine/schema.js';
 import { storageOf } from '../machine/storage.js';
 import type { Catalogue } from '../prefetch/catalogue.js';
@@ -9,6 +9,9 @@ import { CACHE_LEVELS, type CacheLevel } from '../prefetch/prefetcher.js';
 import { NO_PREFETCHING, type Experiment, type Variant, type Written } from './experiment.js';
 import { canonicalJson } from './jobs/job-keys.js';
 import { sweptStorage } from './sweep/storage.js';
+
+/** Making one takes as long as resolving a machine, which a sweep does thousands of times. */
+const loaders = new WeakMap<Catalogue, ReturnType<typeof loader>>();
 
 /** The machines of an experiment, for workloads that need one number of cores. */
 export class Machines {
@@ -119,11 +122,14 @@ export function machineWith(
   catalogue: Catalogue,
 ): MachineConfig {
   const settings = [...common, ...own];
+  const machines = loaders.get(catalogue) ?? loader(catalogue);
+  loaders.set(catalogue, machines);
   try {
-    return resolveMachine(
-      { ...request, machine: machine?.text, settings: settings.map(({ text }) => text) },
-      catalogue,
-    );
+    return machines.resolve({
+      ...request,
+      machine: machine?.text,
+      settings: settings.map(({ text }) => text),
+    });
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     throw new InputError(relocated(error.message, settings, machine));

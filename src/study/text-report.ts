@@ -23,11 +23,12 @@ function frontLines(comparison: Comparison): string[] {
   const { sweep, columns, ranking } = comparison;
   if (sweep === undefined) return [];
   const speed = columns.find(({ name }) => name === sweep.objectives[0])?.label;
+  const isCut = leadersOf(comparison).ranking.length < ranking.length;
   return [
     `Pareto front of ${speed} against storage and traffic: ${sweep.front.length} of ${ranking.length} variants`,
     ...rankedTable({ ...comparison, ranking: frontOf(comparison) }),
     '',
-    'The top of the ranking; --csv, --json and --html have all of it',
+    isCut ? 'The top of the ranking; --csv, --json and --html have all of it' : 'The ranking',
   ];
 }
 
