@@ -1,4 +1,4 @@
-// What Redis adds to a sweep: node test/bench/run.js distribution [jobs|inputs|overhead]...
+// What Redis adds to a sweep: node test/bench/run.js distribution [overhead|jobs|heartbeats|inputs]...
 // Needs Linux and redis-server. Simulations run in child processes, so all other CPU time is coordination.
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
@@ -8,15 +8,18 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { packagePath } from '../../src/kernel/package-path.js';
 import { RedisServer } from '../support/redis-server.js';
+import { mixedTrace } from '../support/synthetic-trace.js';
 import { percent, printTable, scratch } from './measure.js';
 
 const LONG_JOBS = Number(process.env.JOBS ?? 8);
-const LONG_JOB_INSTRUCTIONS = process.env.INSTRUCTIONS ?? '20M';
-const [FEW, MANY] = [100, 600];
+const LONG = `workloads: ["matmul:size=512"]\ninstructions: ${process.env.INSTRUCTIONS ?? '12M'}`;
+const TINY = 'workloads: [tiny.trace]';
+const [FEW, MANY] = [50, 450];
 const INPUT_MIB = 512;
-const IDLE_SECONDS = 20;
+const [IDLE_WORKERS, IDLE_SECONDS] = [8, 20];
 const TICKS_A_SECOND = 100;
 
+writeFileSync(join(scratch, 'tiny.trace'), mixedTrace(100));
 const ownTime = join(scratch, 'own-time.cjs');
 writeFileSync(
   ownTime,
@@ -48,6 +51,18 @@ function childSeconds(pid: number): number {
   return (ticks(pid)[13] + ticks(pid)[14] + own) / TICKS_A_SECOND;
 }
 
+async function figuresOf(server: RedisServer) {
+  const info = await server.ask((redis) => redis.info());
+  const figure = (name: string) => Number(new RegExp(`^${name}:(.*)`, 'm').exec(info)![1]);
+  return {
+    redis: figure('used_cpu_sys') + figure('used_cpu_user'),
+    commands: figure('total_commands_processed'),
+    bytesIn: figure('total_net_input_bytes'),
+    bytesOut: figure('total_net_output_bytes'),
+    peakBytes: figure('used_memory_peak'),
+  };
+}
+
 /** A new Redis and a new worker serve `work`, which gives the submitter's CPU seconds. Start-up counts. */
 async function withWorker(work: (url: string) => Promise<number>) {
   const server = new RedisServer();
@@ -57,48 +72,29 @@ async function withWorker(work: (url: string) => Promise<number>) {
     await once(worker.child.stderr, 'data');
     const submitter = await work(server.url);
     const simulation = childSeconds(worker.child.pid!);
-    const info = await server.ask((redis) => redis.info());
-    const figure = (name: string) => Number(new RegExp(`^${name}:(.*)`, 'm').exec(info)![1]);
+    const figures = await figuresOf(server);
     worker.child.kill('SIGTERM');
-    return {
-      submitter,
-      simulation,
-      worker: await worker.seconds,
-      redis: figure('used_cpu_sys') + figure('used_cpu_user'),
-      commands: figure('total_commands_processed'),
-      bytesIn: figure('total_net_input_bytes'),
-      bytesOut: figure('total_net_output_bytes'),
-      peakBytes: figure('used_memory_peak'),
-    };
+    return { ...figures, submitter, simulation, worker: await worker.seconds };
   } finally {
     worker.child.kill('SIGKILL');
     await server.remove();
   }
 }
 
-function sweep(jobs: number, instructions: string, ...words: string[]) {
+function sweep(jobs: number, work: string, ...words: string[]) {
   const file = join(scratch, 'sweep.yaml');
   const grid = `{ l2.prefetcher: best-offset, l2.prefetcher.roundMax: 101..${99 + jobs} }`;
-  writeFileSync(file, `format: 1\nset: { cores: 1 }\nworkloads: [matmul]\nsweep: { grid: ${grid} }`);
-  return start('submitter', [
-    'study',
-    file,
-    '--instructions',
-    instructions,
-    '--no-cache',
-    '--quiet',
-    ...words,
-  ]).seconds;
+  writeFileSync(file, `format: 1\nset: { cores: 1 }\n${work}\nsweep: { grid: ${grid} }`);
+  return start('submitter', ['study', file, '--no-cache', '--quiet', ...words]).seconds;
 }
 
-const distributed = (jobs: number, instructions: string) =>
-  withWorker((url) => sweep(jobs, instructions, '--redis', url));
+const distributed = (jobs: number, work: string) => withWorker((url) => sweep(jobs, work, '--redis', url));
 
 const PARTS = {
   async overhead() {
-    const { submitter, worker, redis, simulation } = await distributed(LONG_JOBS, LONG_JOB_INSTRUCTIONS);
+    const { submitter, worker, redis, simulation } = await distributed(LONG_JOBS, LONG);
     // A local run's coordinator does no less for long jobs than for these short ones.
-    const local = await sweep(LONG_JOBS, '100', '--jobs', '1');
+    const local = await sweep(LONG_JOBS, TINY, '--jobs', '1');
     const added = submitter + worker + redis - local;
     const seconds = [simulation / LONG_JOBS, submitter, worker, redis, local, added / LONG_JOBS];
     printTable(
@@ -108,33 +104,51 @@ const PARTS = {
   },
 
   async jobs() {
-    const [few, many] = [await distributed(FEW, '100'), await distributed(MANY, '100')];
-    const idle = (seconds: number) => withWorker(() => sleep(1000 * seconds, 0));
-    const [brief, long] = await Promise.all([idle(2), idle(2 + IDLE_SECONDS)]);
-    const row = (label: string, less: typeof few, more: typeof few, count: number) => {
-      const each = (name: keyof typeof few) => (more[name] - less[name]) / count;
-      const milliseconds = (['redis', 'submitter', 'worker'] as const).map((name) =>
-        (1000 * each(name)).toFixed(2),
-      );
-      return [
-        label,
-        each('commands').toFixed(1),
-        each('bytesIn').toFixed(0),
-        each('bytesOut').toFixed(0),
-        ...milliseconds,
-      ];
-    };
+    const [few, many] = [await distributed(FEW, TINY), await distributed(MANY, TINY)];
+    const each = (name: keyof typeof few, scale = 1) =>
+      ((scale * (many[name] - few[name])) / (MANY - FEW)).toFixed(1);
     printTable(
-      ['for each', 'commands', 'bytes in', 'bytes out', 'Redis ms', 'submitter ms', 'worker ms'],
-      [row('job', few, many, MANY - FEW), row('second of an idle worker', brief, long, IDLE_SECONDS)],
+      ['commands a job', 'bytes in', 'bytes out', 'Redis ms', 'submitter ms', 'worker ms'],
+      [
+        [
+          each('commands'),
+          each('bytesIn'),
+          each('bytesOut'),
+          each('redis', 1000),
+          each('submitter', 1000),
+          each('worker', 1000),
+        ],
+      ],
+    );
+  },
+
+  async heartbeats() {
+    const watch = async (count: number) => {
+      const server = new RedisServer();
+      await server.start();
+      const workers = Array.from({ length: count }, () => start('worker', ['worker', '--redis', server.url]));
+      await Promise.all(workers.map(({ child }) => once(child.stderr, 'data')));
+      await sleep(5000);
+      const before = await figuresOf(server);
+      const after = await sleep(1000 * IDLE_SECONDS).then(() => figuresOf(server));
+      for (const { child } of workers) child.kill('SIGTERM');
+      await Promise.all(workers.map(({ seconds }) => seconds));
+      await server.remove();
+      return (name: keyof typeof before) => after[name] - before[name];
+    };
+    const [bare, manned] = await Promise.all([watch(0), watch(IDLE_WORKERS)]);
+    const each = (name: Parameters<typeof bare>[0], scale = 1) =>
+      ((scale * (manned(name) - bare(name))) / IDLE_WORKERS / IDLE_SECONDS).toFixed(2);
+    printTable(
+      ["commands a worker's second", 'bytes in', 'bytes out', 'Redis ms'],
+      [[each('commands'), each('bytesIn'), each('bytesOut'), each('redis', 1000)]],
     );
   },
 
   async inputs() {
     const file = join(scratch, 'input');
     for (let written = 0; written < INPUT_MIB; written++) appendFileSync(file, randomBytes(2 ** 20));
-    const words =
-      'compare matmul --vary l2.ways=4 --instructions 100 --file input --no-cache --quiet --redis';
+    const words = 'compare matmul:size=16 --vary l2.ways=4 --file input --no-cache --quiet --redis';
     const startedAt = performance.now();
     const run = await withWorker((url) => start('submitter', [...words.split(' '), url]).seconds);
     const seconds = [(performance.now() - startedAt) / 1000, run.submitter, run.worker, run.redis];

@@ -14,6 +14,10 @@ export class RedisServer {
   process!: ChildProcess;
   private readonly folder = mkdtempSync(join(tmpdir(), 'fetchline-redis-'));
 
+  constructor() {
+    process.once('exit', () => this.process?.kill('SIGKILL'));
+  }
+
   get url() {
     return `redis://:${encodeURIComponent(PASSWORD)}@127.0.0.1:${this.port}`;
   }
