@@ -24,7 +24,7 @@ function figuresOf(run: Run, statistics: Statistics = {}): Record<string, number
   );
   const perThousand = (count: number): number => (instructions > 0 ? (1000 * count) / instructions : NaN);
   return {
-    cycle: cycleOf(run),
+    [run.functional ? 'turn' : 'cycle']: cycleOf(run),
     instructions: run.progress?.instructions || NaN,
     'IPC, all cores': instructions > 0 && !run.functional ? ipcs.reduce((a, b) => a + b) : NaN,
     'L1D MPKI': run.functional ? NaN : perThousand(total(statistics, /^core\d+\.l1d\.misses$/)),

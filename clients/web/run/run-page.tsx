@@ -130,7 +130,7 @@ function Notices({ run }: { run: Run }): VNode {
       <Problem error={run.failure?.message} />
       {hasFailed && (
         <p class="problem">
-          It did not end well.{' '}
+          {run.status === 'failed' ? 'The run failed.' : 'The run ended in a deadlock.'}{' '}
           <a href={linkTo({ runId: run.id, view: 'statistics' })}>See what it reported</a>
         </p>
       )}

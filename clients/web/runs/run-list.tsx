@@ -94,7 +94,8 @@ function RunRow({ run, isPicked, onPick }: { run: Run; isPicked: boolean; onPick
       <td class="name">
         <a href={linkTo({ runId: run.id })}>{nameOf(run)}</a>
         <small>
-          {nameOf({ ...run, name: '' })} · {run.cores} {run.cores === 1 ? 'core' : 'cores'} · {started}
+          {run.name && `${nameOf({ ...run, name: '' })} · `}
+          {run.cores} {run.cores === 1 ? 'core' : 'cores'} · {started}
           {run.parentId && ` · forked at ${figure(run.forkCycle)}`}
         </small>
       </td>

@@ -14,7 +14,15 @@ export class Samples {
   constructor(
     readonly reply: SeriesReply,
     readonly machine: { clockMHz: number; lineSize: number },
+    /** Those that the run has, of all that were asked for. */
+    readonly names: string[],
   ) {}
+
+  /** A sum of nothing is zero, which would draw a line for a cache that is not there. */
+  has(pattern: string): boolean {
+    const pieces = pattern.toLowerCase().split('*');
+    return this.names.some((name) => pieces.every((piece) => name.toLowerCase().includes(piece)));
+  }
 
   get elapsed(): Values {
     return growth(this.reply, this.reply.cycles);
@@ -37,11 +45,10 @@ export class Samples {
   }
 }
 
+/** It is shown if it has any lines. */
 export interface Chart {
   title: string;
   unit: string;
-  /** It is shown if the run has a statistic that matches. */
-  needs?: RegExp;
   /** Statistics that are fetched each for itself, and as sums. */
   patterns?: string[];
   sums?: string[];
@@ -65,7 +72,9 @@ function ofSums(
   return {
     sums: [INSTRUCTIONS, ...Object.values(named)],
     lines: (samples) =>
-      Object.entries(named).map(([label, name]) => [label, scale(samples, samples.grown(name))]),
+      Object.entries(named)
+        .filter(([, name]) => samples.has(name))
+        .map(([label, name]) => [label, scale(samples, samples.grown(name))]),
   };
 }
 
@@ -92,7 +101,6 @@ export const TREE_CHARTS: Chart[] = [
   {
     title: 'Mean latency of each client',
     unit: 'cycles',
-    needs: /^tree\.client/,
     patterns: ['tree.client*.totalLatency', 'tree.client*.requests'],
     lines: (samples) =>
       summarised(
@@ -107,7 +115,6 @@ export const TREE_CHARTS: Chart[] = [
   {
     title: 'Load on the tree’s memories',
     unit: '% of cycles busy',
-    needs: /^tree\.memory/,
     patterns: ['tree.memory*.busyCycles'],
     lines: (samples) =>
       summarised(
@@ -122,7 +129,6 @@ export const CHARTS: Chart[] = [
   {
     title: 'IPC of each core',
     unit: 'instructions per cycle',
-    needs: /^core\d/,
     patterns: [INSTRUCTIONS],
     lines: (samples) =>
       summarised(
@@ -134,7 +140,6 @@ export const CHARTS: Chart[] = [
   {
     title: 'Cache misses (MPKI)',
     unit: 'per 1,000 instructions',
-    needs: /\.l1d\.misses$/,
     ...ofSums(
       { L1D: 'core*.l1d.misses', L2: 'core*.l2.misses', LLC: 'llc.misses', L1I: 'core*.l1i.misses' },
       perThousandInstructions,
@@ -143,7 +148,6 @@ export const CHARTS: Chart[] = [
   {
     title: 'Memory bandwidth',
     unit: 'GB/s',
-    needs: /^dram\./,
     ...ofSums({ reads: 'dram.reads', writes: 'dram.writes' }, (samples, grown) =>
       ratio(grown, samples.elapsed, (samples.machine.lineSize * samples.machine.clockMHz) / 1000),
     ),
@@ -151,7 +155,6 @@ export const CHARTS: Chart[] = [
   {
     title: 'Throttle levels',
     unit: 'level; 1 is gentlest',
-    needs: /\.throttle\./,
     patterns: ['*.throttle.*.level*.cycles'],
     lines: (samples) =>
       summarised(
@@ -163,13 +166,11 @@ export const CHARTS: Chart[] = [
   {
     title: 'Interconnect traffic',
     unit: 'flits per cycle',
-    needs: /^interconnect\.flits/,
     ...ofSums({ sent: 'interconnect.flits' }, perCycles(1)),
   },
   {
     title: 'Coherence',
     unit: 'per 1,000 cycles',
-    needs: /^coherence\./,
     ...ofSums(
       { invalidations: 'coherence.invalidations', downgrades: 'coherence.downgrades' },
       perCycles(1000),
@@ -178,7 +179,6 @@ export const CHARTS: Chart[] = [
   {
     title: 'Lock acquisitions',
     unit: 'per 1,000 cycles',
-    needs: /^lock\./,
     ...ofSums({ all: 'lock.*.acquisitions', contended: 'lock.*.contended' }, perCycles(1000)),
   },
   ...TREE_CHARTS,

@@ -98,8 +98,8 @@ function LiveMessages({ run }: { run: Run }): VNode {
       <Problem error={action.error ?? watched.error} />
       {first && last && (
         <SequenceDiagram
-          title={`One miss: ${first.origin.toLowerCase()} of ${first.symbol || first.virtualAddress || first.address} by core ${first.core}`}
-          note={`${figure(last.cycle - first.cycle)} cycles${miss?.complete ? '' : ' so far'}. Time runs downwards. A long gap after a request has reached its bank is time behind another core’s request.`}
+          title={`One miss: ${first.origin.toLowerCase() || 'request'} of ${first.symbol || first.virtualAddress || first.address} by core ${first.core}`}
+          note={`${figure(last.cycle - first.cycle)} cycles${miss?.complete ? '' : ' so far'}. Time runs downwards. A long gap is the time of memory, or a wait behind other requests.`}
           events={miss?.hops ?? []}
           isFolded={false}
         />

@@ -25,11 +25,7 @@ const OUTCOMES = [
   { label: 'dropped', colour: COLOURS.indigo, meaning: 'It was given up on its way.' },
   { label: 'unresolved', colour: COLOURS.pale, meaning: 'It is on its way, or waits unused.' },
 ];
-const PATTERNS = [
-  ...OUTCOMES.map(({ label }) => `*.prefetch.${label}`),
-  '*.prefetch.issued',
-  'tree.prefetch*',
-];
+const PATTERNS = [...OUTCOMES.map(({ label }) => `*.prefetch.${label}`), '*.prefetch.issued'];
 /** A cache's whole ledger, and one algorithm's part of it. */
 const LEDGERS = /^((?:core\d+\.\w+|llc|tree)(?:\.prefetcher\.[^.]+)?)\.prefetch\.issued$/;
 
@@ -49,8 +45,7 @@ export function PrefetchView({ run, other }: RunPair): VNode {
       values,
     })),
   );
-  const ofTree = Object.entries(statistics[0]).filter(([name]) => name.startsWith('tree.prefetch'));
-  if (ledgers.length + view.engines.length + ofTree.length === 0) {
+  if (ledgers.length + view.engines.length === 0) {
     return (
       <Empty title="This run has no prefetcher">
         Use “Fork…” above to add one from any cycle on, and see it drawn over this run. Or pick one when you
@@ -82,13 +77,6 @@ export function PrefetchView({ run, other }: RunPair): VNode {
         <Empty title="No prefetch has been issued yet">
           Let the run go on, or look at what the algorithm has learnt so far.
         </Empty>
-      )}
-      {ofTree.length > 0 && (
-        <TablePanel
-          title="The prefetcher at the tree’s root"
-          columns={['statistic', 'value']}
-          rows={ofTree}
-        />
       )}
       {view.engines.length > 0 && <Engines run={run} engines={view.engines} />}
       <Problem error={view.cut ?? undefined} />

@@ -38,7 +38,13 @@ export function SeriesView({ run, other }: RunPair): VNode {
   return (
     <>
       <AddStatistic run={run} />
-      <TimeCharts {...{ run, other, toolsOf }} charts={[...added, ...CHARTS]} />
+      {run.functional && (
+        <p class="notice">
+          This run has no timing, so it has no IPC or misses, and its cycles are only turns. Any statistic can
+          be added.
+        </p>
+      )}
+      <TimeCharts {...{ run, other, toolsOf }} charts={run.functional ? added : [...added, ...CHARTS]} />
     </>
   );
 }

@@ -50,7 +50,7 @@ export function StatisticsView({ run, other }: RunPair): VNode {
     <div class="halves">
       <Panel
         title="Statistics"
-        note="Totals of the measured region. A name leads to its chart. Zeros show only in a search."
+        note="Totals, which start again when measurement begins. A name leads to its chart. Zeros show only in a search."
         csv={() => [columns, ...rows]}
       >
         <div class="row inline">
@@ -88,7 +88,7 @@ function Outcome({ run }: { run: Run }): VNode {
     <Panel
       title="Output"
       tools={save}
-      note={result && `Exit status ${result.exitCode}, digest ${result.digest}`}
+      note={result && `Exit status ${result.exitCode}, digest ${result.digest.slice(0, 16)}`}
     >
       <Problem error={result?.message} />
       {result?.warnings.map((warning) => (

@@ -18,11 +18,6 @@ import { resample } from './rates.js';
 const MAX_POINTS = 300;
 const MAX_VALUES = 60_000;
 
-interface Fetched {
-  names: string[];
-  samples: Samples;
-}
-
 interface TimeChartsProps extends RunPair {
   charts: Chart[];
   toolsOf?(chart: Chart): ComponentChildren;
@@ -43,11 +38,11 @@ export function TimeCharts({ run, other, charts, toolsOf }: TimeChartsProps): VN
   const plots = useMemo(() => fetched && plotsOf(charts, fetched), [fetched, chartsKey]);
   if (fetched === undefined || plots === undefined) return <Loading error={error} />;
 
-  const { cycles, phases, total } = fetched[0].samples.reply;
+  const { cycles, phases, total } = fetched[0].reply;
   const whole = { from: 0, to: Math.max(1, ...runs.map(cycleOf)) };
   const sampled = {
     from: 0,
-    to: Math.max(1, ...fetched.map(({ samples }) => samples.reply.cycles.at(-1) ?? 0)),
+    to: Math.max(1, ...fetched.map((samples) => samples.reply.cycles.at(-1) ?? 0)),
   };
   const measuredAt = phases.findIndex(
     (phase, at) => at > 0 && phase === 'measuring' && phases[at - 1] !== phase,
@@ -98,7 +93,7 @@ async function fetchSamples(
   charts: Chart[],
   zoom?: Range,
   machine: Record<string, unknown> = {},
-): Promise<Fetched> {
+): Promise<Samples> {
   const patterns = [...new Set(charts.flatMap((chart) => chart.patterns ?? []))];
   const sums = [...new Set(charts.flatMap((chart) => chart.sums ?? []))];
   const [probe, earlier] = await Promise.all([
@@ -112,24 +107,18 @@ async function fetchSamples(
   const spacing = (probe.cycles[0] ?? 0) / Math.max(1, probe.total);
   const toCycle = zoom && Math.ceil(zoom.to + 2 * spacing);
   const reply = await client.series(run.id, { patterns, sums, maxPoints, fromCycle, toCycle });
-  return {
-    names,
-    samples: new Samples(reply, {
-      clockMHz: Number(machine.clockMHz ?? 0),
-      lineSize: Number(machine.lineSize ?? 0),
-    }),
-  };
+  const { clockMHz = 0, lineSize = 0 } = machine as Partial<Samples['machine']>;
+  return new Samples(reply, { clockMHz, lineSize }, names);
 }
 
 function plotsOf(
   charts: Chart[],
-  fetched: Fetched[],
+  fetched: Samples[],
 ): { chart: Chart; cycles: number[]; lines: PlottedLine[] }[] {
-  const cycles = [...new Set(fetched.flatMap(({ samples }) => samples.reply.cycles))].sort((a, b) => a - b);
+  const cycles = [...new Set(fetched.flatMap((samples) => samples.reply.cycles))].sort((a, b) => a - b);
   return charts.flatMap((chart) => {
     const labels: string[] = [];
-    const lines = fetched.flatMap(({ names, samples }, at) => {
-      if (!names.some((name) => chart.needs?.test(name) ?? true)) return [];
+    const lines = fetched.flatMap((samples, at) => {
       return chart.lines(samples).map(([label, values]) => {
         if (!labels.includes(label)) labels.push(label);
         return {

@@ -16,7 +16,7 @@ export function ColumnChart({ name, xLabel, x, y }: EngineState['series'][number
   const { values, step } = ticks(low, high, 4);
   return (
     <Panel
-      title={`${name} by ${xLabel}`}
+      title={`${name.charAt(0).toUpperCase()}${name.slice(1)}, by ${xLabel}`}
       hasImage
       csv={() => [[xLabel, name], ...x.map((label, at) => [label, y[at]])]}
     >

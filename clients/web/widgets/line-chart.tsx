@@ -7,8 +7,6 @@ import { CANVAS_FONT, styleColour, useTheme } from '../core/theme.js';
 import { type Range, setMark, setZoom } from '../core/zoom.js';
 import { Panel } from './panel.js';
 
-const HEIGHT = 200;
-
 export interface PlottedLine {
   label: string;
   colour: string;
@@ -102,7 +100,7 @@ function plotOptions(
   });
   return {
     width,
-    height: HEIGHT,
+    height: innerHeight > 950 ? 280 : 200,
     padding: [14, 24, 0, 0],
     legend: { show: false },
     scales: {

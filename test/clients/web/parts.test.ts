@@ -56,7 +56,9 @@ describe('charts over time', () => {
       columns: Object.entries(columns).map(([name, values]) => ({ name, values })),
     };
     const chart = CHARTS.find((each) => each.title === title);
-    return Object.fromEntries(chart.lines(new Samples(reply, { clockMHz: 2000, lineSize: 64 })));
+    return Object.fromEntries(
+      chart.lines(new Samples(reply, { clockMHz: 2000, lineSize: 64 }, Object.keys(columns))),
+    );
   };
 
   it('leave a gap where the statistics start again', () => {
@@ -67,7 +69,9 @@ describe('charts over time', () => {
 
   it('give bandwidth in GB/s', () => {
     // 25 lines of 64 bytes in 100 cycles of half a nanosecond.
-    expect(linesOf('Memory bandwidth', { 'dram.reads': [0, 25, 0, 25] }).reads).toEqual([null, 32, null, 16]);
+    expect(linesOf('Memory bandwidth', { 'dram.reads': [0, 25, 0, 25] })).toEqual({
+      reads: [null, 32, null, 16],
+    });
   });
 
   it('weigh throttle levels by the time at each', () => {
