@@ -3,6 +3,7 @@ import { availableParallelism, totalmem } from 'node:os';
 const KiB = 1024;
 const MiB = 1024 * KiB;
 const GiB = 1024 * MiB;
+const MIN_CATCHING_UP = 4;
 
 /** Listed in docs/daemon.md. */
 export const DEFAULT_LIMITS = Object.freeze({
@@ -29,6 +30,8 @@ export const DEFAULT_LIMITS = Object.freeze({
   activeRuns: 10_000,
   /** Runs that hold a process but no place in the queue, since they are paced or wait for input. */
   sidelinedRuns: 64,
+  /** Runs that catch up at once outside the queue; 0 for as many as `concurrency`, and at least four. */
+  catchingUpRuns: 0,
   /** Paused runs that keep their process, and for how long. */
   restingRuns: 16,
   restMs: 5 * 60_000,
@@ -65,5 +68,6 @@ export function resolveLimits(given: Partial<Limits> = {}): Limits {
   // Inside a container the host's total may be far more than is allowed.
   const hostBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
   limits.memoryBytes ||= Math.max(1, Math.floor(hostBytes / limits.concurrency / GiB)) * GiB;
+  limits.catchingUpRuns ||= Math.max(MIN_CATCHING_UP, limits.concurrency);
   return limits;
 }

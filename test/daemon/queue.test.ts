@@ -1,4 +1,4 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { filter, firstValueFrom } from 'rxjs';
 import { expect, it } from 'vitest';
@@ -34,6 +34,24 @@ it('runs as many at once as it may, in order of arrival', async () => {
     status: 'cancelled',
     progress: { cycle: progress.cycle + 10 },
   });
+});
+
+it('lets only so many paused runs catch up at once', async () => {
+  const first = await testDaemon({ limits: { catchingUpRuns: 1 } });
+  const far = await (await first.client()).create({ ...ENDLESS, paused: true });
+  await first.stop();
+  const path = join(first.dataDir, 'runs', far.id, 'run.json');
+  const record = JSON.parse(readFileSync(path, 'utf8'));
+  Object.assign(record.run, { catchingUp: true, progress: { cycle: 1e12, instructions: 0 } });
+  writeFileSync(path, JSON.stringify(record));
+
+  const client = await (await first.restart()).client();
+  const paused = await client.fork(far.id, { cycle: 10, paused: true });
+  const running = await client.fork(far.id, { cycle: 10, cycles: 2000 });
+  expect((await client.result(running.id)).result.status).toBe('limit');
+  expect((await client.get(paused.id)).catchingUp).toBe(true);
+  await client.delete(far.id, { force: true });
+  expect((await client.inspect(paused.id)).cycle).toBe(10);
 });
 
 it('goes on after a restart, and a client that reconnects misses nothing', async () => {

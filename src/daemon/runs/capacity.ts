@@ -9,27 +9,57 @@ export interface Contender {
 
 const MIN_LOADING = 4;
 
-/** Shares the host among the runs: who may simulate, who may load, and who keeps an idle process. */
+/** Runs in order of arrival, of which the first few have their turn. */
+class Line {
+  private readonly runs = new Set<Contender>();
+
+  constructor(private readonly turns: number) {}
+
+  /** Says whether its turn has come. */
+  enter(run: Contender): boolean {
+    this.runs.add(run);
+    return this.hasTurn(run);
+  }
+
+  leave(run: Contender): void {
+    if (this.runs.delete(run)) this.front().at(-1)?.wake();
+  }
+
+  hasTurn(run: Contender): boolean {
+    return this.front().includes(run);
+  }
+
+  private front(): Contender[] {
+    const front: Contender[] = [];
+    for (const run of this.runs) if (front.push(run) === this.turns) break;
+    return front;
+  }
+}
+
+/** Shares the host among the runs: who may simulate, catch up or load, and who keeps an idle process. */
 export class Capacity {
-  /** In order of arrival. The first few are the ones that simulate. */
-  private readonly queue = new Set<Contender>();
+  private readonly queue: Line;
+  /** Apart from the queue, so that a rewind need not wait for other runs to end. */
+  private readonly catchingUp: Line;
   private readonly resting = new Set<Contender>();
   private readonly sidelined = new Set<Contender>();
   private readonly waitingToLoad: (() => void)[] = [];
   private loading = 0;
 
-  constructor(private readonly limits: Limits) {}
+  constructor(private readonly limits: Limits) {
+    this.queue = new Line(limits.concurrency);
+    this.catchingUp = new Line(limits.catchingUpRuns);
+  }
 
   /** Joins the queue, and says whether its turn has come. */
   enter(run: Contender): boolean {
     this.sidelined.delete(run);
-    this.queue.add(run);
-    return this.front().includes(run);
+    return this.queue.enter(run);
   }
 
   leave(run: Contender): void {
     this.sidelined.delete(run);
-    if (this.queue.delete(run)) this.front().at(-1)?.wake();
+    this.queue.leave(run);
   }
 
   /** Leaves the queue while keeping a process that is not idle, if there is room for that. */
@@ -38,6 +68,17 @@ export class Capacity {
     this.leave(run);
     this.sidelined.add(run);
     return true;
+  }
+
+  /** Says whether it may do so now; if not, it is woken when it may. A turn in the queue will do. */
+  askToCatchUp(run: Contender): boolean {
+    if (!this.queue.hasTurn(run)) return this.catchingUp.enter(run);
+    this.catchingUp.leave(run);
+    return true;
+  }
+
+  stopCatchingUp(run: Contender): void {
+    this.catchingUp.leave(run);
   }
 
   setResting(run: Contender, isResting: boolean): void {
@@ -60,11 +101,5 @@ export class Capacity {
       if (next === undefined) this.loading--;
       else next();
     }
-  }
-
-  private front(): Contender[] {
-    const front: Contender[] = [];
-    for (const run of this.queue) if (front.push(run) === this.limits.concurrency) break;
-    return front;
   }
 }

@@ -67,6 +67,7 @@ export class RunDriver implements Contender {
   async close(): Promise<void> {
     clearTimeout(this.graceTimer);
     this.services.capacity.leave(this);
+    this.services.capacity.stopCatchingUp(this);
     this.errands.refuseAll(this.whyGone());
     this.motion.release();
     await this.dropWorker();
@@ -146,6 +147,7 @@ export class RunDriver implements Contender {
 
   private async turn(): Promise<void> {
     const { run, worker, motion } = this;
+    const { capacity } = this.services;
     const isCancelled = this.cancelledAt !== null;
     if (worker?.isGone) return this.dropWorker();
     if (this.leaving === 'discard') return void (this.isDone = true);
@@ -159,7 +161,9 @@ export class RunDriver implements Contender {
     const mayRun = state === 'RUNNING';
     const isAway = run.record.rewinding || catchingUp;
     const mustArrive = isAway && state === 'PAUSED' && failure === null;
-    if (!mayRun && !mustArrive && !isCancelled && this.errands.isEmpty) return this.rest();
+    const isIdle = !mayRun && !mustArrive && !isCancelled && this.errands.isEmpty;
+    if (isIdle || !isAway) capacity.stopCatchingUp(this);
+    if (isIdle || (isAway && !isCancelled && !capacity.askToCatchUp(this))) return this.rest();
     this.shouldHibernate = false;
     if (worker === null) return this.openWorker();
     if (worker.lag > 0 && !this.isOutOfPatience) return this.catchUp(worker);
