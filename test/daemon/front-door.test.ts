@@ -56,6 +56,14 @@ describe('access', () => {
     expect(allows('127.0.0.1', '192.0.2.1')).toBe(false);
   });
 
+  it('says how long the reason for a refused handshake is', async () => {
+    const ws = new WebSocket(new URL((await testDaemon()).url).origin);
+    const [, response] = await once(ws, 'unexpected-response');
+    const body = Buffer.concat(await response.toArray());
+    expect(body.toString()).toMatch(/^Give the token.*\n$/);
+    expect(response.headers['content-length']).toBe(String(body.length));
+  });
+
   it('limits connections', async () => {
     const { client } = await testDaemon({ limits: { connections: 1 } });
     await client();

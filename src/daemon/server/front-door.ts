@@ -116,13 +116,15 @@ export class FrontDoor {
       });
       return;
     }
-    const status = `HTTP/1.1 ${denial.status} ${STATUS_CODES[denial.status]}`;
+    const body = this.deny(request, denial);
     const reply = [
-      status,
+      `HTTP/1.1 ${denial.status} ${STATUS_CODES[denial.status]}`,
       'Connection: close',
       `Content-Type: ${PLAIN_TEXT}`,
+      `Content-Length: ${Buffer.byteLength(body)}`,
+      ...(denial.status === 401 ? ['WWW-Authenticate: Bearer'] : []),
       '',
-      this.deny(request, denial),
+      body,
     ];
     socket.on('error', () => socket.destroy());
     socket.end(reply.join('\r\n'), () => socket.destroy());
