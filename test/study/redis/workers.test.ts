@@ -3,6 +3,7 @@ import {
   appendFileSync,
   cpSync,
   existsSync,
+  mkdirSync,
   readdirSync,
   readFileSync,
   symlinkSync,
@@ -11,6 +12,7 @@ import {
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
 import { packagePath } from '../../../src/kernel/package-path.js';
 import { eventually, sandbox } from '../../cli/harness.js';
+import { reader } from '../../daemon/guests.js';
 import { PASSWORD, RedisServer } from '../../support/redis-server.js';
 import { describeWith } from '../../support/requirements.js';
 import { mixedTrace } from '../../support/synthetic-trace.js';
@@ -71,6 +73,17 @@ describeWith(['redis'], 'workers', () => {
     await untilDone(RUNS - 1);
     expect(workers.flatMap(jobsDone)).toHaveLength(RUNS);
     expect(await server.ask((redis) => redis.keys('fetchline:[ci]*'))).toEqual([]);
+  });
+
+  it('hand an empty folder to the guest', async () => {
+    writeFileSync(home.path('reader'), reader());
+    mkdirSync(home.path('empty'));
+    await startWorker(hosts[0]);
+    const compare = (...words) =>
+      home.fetchline('compare', 'reader -- empty', '--vary', 'cores=1', '--redis', server.url, ...words);
+    expect((await compare()).stderr).toContain('ended with status 2');
+    const { status, stderr } = await compare('--file', 'empty');
+    expect(status, stderr).toBe(0);
   });
 
   it('lose and double nothing when Redis restarts, with old data or none, and a worker is killed', async () => {
