@@ -69,7 +69,7 @@ export interface Catalogue {
 
 type Options<Message> = Draft<Omit<Message, 'runId'>>;
 
-/** Marks a request that only reads, and so is sent again after a reconnection. */
+/** Marks a request that does no harm twice, and so is sent again after a reconnection. */
 const REPEATABLE = true;
 
 /** A client of one daemon, on any platform. Every failure is a `DaemonError`. */
@@ -147,12 +147,16 @@ export class Client {
     return attachment(this.link, { ...options, runId });
   }
 
-  async sendInput(runId: string, bytes: Uint8Array): Promise<void> {
-    for (const data of pieces(bytes)) await this.link.request({ input: { runId, data } }, 'done');
+  /** With `offset`, the run's `inputBytes` before these, they arrive once even if the connection is lost. */
+  async sendInput(runId: string, bytes: Uint8Array, { offset }: { offset?: number } = {}): Promise<void> {
+    for (const data of pieces(bytes)) {
+      await this.link.request({ input: { runId, data, offset } }, 'done', offset !== undefined);
+      if (offset !== undefined) offset += data.length;
+    }
   }
 
   async endInput(runId: string): Promise<void> {
-    await this.link.request({ input: { runId, end: true } }, 'done');
+    await this.link.request({ input: { runId, end: true } }, 'done', REPEATABLE);
   }
 
   pause(runId: string): Promise<Run> {

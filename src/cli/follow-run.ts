@@ -3,22 +3,20 @@ import { filter, firstValueFrom, map, takeWhile } from 'rxjs';
 import {
   type AttachRequest,
   type Client,
-  DaemonError,
   type Draft,
   type Event,
   type Run,
   type Sample,
 } from '../../clients/typescript/index.js';
 import { grouped } from '../analysis/report-text.js';
-import type { RunResult } from '../run/result.js';
 import { withFile } from '../kernel/file-errors.js';
+import type { RunResult } from '../run/result.js';
 import type { Delivery, EndedRun } from './delivery.js';
-import { inputReader } from './host-input.js';
+import { inputFeeder } from './input-feeder.js';
 import { fillAndClose } from './output-folder.js';
 import { progressBar, type ProgressDisplay } from './progress-display.js';
 import { describeRun, reasonOf, stateOf } from './run-description.js';
 import type { EventWriter } from './sample-stream.js';
-import type { Screen } from './screen.js';
 
 export interface FollowOptions {
   /** Answer the guest's reads from this process's standard input. */
@@ -119,25 +117,4 @@ export async function fetchEndedRun(client: Client, runId: string, wait = true):
 export function downloadSnapshot(client: Client, runId: string, path: string): Promise<void> {
   const file = withFile(`write ${path}`, () => openSync(path, 'w'));
   return fillAndClose(file, client.downloadSnapshot(runId));
-}
-
-/** Each call sends one more chunk of standard input, in order. */
-function inputFeeder(client: Client, runId: string, screen: Screen): () => void {
-  const read = inputReader();
-  let refused: Uint8Array | null = null;
-  let sending = Promise.resolve();
-  const send = async (): Promise<void> => {
-    const bytes = refused ?? (await read());
-    refused = null;
-    try {
-      await (bytes.length > 0 ? client.sendInput(runId, bytes) : client.endInput(runId));
-    } catch (error) {
-      // With the end of the run, the stream of events says why.
-      if (!(error instanceof DaemonError) || error.code === 'WRONG_STATE' || bytes.length === 0) return;
-      if (error.code !== 'UNAVAILABLE' || error.message.endsWith('is stopping')) refused = bytes;
-      else screen.warn(`the guest may miss ${grouped(bytes.length)} bytes of input that were on their way`);
-      if (error.code !== 'UNAVAILABLE') screen.warn(`cannot send input: ${error.message}`);
-    }
-  };
-  return () => void (sending = sending.then(send));
 }

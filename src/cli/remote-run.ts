@@ -63,7 +63,7 @@ async function uploadSource(client: Client, source: RunSource): Promise<Draft<Cr
   if ('snapshotPath' in source) {
     await uploadAll(client, tracesOfSnapshot(source.snapshotPath));
     return {
-      snapshot: { sha256: await uploadFile(client, source.snapshotPath) },
+      snapshot: { sha256: await uploadFile(client, source.snapshotPath), changes: source.changes },
       cycles: source.cycles ?? undefined,
     };
   }

@@ -180,8 +180,6 @@ export function checkSnapshotOptions(options: RunOptions, guestArguments: string
     ['exportTrace', 'timeline', 'recordTimeline'],
     'needs a run from its start, not a snapshot',
   );
-  if (options.daemon !== undefined)
-    refuse(options, ['change'], 'cannot be sent to a daemon with a snapshot; leave out --daemon');
   if (guestArguments.length > 0)
     throw new InputError('a snapshot holds its guest arguments, and takes no others');
 }

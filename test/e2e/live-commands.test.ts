@@ -191,3 +191,24 @@ describe('CSV', () => {
     expect(() => csvWriter({}, ['llc.mises'], [])(sample(1, {}))).toThrow('llc.mises matches no statistic');
   });
 });
+
+it('changes a snapshot on the daemon as it does here', async () => {
+  const here = async (...words) =>
+    JSON.parse((await fetchline('run', ...words, '--quiet', '--json', '-')).stdout);
+  await here(...SHORT, '--cycles', '5k', '--save', 'early', '--change', '2k:l1d.prefetcher=next-line');
+  const change = ['early', '--cycles', '15k', '--change', '5k:l2.prefetcher=next-line'];
+  const { digest, stats } = await here(...change);
+  expect(stats['core0.l2.prefetch.requested']).toBeGreaterThan(0);
+  expect(JSON.parse(await ok('run', ...change, '--quiet', '--json', '-')).digest).toBe(digest);
+});
+
+it('says why a series is empty', async () => {
+  const id = await paused('--sample-cycles', '100');
+  const series = () => fetchline('series', id, '--stats', 'nothing.*', '--daemon', daemon.url);
+  expect((await series()).stderr).toContain('has recorded no sample yet');
+  await ok('step', id, '--cycles', '200');
+  expect(await series()).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('matches no statistic'),
+  });
+});

@@ -267,6 +267,8 @@ class Run(Message):
     catching_up: bool = False
     # 0 until it has ended.
     ended_at_ms: int = 0
+    # What `input` requests have given it so far. Absent from a daemon that ignores their `offset`.
+    input_bytes: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -400,6 +402,8 @@ class SnapshotSource(Message):
     too.
     """
     sha256: str = ""
+    # If any: in place of the snapshot's own list. They must begin with those that it has made.
+    changes: Sequence[Change] = ()
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -684,6 +688,9 @@ class InputRequest(Message):
     data: bytes = b""
     # Nothing follows `data`.
     end: bool = False
+    # Where `data` belongs among the run's `input_bytes`; at their end if absent. Bytes that the run has
+    # already are not added again, so the request is safe to repeat. A gap, or other bytes there, is INVALID.
+    offset: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -219,6 +219,7 @@ export const descriptor = {
               },
             },
             Run: {
+              oneofs: { _inputBytes: { oneof: ['inputBytes'] } },
               fields: {
                 id: { type: 'string', id: 1 },
                 state: { type: 'State', id: 2 },
@@ -241,6 +242,7 @@ export const descriptor = {
                 epoch: { type: 'uint32', id: 19 },
                 catchingUp: { type: 'bool', id: 20 },
                 endedAtMs: { type: 'uint64', id: 21 },
+                inputBytes: { type: 'uint64', id: 22, options: { proto3_optional: true } },
               },
               nested: {
                 State: {
@@ -332,7 +334,12 @@ export const descriptor = {
               },
             },
             NamedText: { fields: { name: { type: 'string', id: 1 }, text: { type: 'string', id: 2 } } },
-            SnapshotSource: { fields: { sha256: { type: 'string', id: 1 } } },
+            SnapshotSource: {
+              fields: {
+                sha256: { type: 'string', id: 1 },
+                changes: { rule: 'repeated', type: 'Change', id: 2 },
+              },
+            },
             WrittenFile: { fields: { name: { type: 'string', id: 1 }, size: { type: 'uint64', id: 2 } } },
             EventFilter: {
               oneofs: { _core: { oneof: ['core'] } },
@@ -495,10 +502,12 @@ export const descriptor = {
             },
             DetachRequest: { fields: { subscription: { type: 'uint32', id: 1 } } },
             InputRequest: {
+              oneofs: { _offset: { oneof: ['offset'] } },
               fields: {
                 runId: { type: 'string', id: 1 },
                 data: { type: 'bytes', id: 2 },
                 end: { type: 'bool', id: 3 },
+                offset: { type: 'uint64', id: 4, options: { proto3_optional: true } },
               },
             },
             PauseRequest: { fields: { runId: { type: 'string', id: 1 } } },

@@ -225,6 +225,8 @@ export type Run = {
   catchingUp: boolean;
   /** 0 until it has ended. */
   endedAtMs: number;
+  /** What `input` requests have given it so far. Absent from a daemon that ignores their `offset`. */
+  inputBytes?: number;
 };
 
 export type RunState = 'STATE_UNSPECIFIED' | 'RUNNING' | 'PAUSED' | 'FINISHED' | 'ABORTED' | 'QUEUED';
@@ -349,6 +351,8 @@ export type NamedText = {
 /** A snapshot from which to go on. It holds its programs and guest files; its traces must be uploaded too. */
 export type SnapshotSource = {
   sha256: string;
+  /** If any: in place of the snapshot's own list. They must begin with those that it has made. */
+  changes: Change[];
 };
 
 export type WrittenFile = {
@@ -600,6 +604,8 @@ export type InputRequest = {
   data: Uint8Array;
   /** Nothing follows `data`. */
   end: boolean;
+  /** Where `data` belongs among the run's `input_bytes`; at their end if absent. Bytes that the run has already are not added again, so the request is safe to repeat. A gap, or other bytes there, is INVALID. */
+  offset?: number;
 };
 
 export type PauseRequest = {

@@ -37,6 +37,7 @@ export function addSeries(program: Command, { screen }: Invocation): void {
       const idle = known.total === 0 ? undefined : unmatched([...patterns, ...sums], names);
       if (idle !== undefined)
         throw new InputError(noSuchStatistic(sums.includes(idle) ? '--sum' : '--stats', idle));
+      if (known.total === 0) screen.notice(`run ${runId} has recorded no sample yet`);
       if (options.json) return screen.printJson(series);
       const { cycles, instructions, phases, columns } = series;
       const rows = cycles.map((cycle, row) => [

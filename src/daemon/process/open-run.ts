@@ -14,11 +14,12 @@ import type { RunPlan } from './run-messages.js';
 /** Opens the latest checkpoint that can be read, or else the origin, and sets the link's offsets to match. */
 export function openRun(plan: RunPlan, link: DaemonLink): Simulation {
   const { create, uploadsFolder, plugins } = plan;
+  const asked = create.source === 'snapshot' ? create.snapshot.changes : [];
   const options = {
     cycles: create.cycles ?? null,
     traceFolder: uploadsFolder,
     plugins,
-    changes: plan.changes ?? undefined,
+    changes: plan.changes ?? (asked.length > 0 ? asked : undefined),
   };
   for (const { file, outputOffset, inputOffset } of plan.checkpoints.toReversed()) {
     const path = new RunFolder(plan.runFolder).checkpoint(file);

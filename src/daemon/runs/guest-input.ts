@@ -1,3 +1,4 @@
+import type { InputRequest } from '../../../clients/typescript/index.js';
 import { requireState } from '../failures.js';
 import { flush } from '../store/files.js';
 import type { InputLog } from '../store/input-log.js';
@@ -16,13 +17,17 @@ export class GuestInput {
     private readonly run: HostedRun,
     private readonly log: InputLog,
     private readonly onStuck: () => void,
-  ) {}
+  ) {
+    this.noteSize();
+  }
 
-  async add(data: Uint8Array, end: boolean): Promise<void> {
-    const { run } = this;
-    if (data.length > 0) {
+  async add({ data, end, offset }: InputRequest): Promise<void> {
+    const { run, log } = this;
+    const fresh = offset === undefined ? data : log.newPartOf(data, offset);
+    if (fresh.length > 0) {
       requireState(!run.record.inputEnded, "the run's standard input has ended");
-      this.log.add(data);
+      log.add(fresh);
+      this.noteSize();
     }
     const ends = end && !run.record.inputEnded;
     run.record.inputEnded ||= end;
@@ -52,5 +57,10 @@ export class GuestInput {
     clearTimeout(this.timer);
     this.isStuck = false;
     if (this.run.info.waitingForInput) this.run.update({ waitingForInput: false }, 'input');
+  }
+
+  /** It is no news to those who watch the run. */
+  private noteSize(): void {
+    this.run.record.run = { ...this.run.info, inputBytes: this.log.sentBytes };
   }
 }

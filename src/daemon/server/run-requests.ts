@@ -94,7 +94,7 @@ export async function answerRunRequest(
     case 'input': {
       const { runId, data, end } = request.input;
       await steer({ runId, ...{ bytes: data.length, end } }, (driver) =>
-        driver.input.add(data, end).finally(() => driver.wake()),
+        driver.input.add(request.input).finally(() => driver.wake()),
       );
       return { done: {} };
     }

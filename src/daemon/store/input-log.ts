@@ -1,6 +1,6 @@
 import { formatBytes } from '../../kernel/quantities.js';
 import { INPUT_CHUNK_BYTES } from '../blocking-io.js';
-import { requireRoom } from '../failures.js';
+import { requireRoom, requireValid } from '../failures.js';
 import { appendWhole, readRange, sizeOf } from './files.js';
 
 /** A guest's standard input: an upload, and then all that clients have sent. It is kept for replays. */
@@ -13,8 +13,24 @@ export class InputLog {
     private readonly maxUnreadBytes: number,
   ) {}
 
+  get sentBytes(): number {
+    return sizeOf(this.path);
+  }
+
+  /** The part of `data`, which belongs at `offset` among the sent bytes, that has not come before. */
+  newPartOf(data: Uint8Array, offset: number): Uint8Array {
+    const { sentBytes } = this;
+    requireValid(offset <= sentBytes, `input at offset ${offset} would leave a gap; go on from ${sentBytes}`);
+    const repeated = data.subarray(0, sentBytes - offset);
+    requireValid(
+      repeated.length === 0 || readRange(this.path, offset, repeated.length).data.equals(repeated),
+      `the run has other input at offset ${offset}; go on from ${sentBytes}`,
+    );
+    return data.subarray(repeated.length);
+  }
+
   add(data: Uint8Array): void {
-    const size = sizeOf(this.path);
+    const size = this.sentBytes;
     requireRoom(
       size + data.length - Math.max(0, this.furthestRead - this.uploadBytes) <= this.maxUnreadBytes,
       `at most ${formatBytes(this.maxUnreadBytes)} of input may wait for the guest to read it`,
