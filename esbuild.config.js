@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { build } from 'esbuild';
+import * as esbuild from 'esbuild';
 
 // Every run loads these, and they consist of hundreds of small files.
 const bundled = ['rxjs', 'zod', 'commander', 'fastest-levenshtein'];
@@ -17,8 +17,19 @@ export const options = {
   alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
 };
 
+/** The files whose code the build has copied into dist/. */
+export const copiedFiles = new Set();
+
+async function build(settings) {
+  const { metafile } = await esbuild.build({ ...settings, metafile: true });
+  for (const { inputs } of Object.values(metafile.outputs))
+    for (const [file, { bytesInOutput }] of Object.entries(inputs))
+      if (bytesInOutput > 0) copiedFiles.add(file);
+  return metafile;
+}
+
 async function exportsOf(file) {
-  const { metafile } = await build({ ...options, entryPoints: [file], write: false, metafile: true });
+  const metafile = await build({ ...options, entryPoints: [file], write: false });
   return Object.values(metafile.outputs)[0].exports.join(', ');
 }
 
@@ -45,7 +56,7 @@ function buildDashboard() {
   });
 }
 
-async function buildPackage() {
+export async function buildPackage() {
   rmSync('dist', { recursive: true, force: true });
   await buildDashboard();
   // A script rather than a module, because V8 can only be handed the bytecode of a script.
