@@ -10,6 +10,7 @@ import { isScenarioSource, loadScenario } from '../scenario/load.js';
 import { isLoadSource } from '../scenario/loads/source.js';
 import { mixMembers } from '../workload/collections.js';
 import { requireReadableFile } from './host-files.js';
+import { refuseOtherYaml, tidyTrafficFile } from './typed-workload.js';
 
 export interface FoundWorkload extends InputFile {
   /** What the parameters come to, if it is a bundled program. */
@@ -46,11 +47,14 @@ export async function findWorkload(name: string, parameters: Parameters): Promis
   if (isScenarioSource(name))
     return stage(basename(name), encodeScenario(await loadScenario(name, parameters)));
   if (isLoadSource(name)) return stageLoad(basename(name), name, parameters);
+  const traffic = tidyTrafficFile(name);
+  if (traffic === null) refuseOtherYaml(name);
   if (Object.keys(parameters).length > 0) {
     throw new InputError(
       "--param is for scenarios and bundled workloads; put a program's own arguments after --",
     );
   }
+  if (traffic !== null) return stage(basename(name), traffic);
   return { name: basename(name), path: resolve(name), guestArguments: [] };
 }
 
