@@ -31,6 +31,7 @@ import { addStudy } from './commands/study.js';
 import { addView } from './commands/view.js';
 import { addWcet } from './commands/wcet.js';
 import { addWorker } from './commands/worker.js';
+import { addExamples } from './examples.js';
 import { ExitStatus } from './exit-status.js';
 import type { Invocation } from './invocation.js';
 import { Screen } from './screen.js';
@@ -97,6 +98,7 @@ export function buildProgram(invocation: Invocation): Command {
       outputError: (text) => screen.notice(text.replace(/^error: /, '').trimEnd()),
     });
   for (const add of COMMANDS) add(program, invocation);
+  [program, ...program.commands].forEach(addExamples);
   return program;
 }
 

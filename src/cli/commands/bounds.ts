@@ -18,13 +18,6 @@ export interface BoundsCommandOptions {
   quiet?: boolean;
 }
 
-const EXAMPLES = `
-Examples:
-  fetchline bounds --machine bluetree --set cores=16 --set interconnect.alpha=3 --analysis garside
-  fetchline bounds --machine bluetree --set interconnect.rootQueue=10 --outstanding 2,1,1,3,3,1,1,1
-  fetchline bounds --machine bluetree --outstanding unlimited --stress 7 --save-load worst.yaml
-  fetchline bounds --machine bluetree --deadlines 2000,300,none,900,600,none,450,1200`;
-
 export function addBounds(program: Command, invocation: Invocation): void {
   program
     .command('bounds')
@@ -62,7 +55,6 @@ export function addBounds(program: Command, invocation: Invocation): void {
     .option('--seed <n>', 'the seed of a search (default: 1)', countFrom(0))
     .addOption(jsonOption())
     .option('--quiet', 'leave out the report')
-    .addHelpText('after', EXAMPLES)
     .action(async (options: BoundsCommandOptions) => {
       const { bounds } = await import('../bounds-command.js');
       invocation.exitStatus = bounds(options, invocation.screen);

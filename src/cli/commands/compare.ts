@@ -14,13 +14,6 @@ export interface CompareOptions extends BatchOptions {
   columns?: string;
 }
 
-const EXAMPLES = `
-Examples:
-  fetchline compare lbm.xz mcf.xz --vary l2.prefetcher=all --warmup 1M --instructions 5M
-  fetchline compare triad+bfs --vary l2.prefetcher=stride,stride+next-line --fast-forward roi --instructions 1M
-  fetchline compare jacobi:size=256 --vary l2.size=128KiB,1MiB --vary llc.inclusive=false,true
-  fetchline compare "./lu -- -p4 -n128" "./water < water.in" --file random.in --vary l1d.prefetcher=stride,sms`;
-
 export function addCompare(program: Command, invocation: Invocation): void {
   const command = program
     .command('compare')
@@ -45,10 +38,8 @@ export function addCompare(program: Command, invocation: Invocation): void {
     )
     .option('--rank-by <metric>', 'the metric that orders the table', nonEmpty)
     .option('--columns <metrics>', 'the metrics of the table, with commas between', nonEmpty);
-  addBatchOptions(command)
-    .addHelpText('after', EXAMPLES)
-    .action(async (workloads: string[], options: CompareOptions) => {
-      const { compare } = await import('../batch-commands.js');
-      invocation.exitStatus = await compare(workloads, options, invocation.screen);
-    });
+  addBatchOptions(command).action(async (workloads: string[], options: CompareOptions) => {
+    const { compare } = await import('../batch-commands.js');
+    invocation.exitStatus = await compare(workloads, options, invocation.screen);
+  });
 }

@@ -8,14 +8,6 @@ export interface StudyOptions extends BatchOptions {
   experiment?: string[];
 }
 
-const EXAMPLES = `
-Examples:
-  fetchline study best-offset --html report.html
-  fetchline study best-offset lbm.xz mcf.xz --warmup 10M --instructions 50M
-  fetchline study l2-budget --redis redis://head-node:6379
-  fetchline study sweep.yaml --shard 3/16
-  fetchline study sweep.yaml --merge shards`;
-
 export function addStudy(program: Command, invocation: Invocation): void {
   const command = program
     .command('study')
@@ -26,7 +18,6 @@ export function addStudy(program: Command, invocation: Invocation): void {
     .option('--experiment <name>', 'run only this experiment; may be repeated', repeated);
   addBatchOptions(command)
     .option('--markdown <file>', 'write the claims and verdicts as a table; - for stdout', nonEmpty)
-    .addHelpText('after', EXAMPLES)
     .action(async (name: string, workloads: string[], options: StudyOptions) => {
       const { study } = await import('../batch-commands.js');
       invocation.exitStatus = await study(name, workloads, options, invocation.screen);

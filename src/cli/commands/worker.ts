@@ -11,11 +11,6 @@ export interface WorkerOptions {
   inputCache?: number;
 }
 
-const EXAMPLES = `
-Examples:
-  fetchline worker --redis redis://head-node:6379
-  fetchline worker --redis redis://head-node:6379 --jobs 16 --plugin mine.ts --idle 600`;
-
 export function addWorker(program: Command, invocation: Invocation): void {
   const command = program
     .command('worker')
@@ -24,10 +19,8 @@ export function addWorker(program: Command, invocation: Invocation): void {
     .option('--jobs <n>', "simulations at a time (default: the host's cores)", countFrom(1))
     .option('--idle <seconds>', 'end after this long without a job (default: never)', countFrom(1))
     .option('--input-cache <size>', 'how much of the fetched inputs to keep (default: 20GiB)', memorySize);
-  addPluginOption(command)
-    .addHelpText('after', EXAMPLES)
-    .action(async (options: WorkerOptions) => {
-      const { work } = await import('../worker-life.js');
-      await work(options, invocation.screen);
-    });
+  addPluginOption(command).action(async (options: WorkerOptions) => {
+    const { work } = await import('../worker-life.js');
+    await work(options, invocation.screen);
+  });
 }
