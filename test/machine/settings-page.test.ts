@@ -23,13 +23,13 @@ it('describes every setting', () => {
   expect(describeSettings().filter(({ description }) => description === '')).toEqual([]);
 });
 
-it('keeps docs/settings.md current; `npx vitest run -u test/machine` rewrites it', async () => {
+it('keeps docs/settings.md current; `npx vitest run test/machine -u` rewrites it', async () => {
   const sectionOf = ({ key }) => (key.includes('.') ? key.split('.')[0] : 'Top level');
   const settings = describeSettings();
   const page = [
     '# Settings',
     'Every key of a machine, with its value in the `default` preset. [Machines](machines.md) says how to set them.\n' +
-      'This page is generated from the schemas by `npx vitest run -u test/machine`.',
+      'This page is generated from the schemas by `npx vitest run test/machine -u`.',
     ...[...new Set(settings.map(sectionOf))].map((section) =>
       table(
         `## ${section}`,
