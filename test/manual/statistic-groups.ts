@@ -16,7 +16,7 @@ export const GROUPS: Record<string, Record<string, string>> = {
     'coreN.dtlb': 'Translation of loads and stores',
     'coreN.stlb': 'The second-level TLB',
     'coreN.walker': 'Page walks, their reads of the L1D, and the pages and tables that they touched first',
-    'coreN.trace': 'Restarts of a trace',
+    'coreN.trace': "Restarts of the core's trace, from the very start to its last measured instruction",
     'coreN.hls': '[Hard-load scheduling](mechanisms/hls.md)',
     'coreN.hls.servedBy': 'Hard loads, by what served them',
   },

@@ -76,7 +76,7 @@ function checkRuns() {
   const own = resultOf('scenario.ts --param threads=3 --plugin plugin.ts --set l1d.prefetcher=ahead');
   assert.equal(own.stats['lock.lock.acquisitions'], 15);
   assert.ok(own.stats['core0.l1d.prefetch.issued'] > 0);
-  resultOf('triad --instructions 20k --set cores=1 --export-trace triad.champsimtrace.gz');
+  resultOf('triad --param size=48KiB --instructions 20k --set cores=1 --export-trace triad.champsimtrace.gz');
   assert.equal(resultOf('triad.champsimtrace.gz --instructions 10k').instructions, 10_000);
   assert.match(fetchline('compare triad.champsimtrace.gz --vary l2.prefetcher=stride --jobs 1'), /stride/);
 }
