@@ -9,6 +9,9 @@ export class RecencyTable {
   private readonly hints: Uint16Array;
   private readonly setMask: number;
   private uses = 0;
+  /** The entry used last. Using it again changes no order, and needs none of the arrays. */
+  private latestKey = -1;
+  private latestValue = -1;
 
   constructor(
     entries: number,
@@ -23,10 +26,12 @@ export class RecencyTable {
 
   /** The key's value, or -1. */
   get(key: number): number {
+    if (key === this.latestKey) return this.latestValue;
     let slot = this.hints[key & (this.hints.length - 1)];
     if (this.keys[slot] !== key && (slot = this.search(key)) < 0) return -1;
     this.lastUse[slot] = ++this.uses;
-    return this.values[slot];
+    this.latestKey = key;
+    return (this.latestValue = this.values[slot]);
   }
 
   set(key: number, value: number): void {
@@ -43,7 +48,8 @@ export class RecencyTable {
     }
     keys[chosen] = key;
     lastUse[chosen] = ++this.uses;
-    this.values[chosen] = value;
+    this.latestKey = key;
+    this.values[chosen] = this.latestValue = value;
     this.hints[key & (this.hints.length - 1)] = chosen;
   }
 

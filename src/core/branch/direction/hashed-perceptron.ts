@@ -24,12 +24,18 @@ export class HashedPerceptron implements DirectionPredictor {
   private readonly lastMask: Int32Array;
   private threshold: number;
   private pressure = 0;
+  /** The last prediction. A loop with one branch soon asks for the same one every time. */
+  private lastKey = 0;
+  /** Null unless it holds what `lastKey` and `lastHistory` give with today's weights. */
+  private lastLookup: Lookup | null = null;
+  private readonly lastHistory: Int32Array;
 
   constructor({ tables, entries, historyBits }: BranchSettings['hashed-perceptron']) {
     this.weights = new Int8Array(tables * entries);
     this.indexBits = bitsFor(entries);
     this.historyBits = historyBits;
     this.threshold = tables;
+    this.lastHistory = this.createHistory().global;
     this.lastWord = new Int32Array(tables);
     this.lastMask = new Int32Array(tables);
     for (let table = 1; table < tables; table++) {
@@ -45,8 +51,12 @@ export class HashedPerceptron implements DirectionPredictor {
   }
 
   predict(key: number, history: History, lookup: Lookup): boolean {
-    const { weights, lastWord, lastMask, indexBits } = this;
     const { global } = history;
+    if (key !== this.lastKey) {
+      this.lastKey = key;
+      this.lastLookup = null;
+    } else if (this.repeats(global, lookup)) return lookup.sum > 0;
+    const { weights, lastWord, lastMask, indexBits } = this;
     const { indices } = lookup;
     // Tables go from short to long, so the hash of the whole words so far is shared.
     let prefix = Math.imul(key, Tuning.Multiplier);
@@ -70,6 +80,7 @@ export class HashedPerceptron implements DirectionPredictor {
     const wrong = sum > 0 !== taken;
     if (!wrong && Math.abs(sum) > this.threshold) return;
 
+    this.lastLookup = null;
     const { weights } = this;
     const step = taken ? 1 : -1;
     for (let table = 0; table < this.lastWord.length; table++) {
@@ -82,5 +93,17 @@ export class HashedPerceptron implements DirectionPredictor {
       this.threshold = Math.max(1, this.threshold + (wrong ? 1 : -1));
       this.pressure = 0;
     }
+  }
+
+  /** Whether `lookup` already holds this prediction. Either way it is taken to do so from now on. */
+  private repeats(global: Int32Array, lookup: Lookup): boolean {
+    const { lastHistory } = this;
+    let difference = lookup === this.lastLookup ? 0 : 1;
+    for (let word = 0; word < lastHistory.length; word++) {
+      difference |= lastHistory[word] ^ global[word];
+      lastHistory[word] = global[word];
+    }
+    this.lastLookup = lookup;
+    return difference === 0;
   }
 }
