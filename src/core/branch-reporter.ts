@@ -19,13 +19,13 @@ export class BranchReporter {
     this.showsPredictions = branches.log !== null;
   }
 
-  readonly predictedWell = (slot: number): void => {
+  predictedWell(slot: number): void {
     const { observers, ring } = this;
     this.branches.train(ring, slot);
     if (observers.length === 0) return;
     if (this.showsPredictions) this.showPrediction(slot);
     for (let i = 0; i < observers.length; i++) observers[i].fetched?.(ring, slot);
-  };
+  }
 
   predictedWrongly(slot: number): void {
     this.mispredicted = slot;

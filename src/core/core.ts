@@ -11,6 +11,8 @@ import type { Mmu } from './translation/mmu.js';
 export interface CoreParts {
   readonly context: Context;
   readonly id: number;
+  /** For speed alone: see `selfOf`. */
+  readonly isOnlyCore: boolean;
   readonly settings: CoreSettings;
   readonly source: InstructionSource;
   readonly l1i: FirstLevelCache;

@@ -5,6 +5,7 @@ import { Ring } from '../ports/instruction-ring.js';
 import { Origin } from '../ports/message.js';
 import type { InstructionSource } from '../ports/workload.js';
 import { AccessPath, type AccessOwner } from './access-path.js';
+import { selfOf, type Self } from './constant-self.js';
 import type { CoreParts } from './core.js';
 import { Stall } from './cycle-stack.js';
 import type { MemoryTap } from './memory-tap.js';
@@ -51,12 +52,14 @@ export class StoreQueue implements AccessOwner {
   /** The youngest store for each hash of an address, and for each store the one before it there. */
   private readonly youngest = new Int32Array(Forwarding.Buckets).fill(-1);
   private readonly previous: Int32Array;
+  private readonly self: Self<StoreQueue>;
 
   constructor(
     parts: CoreParts,
     private readonly core: Wakeable,
   ) {
     const { settings, source } = parts;
+    this.self = selfOf<StoreQueue>(this, parts.isOnlyCore);
     this.source = source;
     this.addresses = source.ring.storeAddress;
     this.l1d = parts.l1d;
@@ -89,7 +92,7 @@ export class StoreQueue implements AccessOwner {
   }
 
   /** Adds the ring's next store. */
-  readonly add = (slot: number): void => {
+  add(slot: number): void {
     const { tail } = this;
     this.slots[tail & this.mask] = slot;
     this.tap?.storeQueued(tail, slot);
@@ -97,10 +100,10 @@ export class StoreQueue implements AccessOwner {
     this.previous[tail & this.mask] = this.youngest[bucket];
     this.youngest[bucket] = tail;
     this.tail = (tail + 1) | 0;
-  };
+  }
 
   /** The token of the youngest queued store to exactly the address of a load. */
-  readonly findStore = (loadAddresses: Float64Array, load: number): number => {
+  findStore(loadAddresses: Float64Array, load: number): number {
     const address = loadAddresses[load];
     const { head } = this;
     // Each step leads to an older store, until one that has left the queue.
@@ -111,7 +114,7 @@ export class StoreQueue implements AccessOwner {
       if (this.addresses[store & Ring.AccessMask] === address) return store & Ring.AccessMask;
       younger = position;
     }
-  };
+  }
 
   /** The core waits for room, and so for the oldest store. */
   blameOldest(): void {
@@ -127,31 +130,32 @@ export class StoreQueue implements AccessOwner {
   }
 
   /** One cycle's work on the retired stores. Returns whether anything moved. */
-  readonly drain = (): boolean => {
-    const { lines, mask, ports } = this;
-    const ordered = !this.mayPost || this.source.sharesMemory;
+  drain(): boolean {
+    const self = this.self();
+    const { lines, mask, ports } = self;
+    const ordered = !self.mayPost || self.source.sharesMemory;
     let moved = false;
-    this.path.posted = !ordered;
-    for (let port = 0; port < ports && this.requested !== this.retired; port++) {
-      this.request(this.requested);
-      this.requested = (this.requested + 1) | 0;
+    self.path.posted = !ordered;
+    for (let port = 0; port < ports && self.requested !== self.retired; port++) {
+      self.request(self.requested);
+      self.requested = (self.requested + 1) | 0;
       moved = true;
     }
-    for (let port = 0; port < ports && this.head !== this.requested; port++) {
-      const line = lines[this.head & mask];
+    for (let port = 0; port < ports && self.head !== self.requested; port++) {
+      const line = lines[self.head & mask];
       if (line < 0) break;
       moved = true;
-      if (ordered && !this.l1d.write(line)) {
+      if (ordered && !self.l1d.write(line)) {
         // The line came read-only, or was taken away while older stores waited.
-        this.request(this.head);
+        self.request(self.head);
         break;
       }
-      this.tap?.stored(line, this.head);
-      this.source.commitStore();
-      this.head = (this.head + 1) | 0;
+      self.tap?.stored(line, self.head);
+      self.source.commitStore();
+      self.head = (self.head + 1) | 0;
     }
     return moved;
-  };
+  }
 
   accessDone(token: number, stall: Stall): void {
     this.lines[token & this.mask] = this.path.lineOf(token);
@@ -159,10 +163,10 @@ export class StoreQueue implements AccessOwner {
     this.core.wake();
   }
 
-  private readonly request = (store: number): void => {
+  private request(store: number): void {
     const hit = this.path.start(store & Ring.AccessMask, this.slots[store & this.mask]);
     this.lines[store & this.mask] = hit ? this.path.line : -1;
-  };
+  }
 }
 
 function bucketOf(address: number): number {

@@ -87,12 +87,25 @@ export class Machine {
   ): Core {
     const { l1i, l1d } = this.memorySystem.privateCaches[id];
     const mmu = new Mmu(context, id, config.translation, space, { l1i, l1d });
-    const branches = new BranchUnit(config.core.branch);
+    const isOnlyCore = config.cores === 1;
+    const branches = new BranchUnit(config.core.branch, isOnlyCore);
     const wiring = new CoreWiring(this.memorySystem, id, source, mmu, branches, further);
     wiring.connect(config, CACHE_LEVELS);
     this.wirings.push(wiring);
     const { observers } = wiring;
-    const parts = { context, id, settings: config.core, source, l1i, l1d, mmu, branches, observers, tap };
+    const parts = {
+      context,
+      id,
+      isOnlyCore,
+      settings: config.core,
+      source,
+      l1i,
+      l1d,
+      mmu,
+      branches,
+      observers,
+      tap,
+    };
     const core = config.core.model === 'in-order' ? new InOrderCore(parts) : new OutOfOrderCore(parts);
     wiring.showProgressOf(core);
     return core;

@@ -1,6 +1,7 @@
 import type { InstructionObserver } from '../../ports/cache.js';
 import { BranchKind, Info, type InstructionRing } from '../../ports/instruction-ring.js';
 import { Next, type PredictedPath } from '../../ports/look-ahead.js';
+import { selfOf, type Self } from '../constant-self.js';
 import { BranchMap } from './branch-map.js';
 import { Confidence, fixedProbability } from './confidence.js';
 import { Lookup, type DirectionPredictor, type History } from './direction/direction-predictor.js';
@@ -46,8 +47,13 @@ export class BranchUnit {
   /** Of the branch that was judged last. */
   private entry: number = Btb.Miss;
   private trainsDirection = false;
+  private readonly self: Self<BranchUnit>;
 
-  constructor(private readonly settings: BranchSettings) {
+  constructor(
+    private readonly settings: BranchSettings,
+    isOnlyCore = false,
+  ) {
+    this.self = selfOf<BranchUnit>(this, isOnlyCore);
     this.direction = createDirectionPredictor(settings.predictor, settings[settings.predictor]);
     this.history = this.direction.createHistory();
     this.btb = new TargetBuffer(settings.btb);
@@ -95,59 +101,61 @@ export class BranchUnit {
   }
 
   /** Predicts the branch in `slot` and judges the prediction. `train` must follow before the next. */
-  readonly judge = (ring: InstructionRing, slot: number): Prediction => {
+  judge(ring: InstructionRing, slot: number): Prediction {
+    const self = this.self();
     const pc = ring.pc[slot];
     const info = ring.info[slot];
     const kind: BranchKind = (info >> Info.BranchShift) & Info.BranchMask;
     const taken = (info & Info.Taken) !== 0;
-    const key = (pc >>> this.targetShift) | 0;
+    const key = (pc >>> self.targetShift) | 0;
 
-    const entry = (this.entry = this.btb.find(key, (pc / 2 ** 32) | 0));
-    const believed: BranchKind = entry === Btb.Miss ? BranchKind.None : this.btb.kind[entry];
-    const isSeen = entry !== Btb.Miss || !this.knownBranchesOnly;
-    const trainsDirection = (this.trainsDirection =
-      (kind === BranchKind.Conditional || kind === BranchKind.Other || this.trainOnAllBranches) &&
+    const entry = (self.entry = self.btb.find(key, (pc / 2 ** 32) | 0));
+    const believed: BranchKind = entry === Btb.Miss ? BranchKind.None : self.btb.kind[entry];
+    const isSeen = entry !== Btb.Miss || !self.knownBranchesOnly;
+    const trainsDirection = (self.trainsDirection =
+      (kind === BranchKind.Conditional || kind === BranchKind.Other || self.trainOnAllBranches) &&
       (isSeen || taken));
-    // Where this skips the look-up, its answer could not matter: the BTB either decides or has no target.
+    // Where self skips the look-up, its answer could not matter: the BTB either decides or has no target.
     const leansTaken =
       (trainsDirection || believed === BranchKind.Conditional) &&
-      this.direction.predict((pc >>> this.directionShift) | 0, this.history, this.lookup);
+      self.direction.predict((pc >>> self.directionShift) | 0, self.history, self.lookup);
     const predictedTaken =
       (leansTaken && isSeen) || (believed !== BranchKind.None && believed !== BranchKind.Conditional);
 
-    if (this.keepsPredictions) this.keep(ring, slot, predictedTaken, isSeen);
-    if (predictedTaken === taken && (!taken || this.predictedTarget(key, entry) === ring.target[slot]))
+    if (self.keepsPredictions) self.keep(ring, slot, predictedTaken, isSeen);
+    if (predictedTaken === taken && (!taken || self.predictedTarget(key, entry) === ring.target[slot]))
       return Prediction.Correct;
     const decodeKnows =
       kind === BranchKind.DirectJump ||
       kind === BranchKind.DirectCall ||
       (kind === BranchKind.Conditional && predictedTaken === taken);
     return decodeKnows ? Prediction.WrongUntilDecode : Prediction.WrongUntilExecute;
-  };
+  }
 
   /** After a misprediction this waits for the redirect, so that no look-ahead learns the outcome early. */
-  readonly train = (ring: InstructionRing, slot: number): void => {
+  train(ring: InstructionRing, slot: number): void {
+    const self = this.self();
     const pc = ring.pc[slot];
     const info = ring.info[slot];
     const kind: BranchKind = (info >> Info.BranchShift) & Info.BranchMask;
     const taken = (info & Info.Taken) !== 0;
-    const key = (pc >>> this.targetShift) | 0;
-    let { entry } = this;
-    if (this.trainsDirection) {
-      if (this.lateTraining === null) this.direction.train(this.lookup, taken);
-      this.history.record((pc >>> this.directionShift) | 0, taken);
-      if (kind === BranchKind.Conditional) this.outcomes = (this.outcomes << 1) | (taken ? 1 : 0);
+    const key = (pc >>> self.targetShift) | 0;
+    let { entry } = self;
+    if (self.trainsDirection) {
+      if (self.lateTraining === null) self.direction.train(self.lookup, taken);
+      self.history.record((pc >>> self.directionShift) | 0, taken);
+      if (kind === BranchKind.Conditional) self.outcomes = (self.outcomes << 1) | (taken ? 1 : 0);
     }
-    if (kind !== BranchKind.Conditional) this.trainComputedTargets(ring, slot, key, kind);
+    if (kind !== BranchKind.Conditional) self.trainComputedTargets(ring, slot, key, kind);
     if (taken) {
-      if (entry === Btb.Miss) entry = this.btb.allocate(key, (pc / 2 ** 32) | 0);
-      this.btb.target[entry] = ring.target[slot];
-      this.btb.kind[entry] = kind;
-      if (this.map !== null) this.map.note(entry, key, pc, lengthIn(info));
+      if (entry === Btb.Miss) entry = self.btb.allocate(key, (pc / 2 ** 32) | 0);
+      self.btb.target[entry] = ring.target[slot];
+      self.btb.kind[entry] = kind;
+      if (self.map !== null) self.map.note(entry, key, pc, lengthIn(info));
     }
-    if (entry !== Btb.Miss) this.btb.touch(entry);
-    this.guess.isOpen = false;
-  };
+    if (entry !== Btb.Miss) self.btb.touch(entry);
+    self.guess.isOpen = false;
+  }
 
   private keep(ring: InstructionRing, slot: number, taken: boolean, isSeen: boolean): void {
     const { log, guess, lookup } = this;

@@ -8,6 +8,7 @@ import { AccessPath, type AccessOwner } from '../access-path.js';
 import { BranchCounts } from '../branch-counts.js';
 import { BranchReporter } from '../branch-reporter.js';
 import { Prediction, type BranchUnit } from '../branch/branch-unit.js';
+import { selfOf, type Self } from '../constant-self.js';
 import type { CoreParts } from '../core.js';
 import { Stall } from '../cycle-stack.js';
 import { RecencyTable } from '../recency-table.js';
@@ -90,6 +91,7 @@ export class FrontEnd implements AccessOwner {
   private readonly penalty: number;
   private readonly lineBits: number;
   private readonly windowBits: number;
+  private readonly self: Self<FrontEnd>;
 
   constructor(
     parts: CoreParts,
@@ -97,6 +99,7 @@ export class FrontEnd implements AccessOwner {
   ) {
     const { context, settings, source } = parts;
     const { entries, ways, window, latency } = settings.decodedCache;
+    this.self = selfOf<FrontEnd>(this, parts.isOnlyCore);
     this.bus = context.bus;
     this.source = source;
     this.ring = source.ring;
@@ -162,87 +165,89 @@ export class FrontEnd implements AccessOwner {
   }
 
   /** Fetches one group, which ends at a taken branch. Returns whether anything moved. */
-  readonly fetch = (now: number): boolean => {
-    if (this.hold !== Hold.None || this.resumeAt > this.bus.now) return false;
-    if (this.reporter.mispredicted >= 0 && this.refetches === 0) this.reporter.redirect();
-    const { ring, readyAt, notes, decodedCache } = this;
-    const first = this.fetched;
+  fetch(now: number): boolean {
+    const self = this.self();
+    if (self.hold !== Hold.None || self.resumeAt > self.bus.now) return false;
+    if (self.reporter.mispredicted >= 0 && self.refetches === 0) self.reporter.redirect();
+    const { ring, readyAt, notes, decodedCache } = self;
+    const first = self.fetched;
     let next = first;
-    let line = this.arrivedLine;
+    let line = self.arrivedLine;
     let window = Address.None;
     let lineNote = 0;
     let lineLatency = 0;
     let windowNote = 0;
     for (
-      let room = Math.min(this.fetchWidth, this.bufferSize - ((first - this.decoded) | 0));
+      let room = Math.min(self.fetchWidth, self.bufferSize - ((first - self.decoded) | 0));
       room > 0;
       room--
     ) {
-      if (next === ring.tail && !this.supply(room)) break;
+      if (next === ring.tail && !self.supply(room)) break;
       const slot = next & Ring.Mask;
       const address = ring.pc[slot] | 0;
-      let note: number = this.nextStall;
-      if (address >> this.lineBits !== line) {
+      let note: number = self.nextStall;
+      if (address >> self.lineBits !== line) {
         // With a decoded cache, the ring can lap an access that is still missing.
-        if (decodedCache !== null && this.path.isPending(slot)) break;
-        line = address >> this.lineBits;
-        lineNote = this.path.start(slot, slot) ? 0 : Note.Missing;
-        if (lineNote !== 0 && this.blocks) {
-          this.hold = Hold.UntilLine;
+        if (decodedCache !== null && self.path.isPending(slot)) break;
+        line = address >> self.lineBits;
+        lineNote = self.path.start(slot, slot) ? 0 : Note.Missing;
+        if (lineNote !== 0 && self.blocks) {
+          self.hold = Hold.UntilLine;
           break;
         }
-        lineLatency = lineNote === 0 ? this.hitLatency : Time.Never;
+        lineLatency = lineNote === 0 ? self.hitLatency : Time.Never;
         note |= Note.Leader;
       }
-      if (decodedCache !== null && address >> this.windowBits !== window) {
-        window = address >> this.windowBits;
+      if (decodedCache !== null && address >> self.windowBits !== window) {
+        window = address >> self.windowBits;
         windowNote = decodedCache.get(window & Address.None) >= 0 ? Note.Decoded : 0;
       }
-      readyAt[slot] = now + (windowNote !== 0 ? this.decodedLatency : lineLatency);
+      readyAt[slot] = now + (windowNote !== 0 ? self.decodedLatency : lineLatency);
       notes[slot] = note | (windowNote !== 0 ? windowNote : lineNote);
-      this.nextStall = Stall.FrontEnd;
+      self.nextStall = Stall.FrontEnd;
       next = (next + 1) | 0;
-      const isRefetch = this.refetches > 0;
-      if (isRefetch) this.refetches--;
+      const isRefetch = self.refetches > 0;
+      if (isRefetch) self.refetches--;
       const info = ring.info[slot];
       if ((info & (Info.BranchMask << Info.BranchShift)) !== 0) {
-        if (isRefetch) this.repeatPrediction(slot);
-        else this.predict(slot, info);
-        if (this.hold !== Hold.None || (info & Info.Taken) !== 0) break;
+        if (isRefetch) self.repeatPrediction(slot);
+        else self.predict(slot, info);
+        if (self.hold !== Hold.None || (info & Info.Taken) !== 0) break;
         continue;
       }
-      if (this.observers.length > 0 && !isRefetch) this.showFetched(slot);
+      if (self.observers.length > 0 && !isRefetch) self.showFetched(slot);
       if ((info & Info.OperationMask) >= Operation.Fence) {
-        this.stop(Hold.UntilDone, slot, Stall.Synchronisation);
+        self.stop(Hold.UntilDone, slot, Stall.Synchronisation);
         break;
       }
     }
     if (next === first) return false;
-    this.fetched = next;
-    this.arrivedLine = Address.None;
+    self.fetched = next;
+    self.arrivedLine = Address.None;
     return true;
-  };
+  }
 
   /** Decodes up to `room` instructions. Returns whether any moved. */
-  readonly decode = (now: number, room: number): boolean => {
-    const { readyAt, decodedCache } = this;
-    const first = this.decoded;
-    const count = Math.min(room, this.decodeWidth, (this.fetched - first) | 0);
+  decode(now: number, room: number): boolean {
+    const self = this.self();
+    const { readyAt, decodedCache } = self;
+    const first = self.decoded;
+    const count = Math.min(room, self.decodeWidth, (self.fetched - first) | 0);
     let window = Address.None;
     let done = 0;
     for (; done < count; done++) {
       const slot = (first + done) & Ring.Mask;
       if (((readyAt[slot] - now) | 0) > 0) break;
-      readyAt[slot] = now + this.decodeLatency;
-      if (slot === this.holdSlot && this.hold === Hold.UntilDecode) this.resume(this.penalty);
-      if (decodedCache === null || (this.notes[slot] & Note.Decoded) !== 0) continue;
-      const own = this.ring.pc[slot] >> this.windowBits;
+      readyAt[slot] = now + self.decodeLatency;
+      if (slot === self.holdSlot && self.hold === Hold.UntilDecode) self.resume(self.penalty);
+      if (decodedCache === null || (self.notes[slot] & Note.Decoded) !== 0) continue;
+      const own = self.ring.pc[slot] >> self.windowBits;
       if (own !== window) decodedCache.set((window = own) & Address.None, 0);
     }
-    this.decoded = (first + done) | 0;
-    if (this.reporter.showsPredictions) this.showDecoded(first, done);
+    self.decoded = (first + done) | 0;
+    if (self.reporter.showsPredictions) self.showDecoded(first, done);
     return done > 0;
-  };
+  }
 
   accessDone(leader: number, _stall: Stall, delay: number): void {
     this.core.wake();

@@ -5,6 +5,7 @@ import type { Occupancy } from '../../ports/inspection.js';
 import { Info, Ring } from '../../ports/instruction-ring.js';
 import { Origin } from '../../ports/message.js';
 import { AccessPath, type AccessOwner } from '../access-path.js';
+import { selfOf, type Self } from '../constant-self.js';
 import type { CoreParts } from '../core.js';
 import { Stall } from '../cycle-stack.js';
 import { NoStore, StoreQueue } from '../store-queue.js';
@@ -72,6 +73,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
   private readonly inOrder: boolean;
   /** With `inOrder`, the oldest store that has not resolved. */
   private unresolved = 0;
+  private readonly self: Self<LoadStoreUnit>;
 
   constructor(
     parts: CoreParts,
@@ -79,6 +81,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     private readonly core: MemoryOperandOwner,
   ) {
     const { context, settings } = parts;
+    this.self = selfOf<LoadStoreUnit>(this, parts.isOnlyCore);
     this.bus = context.bus;
     this.rob = scheduler.rob;
     this.loadAddresses = parts.source.ring.loadAddress;
@@ -97,21 +100,22 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
   }
 
   /** Queues an instruction's memory operands. False, with nothing done, if they do not fit. */
-  readonly allocate = (entry: number, slot: number, info: number): boolean => {
-    const { stores, loadWords, storeWords } = this;
+  allocate(entry: number, slot: number, info: number): boolean {
+    const self = this.self();
+    const { stores, loadWords, storeWords } = self;
     const loadCount = (info >> Info.LoadsShift) & Info.CountMask;
     const storeCount = (info >> Info.StoresShift) & Info.CountMask;
-    if (((this.loadTail - this.loadHead) | 0) + loadCount > this.loadCapacity) return false;
+    if (((self.loadTail - self.loadHead) | 0) + loadCount > self.loadCapacity) return false;
     if (storeCount > stores.room) return false;
-    this.rob[entry | Rob.FirstLoad] = this.loadTail;
-    this.rob[entry | Rob.FirstStore] = stores.tail;
+    self.rob[entry | Rob.FirstLoad] = self.loadTail;
+    self.rob[entry | Rob.FirstStore] = stores.tail;
     for (let i = 0; i < loadCount; i++) {
-      const load = (this.loadTail & this.loadMask) * Load.Count;
-      const store = stores.findStore(this.loadAddresses, this.loadTail & Ring.AccessMask);
+      const load = (self.loadTail & self.loadMask) * Load.Count;
+      const store = stores.findStore(self.loadAddresses, self.loadTail & Ring.AccessMask);
       loadWords[load | Load.Entry] = entry;
       loadWords[load | Load.Line] = -1;
-      loadWords[load | Load.Store] = store === NoStore.Token ? store : this.link(load, store);
-      this.loadTail = (this.loadTail + 1) | 0;
+      loadWords[load | Load.Store] = store === NoStore.Token ? store : self.link(load, store);
+      self.loadTail = (self.loadTail + 1) | 0;
     }
     for (let i = 0; i < storeCount; i++) {
       const store = (stores.tail & stores.mask) * Store.Count;
@@ -121,38 +125,39 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
       stores.add(slot);
     }
     return true;
-  };
+  }
 
   /** Starts the memory operands of a selected instruction. */
-  readonly issue = (entry: number, info: number, now: number): void => {
-    const { rob, loadWords } = this;
+  issue(entry: number, info: number, now: number): void {
+    const self = this.self();
+    const { rob, loadWords } = self;
     const loadCount = (info >> Info.LoadsShift) & Info.CountMask;
     const storeCount = (info >> Info.StoresShift) & Info.CountMask;
     // What an instruction stores depends on what it loads.
-    const storesNow = this.inOrder || loadCount === 0 ? storeCount : 0;
+    const storesNow = self.inOrder || loadCount === 0 ? storeCount : 0;
     rob[entry | Rob.Waits] = loadCount + storesNow;
     rob[entry | Rob.DoneAt] = now + 1;
     rob[entry | Rob.Stall] = Stall.L1;
-    this.counters.loads += loadCount;
+    self.counters.loads += loadCount;
     for (let i = 0; i < loadCount; i++) {
       const cursor = rob[entry | Rob.FirstLoad] + i;
-      const load = (cursor & this.loadMask) * Load.Count;
+      const load = (cursor & self.loadMask) * Load.Count;
       const store = loadWords[load | Load.Store];
       if (store !== NoStore.Token) {
-        if (!this.forwardOnMiss) rob[entry | Rob.Waits]++;
-        this.counters.forwardedLoads++;
-        if (store === Forward.Captured) this.forward(entry, loadWords[load | Load.NextWaiter], now);
+        if (!self.forwardOnMiss) rob[entry | Rob.Waits]++;
+        self.counters.forwardedLoads++;
+        if (store === Forward.Captured) self.forward(entry, loadWords[load | Load.NextWaiter], now);
         // Marks the load as issued for the store that it waits for.
         else loadWords[load | Load.Store] = NoStore.Token;
-        if (this.forwardOnMiss) continue;
+        if (self.forwardOnMiss) continue;
       }
-      if (this.path.start(cursor & Ring.AccessMask, rob[entry | Rob.Slot])) {
-        loadWords[load | Load.Line] = this.path.line;
-        this.operandDone(entry, (now + this.hitLatency) | 0);
+      if (self.path.start(cursor & Ring.AccessMask, rob[entry | Rob.Slot])) {
+        loadWords[load | Load.Line] = self.path.line;
+        self.operandDone(entry, (now + self.hitLatency) | 0);
       }
     }
-    for (let i = 0; i < storesNow; i++) this.issueStore(rob[entry | Rob.FirstStore] + i, now);
-  };
+    for (let i = 0; i < storesNow; i++) self.issueStore(rob[entry | Rob.FirstStore] + i, now);
+  }
 
   accessDone(token: number, stall: Stall, delay: number): void {
     const load = (token & this.loadMask) * Load.Count;
@@ -203,7 +208,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     return token;
   }
 
-  private readonly issueStore = (cursor: number, now: number): void => {
+  private issueStore(cursor: number, now: number): void {
     const { storeWords, stores } = this;
     if (!this.inOrder) return this.resolve((cursor & stores.mask) * Store.Count, now);
     storeWords[(cursor & stores.mask) * Store.Count + Store.Issued] = 1;
@@ -212,7 +217,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
       if (storeWords[store | Store.Issued] === 0) return;
       this.resolve(store, now);
     }
-  };
+  }
 
   private resolve(store: number, time: number): void {
     const { storeWords, loadWords } = this;
@@ -235,7 +240,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     this.operandDone(entry, (start + this.forwardLatency) | 0);
   }
 
-  private readonly operandDone = (entry: number, time: number): void => {
+  private operandDone(entry: number, time: number): void {
     const { rob } = this;
     const latest = ((time - rob[entry | Rob.DoneAt]) | 0) > 0 ? time : rob[entry | Rob.DoneAt];
     rob[entry | Rob.DoneAt] = latest;
@@ -244,7 +249,7 @@ export class LoadStoreUnit implements AccessOwner, InvalidationListener {
     if ((info & (Info.CountMask << Info.StoresShift)) === 0 || !this.resolveLateStores(entry, info, latest)) {
       this.core.finish(entry, latest);
     }
-  };
+  }
 
   /** Resolves the stores that have waited for their own instruction's loads. False if there are none. */
   private resolveLateStores(entry: number, info: number, time: number): boolean {

@@ -2,6 +2,7 @@ import { Tick, type Ticker } from '../../kernel/event-bus.js';
 import type { InstructionObserver } from '../../ports/cache.js';
 import type { Bus } from '../../ports/context.js';
 import { Info, Operation, Ring, type InstructionRing } from '../../ports/instruction-ring.js';
+import { selfOf, type Self } from '../constant-self.js';
 import { operationLatencies, type Core, type CoreParts, type PipelineState } from '../core.js';
 import { CycleStack, Stall, type StallSource } from '../cycle-stack.js';
 import { Serialiser, Serialising } from '../serialiser.js';
@@ -18,7 +19,6 @@ const enum Mask {
 /**
  * The out-of-order pipeline. Each tick runs the stages from last to first, so that an instruction moves
  * one stage a cycle; a tick in which nothing moves puts the core to sleep until something could.
- * The stages are arrow functions for speed: see docs/architecture.md.
  */
 export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSource {
   finished = false;
@@ -52,16 +52,18 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
   /** The ring slot of the oldest load to replay when it comes to retire, or -1. */
   private replaySlot = -1;
   private readonly schedulerSize: number;
+  private readonly self: Self<OutOfOrderCore>;
 
   constructor(parts: CoreParts) {
     const { context, settings, source } = parts;
+    this.self = selfOf<OutOfOrderCore>(this, parts.isOnlyCore);
     this.bus = context.bus;
     this.ring = source.ring;
     const hardLoads = settings.select === 'hls' ? new HardLoadScheduler(parts, this) : null;
     this.observers = parts.observers;
     this.hardLoads = hardLoads;
     this.latencies = operationLatencies(settings);
-    this.scheduler = hardLoads ?? new Scheduler(settings);
+    this.scheduler = hardLoads ?? new Scheduler(settings, parts.isOnlyCore);
     this.rob = this.scheduler.rob;
     this.frontEnd = new FrontEnd(parts, this);
     this.memory = new LoadStoreUnit(parts, this.scheduler, this);
@@ -129,31 +131,32 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     return { stall: this.stack.latestStall, occupancy };
   }
 
-  readonly finish = (entry: number, time: number): void => {
+  finish(entry: number, time: number): void {
     this.scheduler.complete(entry, time);
     if (this.rob[entry | Rob.Slot] === this.frontEnd.holdSlot)
       this.frontEnd.resolved((time - (this.bus.now | 0)) | 0);
-  };
+  }
 
   mustReplay(entry: number): void {
     const slot = this.rob[entry | Rob.Slot];
     if (this.replaySlot < 0 || this.ageOf(slot) < this.ageOf(this.replaySlot)) this.replaySlot = slot;
   }
 
-  readonly tick = (): number => {
-    const { frontEnd, stores } = this;
-    const now = this.bus.now | 0;
-    let moved = this.retire(now);
-    if (this.replaySlot >= 0 && this.ageOf(this.replaySlot) === 0) this.flush();
+  tick(): number {
+    const self = this.self();
+    const { frontEnd, stores } = self;
+    const now = self.bus.now | 0;
+    let moved = self.retire(now);
+    if (self.replaySlot >= 0 && self.ageOf(self.replaySlot) === 0) self.flush();
     if (!stores.drained && stores.drain()) moved = true;
-    if (this.issue(now)) moved = true;
-    if (frontEnd.hold >= Hold.UntilDone && this.serialise(now)) moved = true;
-    if (this.renamed !== frontEnd.decoded && this.rename(now)) moved = true;
-    if (frontEnd.decoded !== frontEnd.fetched && frontEnd.decode(now, this.decodeRoom())) moved = true;
+    if (self.issue(now)) moved = true;
+    if (frontEnd.hold >= Hold.UntilDone && self.serialise(now)) moved = true;
+    if (self.renamed !== frontEnd.decoded && self.rename(now)) moved = true;
+    if (frontEnd.decoded !== frontEnd.fetched && frontEnd.decode(now, self.decodeRoom())) moved = true;
     const { hold } = frontEnd;
     if (frontEnd.fetch(now) || frontEnd.hold !== hold) moved = true;
-    return moved ? Tick.NextCycle : this.idleCycles(now);
-  };
+    return moved ? Tick.NextCycle : self.idleCycles(now);
+  }
 
   private entryOf(cursor: number): number {
     return (cursor & this.scheduler.mask) << Rob.Shift;
@@ -182,18 +185,19 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     return this.decodeQueue - ((decoded - this.renamed) | 0);
   }
 
-  private readonly retire = (now: number): boolean => {
-    const { rob, ring, stack, memory, stores } = this;
+  private retire(now: number): boolean {
+    const self = this.self();
+    const { rob, ring, stack, memory, stores } = self;
     const { head } = ring;
-    let most = Math.min(this.commitWidth, (this.renamed - head) | 0);
-    if (stack.retired + most > this.limit) most = (this.limit - stack.retired) | 0;
-    if (this.replaySlot >= 0) most = Math.min(most, this.ageOf(this.replaySlot));
+    let most = Math.min(self.commitWidth, (self.renamed - head) | 0);
+    if (stack.retired + most > self.limit) most = (self.limit - stack.retired) | 0;
+    if (self.replaySlot >= 0) most = Math.min(most, self.ageOf(self.replaySlot));
     let count = 0;
     let loads = 0;
     let storeCount = 0;
     let registers = 0;
     for (; count < most; count++) {
-      const entry = this.entryOf((head + count) | 0);
+      const entry = self.entryOf((head + count) | 0);
       if (rob[entry | Rob.FirstWaiter] !== Waiter.Timed || ((rob[entry | Rob.DoneAt] - now) | 0) >= 0) break;
       const info = rob[entry | Rob.Info];
       loads += (info >> Info.LoadsShift) & Info.CountMask;
@@ -201,17 +205,17 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
       registers += rob[entry | Rob.Destinations];
     }
     if (count === 0) return false;
-    if (stack.accountedUntil !== this.bus.now) this.chargeStall(now);
+    if (stack.accountedUntil !== self.bus.now) self.chargeStall(now);
     stack.retire(count);
-    if (this.observers.length > 0 || this.hardLoads !== null) this.showCommitted(count);
+    if (self.observers.length > 0 || self.hardLoads !== null) self.showCommitted(count);
     ring.head = (head + count) | 0;
     memory.loadHead = (memory.loadHead + loads) | 0;
     stores.retired = (stores.retired + storeCount) | 0;
-    this.freeRegisters += registers;
-    if (this.serialiser.holding) this.serialiser.checkHold(stack.retired);
-    if (stack.retired === this.limit) this.bus.interrupt();
+    self.freeRegisters += registers;
+    if (self.serialiser.holding) self.serialiser.checkHold(stack.retired);
+    if (stack.retired === self.limit) self.bus.interrupt();
     return true;
-  };
+  }
 
   /** The cycles since the last retirement go to the oldest instruction's own wait, or to its late arrival. */
   private chargeStall(now: number): void {
@@ -233,21 +237,22 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
     }
   }
 
-  private readonly issue = (now: number): boolean => {
-    const { scheduler, rob } = this;
-    const count = scheduler.select(now, this.ring.head);
+  private issue(now: number): boolean {
+    const self = this.self();
+    const { scheduler, rob } = self;
+    const count = scheduler.select(now, self.ring.head);
     for (let i = 0; i < count; i++) {
       const entry = scheduler.picked[i];
       const info = rob[entry | Rob.Info];
-      if ((info & Mask.MemoryOperands) !== 0) this.memory.issue(entry, info, now);
-      else this.finish(entry, (now + this.latencies[info & Info.OperationMask]) | 0);
+      if ((info & Mask.MemoryOperands) !== 0) self.memory.issue(entry, info, now);
+      else self.finish(entry, (now + self.latencies[info & Info.OperationMask]) | 0);
     }
-    this.freeSchedulerEntries += count;
+    self.freeSchedulerEntries += count;
     return count > 0;
-  };
+  }
 
   /** Does what has to wait for an empty pipeline and store buffer. */
-  private readonly serialise = (now: number): boolean => {
+  private serialise(now: number): boolean {
     const { frontEnd, rob, serialiser } = this;
     const { head } = this.ring;
     if (frontEnd.hold === Hold.UntilDone) {
@@ -277,15 +282,16 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
       this.bus.interrupt();
     }
     return false;
-  };
+  }
 
-  private readonly rename = (now: number): boolean => {
-    const { ring, rob, frontEnd } = this;
+  private rename(now: number): boolean {
+    const self = this.self();
+    const { ring, rob, frontEnd } = self;
     const { head } = ring;
-    const first = this.renamed;
+    const first = self.renamed;
     const inFlight = (first - head) | 0;
-    const available = Math.min((frontEnd.decoded - first) | 0, this.robSize - inFlight);
-    const most = Math.min(available, this.renameWidth, this.freeSchedulerEntries);
+    const available = Math.min((frontEnd.decoded - first) | 0, self.robSize - inFlight);
+    const most = Math.min(available, self.renameWidth, self.freeSchedulerEntries);
     let count = 0;
     for (; count < most; count++) {
       const cursor = (first + count) | 0;
@@ -294,11 +300,11 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
       const destinations = ring.destinations[slot];
       const registers = (39 - Math.clz32(destinations)) >> 3;
       // An empty ROB takes anything, in case a trace names more registers than the core has.
-      if (registers > this.freeRegisters && cursor !== head) break;
-      const entry = this.entryOf(cursor);
+      if (registers > self.freeRegisters && cursor !== head) break;
+      const entry = self.entryOf(cursor);
       const info = ring.info[slot];
-      if ((info & Mask.MemoryOperands) !== 0 && !this.memory.allocate(entry, slot, info)) {
-        if (cursor === head) this.blameStores(slot);
+      if ((info & Mask.MemoryOperands) !== 0 && !self.memory.allocate(entry, slot, info)) {
+        if (cursor === head) self.blameStores(slot);
         break;
       }
       rob[entry | Rob.Info] = info;
@@ -308,15 +314,15 @@ export class OutOfOrderCore implements Core, Ticker, MemoryOperandOwner, StallSo
       rob[entry | Rob.Destinations] = registers;
       rob[entry | Rob.Stall] = Stall.Execute;
       if ((info & Info.OperationMask) < Operation.Fence)
-        this.linkSources(entry, cursor, ring.sources[slot], now);
-      else this.passScheduler(entry);
-      this.claimDestinations(cursor, destinations);
-      this.freeRegisters -= registers;
+        self.linkSources(entry, cursor, ring.sources[slot], now);
+      else self.passScheduler(entry);
+      self.claimDestinations(cursor, destinations);
+      self.freeRegisters -= registers;
     }
-    this.renamed = (first + count) | 0;
-    this.freeSchedulerEntries -= count;
+    self.renamed = (first + count) | 0;
+    self.freeSchedulerEntries -= count;
     return count > 0;
-  };
+  }
 
   private blameStores(slot: number): void {
     this.frontEnd.blame(slot, this.stores.lastStall);

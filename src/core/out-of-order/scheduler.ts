@@ -1,5 +1,6 @@
 import { bitsFor, lowestBit } from '../../kernel/bits.js';
 import { Info } from '../../ports/instruction-ring.js';
+import { selfOf, type Self } from '../constant-self.js';
 import type { CoreSettings } from '../settings.js';
 import { Time } from './front-end.js';
 
@@ -58,9 +59,11 @@ export class Scheduler {
   protected readonly width: number;
   protected readonly loadPorts: number;
   protected readonly storePorts: number;
+  private readonly self: Self<Scheduler>;
 
-  constructor(settings: CoreSettings) {
+  constructor(settings: CoreSettings, isOnlyCore = false) {
     const entries = Math.max(32, 2 ** bitsFor(settings.rob));
+    this.self = selfOf<Scheduler>(this, isOnlyCore);
     this.rob = new Int32Array(entries << Rob.Shift);
     this.mask = entries - 1;
     this.ready = new Int32Array(entries / 32);
@@ -95,16 +98,17 @@ export class Scheduler {
   }
 
   /** Fills `picked` with the oldest ready instructions that the ports allow, and returns their number. */
-  readonly select = (now: number, head: number): number => {
-    this.horizon = now;
-    if (this.wheelCount > 0) this.turnWheel(now);
-    this.horizon = (now + 1) | 0;
-    let unseen = this.readyCount;
+  select(now: number, head: number): number {
+    const self = this.self();
+    self.horizon = now;
+    if (self.wheelCount > 0) self.turnWheel(now);
+    self.horizon = (now + 1) | 0;
+    let unseen = self.readyCount;
     if (unseen === 0) return 0;
-    const { ready, rob, picked, width } = this;
-    let { loadPorts, storePorts } = this;
+    const { ready, rob, picked, width } = self;
+    let { loadPorts, storePorts } = self;
     let count = 0;
-    let word = (head & this.mask) >> 5;
+    let word = (head & self.mask) >> 5;
     let bits = ready[word] & (-1 << head);
     for (; unseen > 0 && count < width; unseen--) {
       while (bits === 0) bits = ready[(word = (word + 1) & (ready.length - 1))];
@@ -120,9 +124,9 @@ export class Scheduler {
       ready[word] ^= 1 << bit;
       picked[count++] = entry;
     }
-    this.readyCount -= count;
+    self.readyCount -= count;
     return count;
-  };
+  }
 
   flush(): void {
     this.ready.fill(0);
@@ -138,7 +142,7 @@ export class Scheduler {
     return cycles;
   }
 
-  protected readonly turnWheel = (now: number): void => {
+  protected turnWheel(now: number): void {
     const index = now & Wheel.Mask;
     const { rob } = this;
     let entry = this.wheel[index];
@@ -150,7 +154,7 @@ export class Scheduler {
       this.schedule(entry, rob[entry | Rob.ReadyAt]);
       entry = next;
     }
-  };
+  }
 
   private markReady(entry: number): void {
     this.ready[entry >> (Rob.Shift + 5)] |= 1 << (entry >> Rob.Shift);

@@ -64,6 +64,7 @@ export class TreeMachine {
         return new InOrderCore({
           context,
           id,
+          isOnlyCore: config.cores === 1,
           settings: config.core,
           source,
           l1i,

@@ -66,7 +66,7 @@ export class HardLoadScheduler extends Scheduler implements InstructionObserver 
     return HardLoadTable.storageBits(hls) + stallCounter + Math.min(scheduler, loadQueue) * mark;
   }
 
-  override readonly select = (now: number, head: number): number => {
+  override select(now: number, head: number): number {
     this.horizon = now;
     this.turnWheel(now);
     this.horizon = (now + 1) | 0;
@@ -80,7 +80,7 @@ export class HardLoadScheduler extends Scheduler implements InstructionObserver 
     for (let i = 0; i < count; i++) ready[picked[i] >> (Rob.Shift + 5)] ^= 1 << (picked[i] >> Rob.Shift);
     this.readyCount -= count;
     return count;
-  };
+  }
 
   override flush(): void {
     super.flush();
