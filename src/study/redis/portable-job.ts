@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { MachineConfig } from '../../machine/schema.js';
 import { hashPlugins, type PluginSource } from '../../run/plugins/source.js';
 import type { InputFile } from '../../run/request.js';

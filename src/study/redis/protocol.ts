@@ -1,6 +1,6 @@
 // What submitters and workers keep in Redis. None of it is the only copy of anything, so Redis may lose it all.
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { z } from 'zod';
+import * as z from 'zod';
 import { sha256 } from '../../workload/trace/content-key.js';
 import type { JobOutcome } from '../jobs/job.js';
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { appendFileSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../../kernel/errors.js';
 import { withFile } from '../../kernel/file-errors.js';
 import type { JobOutcome } from '../jobs/job.js';
