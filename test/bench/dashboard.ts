@@ -139,6 +139,30 @@ async function zooms(round) {
 for (let round = 0; round < ROUNDS; round++) await measure(`Zooms, round ${round + 1}`, () => zooms(round));
 
 const client = await connect(daemon.url);
+const busy = await client.create({
+  recipe: {
+    bundled: ['lock-contention'],
+    parameters: ['threads=2', 'rounds=40000', 'inside=0', 'outside=0'],
+    preset: 'in-order',
+  },
+  timeline: true,
+});
+await client.result(busy.id);
+const { threads } = (await client.view(busy.id, 'timeline')).programs[0];
+const [[firstCycle], [, lastCycle]] = [threads[0].spans[0], threads[0].spans.at(-1)];
+await open(`#/run/${busy.id}/threads`);
+await page.getByRole('img', { name: 'Threads of' }).waitFor();
+await measure(`A timeline of ${threads.flatMap(({ spans }) => spans).length} spans`, async () => {
+  const waits = [];
+  for (const share of [0.99, 0.5, 0.1, 0.01, 0.001]) {
+    const [startMs, to] = [performance.now(), Math.round(firstCycle + share * (lastCycle - firstCycle))];
+    await open(`#/run/${busy.id}/threads?from=${firstCycle}&to=${to}`);
+    await page.getByText(`to ${to.toLocaleString('en')}`).waitFor();
+    waits.push(performance.now() - startMs);
+  }
+  return waits;
+});
+
 const live = await client.create({ ...lockRun(1e6), cyclesPerSecond: 20_000 });
 while ((await client.get(live.id)).progress.phase !== 'measuring') await page.waitForTimeout(500);
 for (const view of ['machine', 'series', 'threads', 'statistics', 'machine']) {

@@ -202,9 +202,12 @@ describeWith(['chromium'], 'the dashboard', () => {
     await button('Upload').click();
     await field('Files').setInputFiles(join(folder, 'my mix.trace'));
     await field('L2 prefetcher').selectOption('best-offset');
+    await field('Fast-forward').fill('1,000');
     await field('Warm-up').fill('2k');
     await page
-      .getByText("fetchline run 'my mix.trace' --set l2.prefetcher=best-offset --warmup 2k")
+      .getByText(
+        "fetchline run 'my mix.trace' --set l2.prefetcher=best-offset --fast-forward 1000 --warmup 2k",
+      )
       .waitFor();
     const command = (await field('Command line').innerText()).replace('fetchline', '"$0" "$1"');
     await button('Launch').click();

@@ -30,6 +30,7 @@ const triad = (name: string, prefetcher: string): Partial<Launch> => ({
   name,
   bundled: ['triad'],
   settings: { cores: '1', 'l2.prefetcher': prefetcher },
+  fastForward: 'roi',
   instructions: '1M',
   sampleCycles: '5000',
 });

@@ -17,7 +17,7 @@ import { YamlEditor } from './yaml-editor.js';
 const SOURCES = { bundled: 'Bundled', upload: 'Upload', yaml: 'Write YAML' } as const;
 const TYPING_PAUSE_MS = 500;
 
-type TextKey = 'warmup' | 'instructions' | 'cycles' | 'seed' | 'name' | 'sampleCycles';
+type TextKey = 'fastForward' | 'warmup' | 'instructions' | 'cycles' | 'seed' | 'name' | 'sampleCycles';
 
 /** The form is as it was left when the reader comes back to launch a variant. */
 let lastLaunch = FIRST_LAUNCH;
@@ -71,6 +71,7 @@ export function LaunchForm({ catalogue }: { catalogue: Catalogue }): VNode {
         <OtherSettings {...settings} />
         <h3>Length and watching</h3>
         <div class="fields narrow">
+          {text('fastForward', 'Fast-forward', 'a count, or roi')}
           {text('warmup', 'Warm-up', 'no instructions')}
           {text('instructions', 'Instructions', 'all, of each core')}
           {text('cycles', 'Cycles', 'no limit')}

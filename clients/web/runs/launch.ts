@@ -17,6 +17,8 @@ export interface Launch {
   preset: string;
   /** An empty value leaves the preset's. */
   settings: Values;
+  /** A count, or `roi`. */
+  fastForward: string;
   warmup: string;
   instructions: string;
   cycles: string;
@@ -58,6 +60,7 @@ export const FIRST_LAUNCH: Launch = {
   yaml: STARTER_YAML,
   preset: 'default',
   settings: {},
+  fastForward: '',
   warmup: '',
   instructions: '',
   cycles: '',
@@ -110,6 +113,9 @@ export function requestOf(launch: Launch): Draft<CreateRequest> {
       guestArguments: guestArgumentsOf(launch),
       preset,
       settings: pairsOf(launch.settings),
+      ...(launch.fastForward.trim().toLowerCase() === 'roi'
+        ? { fastForwardToRegion: true }
+        : { fastForward: optionalCount('Fast-forward, unless it is roi,', launch.fastForward) }),
       warmup: optionalCount('Warm-up', launch.warmup),
       instructions: optionalCount('Instructions', launch.instructions),
       seed: optionalCount('Seed', launch.seed),
@@ -136,8 +142,8 @@ export async function launchRun(client: Client, launch: Launch): Promise<Run> {
 /** Gives the same result. What only concerns watching is left out. */
 export function commandLineOf(launch: Launch): string {
   const flags = (flag: string, values: string[]): string[] => values.flatMap((value) => [flag, value]);
-  const counts = (['warmup', 'instructions', 'cycles', 'seed'] as const).flatMap((key) =>
-    launch[key].trim() === '' ? [] : [`--${key}`, launch[key].replace(/[\s,_]/g, '')],
+  const counts = (['fastForward', 'warmup', 'instructions', 'cycles', 'seed'] as const).flatMap((key) =>
+    launch[key].trim() === '' ? [] : [`--${key.replace('F', '-f')}`, launch[key].replace(/[\s,_]/g, '')],
   );
   const guestArguments = guestArgumentsOf(launch);
   const words = [

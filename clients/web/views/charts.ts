@@ -16,6 +16,8 @@ export class Samples {
     readonly machine: { clockMHz: number; lineSize: number },
     /** Those that the run has, of all that were asked for. */
     readonly names: string[],
+    /** That of the run's first sample, whatever the zoom. */
+    readonly firstCycle: number,
   ) {}
 
   /** A sum of nothing is zero, which would draw a line for a cache that is not there. */

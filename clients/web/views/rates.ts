@@ -12,10 +12,11 @@ export function growth({ phases }: Pick<SeriesReply, 'phases'>, totals: number[]
   );
 }
 
+/** Unknown where any part is. */
 export function ratio(above: Values, below: Values, factor = 1): Values {
   return above.map((value, at) => {
     const divisor = below[at];
-    return value === null || !divisor ? null : (factor * value) / divisor;
+    return value === null || !divisor || Number.isNaN(factor) ? null : (factor * value) / divisor;
   });
 }
 

@@ -39,11 +39,10 @@ export function TimeCharts({ run, other, charts, toolsOf }: TimeChartsProps): VN
   if (fetched === undefined || plots === undefined) return <Loading error={error} />;
 
   const { cycles, phases, total } = fetched[0].reply;
-  const whole = { from: 0, to: Math.max(1, ...runs.map(cycleOf)) };
-  const sampled = {
-    from: 0,
-    to: Math.max(1, ...fetched.map((samples) => samples.reply.cycles.at(-1) ?? 0)),
-  };
+  // A fast-forward has no samples, and may be most of the run.
+  const from = Math.min(...fetched.map(({ firstCycle }) => firstCycle));
+  const whole = { from, to: Math.max(1, ...runs.map(cycleOf)) };
+  const sampled = { from, to: Math.max(1, ...fetched.map((samples) => samples.reply.cycles.at(-1) ?? 0)) };
   const measuredAt = phases.findIndex(
     (phase, at) => at > 0 && phase === 'measuring' && phases[at - 1] !== phase,
   );
@@ -97,18 +96,19 @@ async function fetchSamples(
   const patterns = [...new Set(charts.flatMap((chart) => chart.patterns ?? []))];
   const sums = [...new Set(charts.flatMap((chart) => chart.sums ?? []))];
   const [probe, earlier] = await Promise.all([
-    client.series(run.id, { patterns: [...patterns, ...sums], maxPoints: 1 }),
+    client.series(run.id, { patterns: [...patterns, ...sums], maxPoints: 2 }),
     zoom && client.series(run.id, { toCycle: zoom.from, maxPoints: 1 }),
   ]);
   const names = probe.columns.map(({ name }) => name);
   const maxPoints = Math.min(MAX_POINTS, Math.floor(MAX_VALUES / (names.length + 1)));
   // From the sample before the range to one that is likely past it, so that the lines reach its ends.
   const fromCycle = earlier?.cycles[0] ?? 0;
-  const spacing = (probe.cycles[0] ?? 0) / Math.max(1, probe.total);
+  const [firstCycle = 0, lastCycle = firstCycle] = probe.cycles;
+  const spacing = (lastCycle - firstCycle) / Math.max(1, probe.total - 1);
   const toCycle = zoom && Math.ceil(zoom.to + 2 * spacing);
   const reply = await client.series(run.id, { patterns, sums, maxPoints, fromCycle, toCycle });
-  const { clockMHz = 0, lineSize = 0 } = machine as Partial<Samples['machine']>;
-  return new Samples(reply, { clockMHz, lineSize }, names);
+  const { clockMHz = NaN, lineSize = NaN } = machine as Partial<Samples['machine']>;
+  return new Samples(reply, { clockMHz, lineSize }, names, firstCycle);
 }
 
 function plotsOf(
