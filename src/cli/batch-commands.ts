@@ -22,7 +22,7 @@ import { ExitStatus } from './exit-status.js';
 import { findWorkload } from './find-workload.js';
 import { guestFiles } from './host-files.js';
 import { jsonPieces } from './json-pieces.js';
-import { nameAndValue } from './option-values.js';
+import { environmentOf } from './option-values.js';
 import type { Screen } from './screen.js';
 import { commonSettings, namedVariants, variedVariants } from './variant-options.js';
 
@@ -98,7 +98,6 @@ function sharedChoices(
   options: BatchOptions,
   screen: Screen,
 ): Omit<StudyChanges, 'quick' | 'only'> {
-  const variables = new Map((options.env ?? []).map((text) => nameAndValue('--env', text)));
   return {
     ...withLengths({}, options),
     workloads: workloads.map((text): WorkloadChoice => ({ text, where: '', folder: '.' })),
@@ -107,7 +106,7 @@ function sharedChoices(
     seed: options.seed,
     cloudsuite: options.cloudsuite,
     files: guestFiles(options.file ?? [], (text) => screen.warn(text)),
-    environment: [...variables].map((pair) => pair.join('=')),
+    environment: environmentOf(options.env),
   };
 }
 

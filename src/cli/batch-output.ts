@@ -6,7 +6,7 @@ import type { Comparison } from '../study/comparison.js';
 import { remarksOn } from '../study/text-report.js';
 import type { BatchOptions } from './batch-options.js';
 import { ExitStatus } from './exit-status.js';
-import { requireWritableFile } from './host-files.js';
+import { refuseOverwriting, requireWritableFile } from './host-files.js';
 import type { Screen } from './screen.js';
 
 const FORMATS = ['json', 'csv', 'html', 'markdown'] as const;
@@ -26,8 +26,7 @@ export function checkOutputs(options: BatchOptions, inputs: string[]): void {
       throw new InputError(
         `--${taken.get(path)} and --${format} both write to ${target}; choose another file`,
       );
-    if (inputs.some((input) => resolve(input) === path))
-      throw new InputError(`--${format} would overwrite ${target}; choose another file`);
+    refuseOverwriting(`--${format}`, target, inputs);
     if (target !== '-') requireWritableFile(target);
     taken.set(path, format);
   }

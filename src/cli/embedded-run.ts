@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { InputInterrupted } from '../daemon/blocking-io.js';
 import { tuneCompilerFor } from '../daemon/compiler-hints.js';
@@ -9,7 +8,7 @@ import { exportPaths } from '../run/observers/trace-export.js';
 import type { RunRequest } from '../run/request.js';
 import { Simulation } from '../run/simulation.js';
 import type { Delivery } from './delivery.js';
-import { requireWritableFile } from './host-files.js';
+import { refuseOverwriting, requireWritableFile } from './host-files.js';
 import { readInputBlocking } from './host-input.js';
 import { progressBar, type ProgressDisplay } from './progress-display.js';
 import type { RunOptions } from './run-options.js';
@@ -24,7 +23,6 @@ export async function runEmbedded(
   options: RunOptions,
 ): Promise<number> {
   const { exportTrace, timeline, requests } = options;
-  if (requests !== undefined && 'request' in source) checkRequestLog(requests, source.request);
   if (exportTrace !== undefined && 'request' in source) checkExport(exportTrace, source.request, options);
   const console: GuestConsole = {
     read: () => readInputBlocking(() => delivery.screen.clearStatus()),
@@ -61,11 +59,6 @@ export async function runEmbedded(
   }
 }
 
-function checkRequestLog(target: string, { workloads, files }: RunRequest): void {
-  if ([...workloads, ...files].some(({ path }) => resolve(path) === resolve(target)))
-    throw new InputError(`--requests would overwrite ${target}; choose another file`);
-}
-
 function checkExport(
   target: string,
   request: RunRequest,
@@ -74,10 +67,8 @@ function checkExport(
   if (target === '-') throw new InputError('--export-trace needs a file; a trace cannot go to stdout');
   requireWritableFile(target);
   const inputs = [...request.workloads, ...request.files].map(({ path }) => path);
-  const taken = new Set([...inputs, ...plugin, json, machine, requests].map((path) => path && resolve(path)));
   for (const path of exportPaths(target, request.machine.cores)) {
-    if (taken.has(resolve(path)))
-      throw new InputError(`--export-trace would overwrite ${path}; choose another file`);
+    refuseOverwriting('--export-trace', path, [...inputs, ...plugin, json, machine, requests]);
     requireWritableFile(path);
   }
 }

@@ -23,6 +23,19 @@ export function requireWritableFile(path: string): void {
   });
 }
 
+/** `others` are what the same command reads or writes besides. */
+export function refuseOverwriting(
+  flag: string,
+  target: string | undefined,
+  others: (string | undefined)[],
+): void {
+  if (
+    target !== undefined &&
+    others.some((other) => other !== undefined && resolve(other) === resolve(target))
+  )
+    throw new InputError(`${flag} would overwrite ${target}; choose another file`);
+}
+
 /** For a file that is written beside its place and then renamed. */
 export function requireReplaceableFile(path: string): void {
   requireWritableFile(path);

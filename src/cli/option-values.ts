@@ -79,13 +79,22 @@ export function nameAndValue(flag: string, text: string): [string, string] {
   return [text.slice(0, equals), text.slice(equals + 1)];
 }
 
+/** The last value given for a name holds. */
+export function assignments(flag: string, texts: string[] = []): Map<string, string> {
+  return new Map(texts.map((text) => nameAndValue(flag, text)));
+}
+
+export function environmentOf(texts: string[] | undefined): string[] {
+  return [...assignments('--env', texts)].map((pair) => pair.join('='));
+}
+
 export function flagOf(name: string): string {
   return `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 }
 
 export function refuseOptions<Options>(
   options: Options,
-  names: (keyof Options & string)[],
+  names: readonly (keyof Options & string)[],
   reason: string,
 ): void {
   const given = names.find((name) => options[name] !== undefined);

@@ -1,6 +1,7 @@
 // Command files import what is slow to load only inside their actions: start-up time counts for short runs.
 import { Command, CommanderError } from 'commander';
 import { DaemonError } from '../../clients/typescript/errors.js';
+import { InputInterrupted } from '../daemon/blocking-io.js';
 import { release } from '../daemon/release.js';
 import { errorMessage, InputError, InvariantError } from '../kernel/errors.js';
 import { addAttach } from './commands/attach.js';
@@ -104,6 +105,7 @@ export function buildProgram(invocation: Invocation): Command {
 
 function explain(error: unknown, screen: Screen): ExitStatus {
   if (error instanceof CommanderError) return error.exitCode === 0 ? ExitStatus.Success : ExitStatus.BadInput;
+  if (error instanceof InputInterrupted) return ExitStatus.Cancelled;
   const code = error instanceof DaemonError ? error.code : undefined;
   const message = errorMessage(error);
   if (error instanceof InvariantError || code === 'CHECK_FAILED') {

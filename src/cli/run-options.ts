@@ -1,7 +1,8 @@
-import { resolve } from 'node:path';
+import { existsSync } from 'node:fs';
 import { InputError } from '../kernel/errors.js';
-import type { MachineChange } from '../run/request.js';
+import type { MachineChange, RunRequest } from '../run/request.js';
 import { type DeliveryOptions, NO_CHAMPSIM_FORMAT } from './delivery.js';
+import { refuseOverwriting } from './host-files.js';
 import { flagOf, refuseOptions as refuse } from './option-values.js';
 
 export interface RunOptions extends DeliveryOptions {
@@ -108,9 +109,8 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
       'is for one run; find the seed with --seeds first',
     );
   }
-  if (options.daemon !== undefined)
-    refuse(options, ['exportTrace', 'requests'], 'writes on this machine; leave out --daemon');
   if (options.daemon !== undefined) {
+    refuse(options, ['exportTrace', 'requests'], 'writes on this machine; leave out --daemon');
     const fix = 'give it to `fetchline serve`, and pick it here by name with --set';
     refuse(
       options,
@@ -136,21 +136,24 @@ export function checkRunOptions(workloads: string[], options: RunOptions): void 
       `--change at cycle ${late.cycle} has no effect on a run that stops at ${options.cycles}; raise --cycles`,
     );
   }
+  checkOutputs(workloads, options);
+}
 
-  const isAmong = (path: string | undefined, others: (string | undefined)[]): boolean =>
-    path !== undefined && others.some((other) => other !== undefined && resolve(other) === resolve(path));
-  const plugins = options.plugin ?? [];
-  if (isAmong(options.save, plugins))
-    throw new InputError(`--save would overwrite ${options.save}; choose another file`);
-  if (isAmong(options.timeline, [...workloads, ...plugins, options.machine, options.json])) {
-    throw new InputError(`--timeline would overwrite ${options.timeline}; choose another file`);
-  }
-  const { requests, machine, json, save, timeline } = options;
-  if (isAmong(requests, [...workloads, ...plugins, machine, json, save, timeline]))
-    throw new InputError(`--requests would overwrite ${requests}; choose another file`);
-  if (isAmong(options.json, [...workloads, ...plugins, options.machine, options.save])) {
-    throw new InputError(`--json would overwrite ${options.json}; choose another file`);
-  }
+function checkOutputs(workloads: string[], options: RunOptions): void {
+  const { json, save, timeline, requests, machine = '', plugin = [] } = options;
+  const inputs = [...plugin, ...(existsSync(machine) ? [machine] : [])];
+  // A snapshot may take the place of the one that it went on from.
+  refuseOverwriting('--save', save, inputs);
+  refuseOverwriting('--timeline', timeline, [...workloads, ...inputs, json]);
+  refuseOverwriting('--requests', requests, [...workloads, ...inputs, json, save, timeline]);
+  refuseOverwriting('--json', json, [...workloads, ...inputs, save]);
+}
+
+/** Once it is known which files the run reads. */
+export function checkKeepsInputs(options: RunOptions, { workloads, files }: RunRequest): void {
+  const inputs = [...workloads, ...files].map(({ path }) => path);
+  for (const name of ['json', 'save', 'timeline', 'requests'] as const)
+    refuseOverwriting(flagOf(name), options[name], inputs);
 }
 
 /** A traffic run builds nothing but the interconnect. */
@@ -158,7 +161,7 @@ export function checkTrafficOptions(options: RunOptions): void {
   refuse(options, ['repeatWorkloads'], 'has no effect on a traffic generator, which takes every tile');
   refuse(options, ['plugin'], 'has no effect on a traffic generator, which has no caches');
   if (options.format === 'champsim') throw new InputError(NO_CHAMPSIM_FORMAT);
-  const idle = options.set?.find((setting) => !/^\s*(cores|interconnect)\b/.test(setting));
+  const idle = options.set?.find((setting) => !/^\s*(cores|interconnect)\b/i.test(setting));
   if (idle !== undefined) {
     throw new InputError(
       `--set ${idle} has no effect on a traffic generator, which uses only cores and interconnect.*`,

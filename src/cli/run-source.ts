@@ -1,4 +1,3 @@
-import { resolve } from 'node:path';
 import { InputError } from '../kernel/errors.js';
 import { loadPlugins } from '../run/plugins/load.js';
 import type { PluginSource } from '../run/plugins/source.js';
@@ -13,8 +12,9 @@ import { inOrder } from './change-option.js';
 import { expandMixes, findKernels, findWorkload, type FoundWorkload } from './find-workload.js';
 import { guestFiles } from './host-files.js';
 import { chooseMachine, type DaemonChoice } from './machine-choice.js';
-import { nameAndValue } from './option-values.js';
+import { assignments, environmentOf } from './option-values.js';
 import {
+  checkKeepsInputs,
   checkLoadOptions,
   checkSnapshotOptions,
   checkTrafficOptions,
@@ -43,9 +43,6 @@ export async function runSource(
     return { snapshotPath, cycles, changes, plugins: await pluginsFor(snapshotPath, options) };
   }
   if (options.trustSnapshot) throw new InputError('--trust-snapshot has no effect unless a snapshot is run');
-  if (found.some(({ path }) => options.save !== undefined && path === resolve(options.save))) {
-    throw new InputError(`--save would overwrite ${options.save}; choose another file`);
-  }
   const workloads = found.map(({ name, path }) => identified({ name, path }));
   const defaultCores = coresNeeded(workloads) ?? undefined;
   const hasLoad = workloads.some(isLoadFile);
@@ -60,7 +57,7 @@ export async function runSource(
     preset,
     ...(plugins.length > 0 ? { plugins } : {}),
     guestArguments: [...found[0].guestArguments, ...guestArguments],
-    environment: [...assignments('--env', options.env ?? [])].map((pair) => pair.join('=')),
+    environment: environmentOf(options.env),
     files: guestFiles(options.file ?? [], (text) => warnings.push(text)),
     fastForward: options.fastForward,
     ...instructionCounts(options),
@@ -72,6 +69,7 @@ export async function runSource(
     wrap: options.wrap,
     warnings,
   };
+  checkKeepsInputs(options, request);
   return { request, forDaemon };
 }
 
@@ -105,12 +103,7 @@ async function findAll(
   options: RunOptions,
   find: typeof findWorkload,
 ): Promise<FoundWorkload[]> {
-  const parameters = Object.fromEntries(assignments('--param', options.param ?? []));
+  const parameters = Object.fromEntries(assignments('--param', options.param));
   const kernels = findKernels(names, parameters, instructionCounts(options).instructions !== null);
   return kernels ?? buildEachOnce(names, parameters, (name) => find(name, parameters));
-}
-
-/** The last value given for a name holds. */
-function assignments(flag: string, texts: string[]): Map<string, string> {
-  return new Map(texts.map((text) => nameAndValue(flag, text)));
 }

@@ -7,6 +7,7 @@ import { estimateWcet, machineTiming } from '../run/wcet-run.js';
 import { readInputBlocking } from './host-input.js';
 import type { Invocation } from './invocation.js';
 import { chooseMachine } from './machine-choice.js';
+import { refuseOptions as refuse } from './option-values.js';
 import type { RunOptions } from './run-options.js';
 import { runSource } from './run-source.js';
 
@@ -39,7 +40,7 @@ export async function printWcet(
   const { data, lines } = await (program === undefined
     ? ofBlocks(options, invocation)
     : ofProgram(program, options, invocation));
-  if (options.json) invocation.screen.print('stdout', `${JSON.stringify(data, null, 2)}\n`);
+  if (options.json) invocation.screen.printJson(data);
   else invocation.screen.printLines(lines);
 }
 
@@ -90,14 +91,4 @@ async function blockTiming(options: WcetCommandOptions, { screen }: Invocation):
   );
   if (prefetchGap === undefined) throw new InputError('--access needs --prefetch-gap');
   return { access, lookup: 0, prefetchGap };
-}
-
-function refuse(
-  options: WcetCommandOptions,
-  names: readonly (keyof WcetCommandOptions)[],
-  reason: string,
-): void {
-  const given = names.find((name) => options[name] !== undefined);
-  if (given !== undefined)
-    throw new InputError(`--${given === 'fastForward' ? 'fast-forward' : given} ${reason}`);
 }

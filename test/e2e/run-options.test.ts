@@ -1,10 +1,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { sandbox, SHORT } from '../cli/harness.js';
+import { echo } from '../daemon/guests.js';
 import { mixedTrace } from '../support/synthetic-trace.js';
 import { traceBytes } from '../support/trace-writer.js';
 
-const { fetchline, serve, path, readJson } = sandbox();
+const { fetchline, serve, start, path, readJson } = sandbox();
 const run = (line, ...more) => fetchline('run', ...line.split(' '), ...more);
 const resultOf = async (line, ...more) => {
   const { status, stdout, stderr } = await run(`${line} --quiet --json -`, ...more);
@@ -87,6 +89,21 @@ it('exports a trace, and says where', async () => {
   expect(readFileSync(path('out.core0.trace')).length).toBe(5000 * 64);
 });
 
+it("takes a traffic generator's settings in any letter case", async () => {
+  expect((await resultOf('uniform-traffic --set Cores=4 --cycles 100')).machine.cores).toBe(4);
+});
+
+it('ends quietly on Ctrl-C while the guest of an estimate waits for input', async () => {
+  writeFileSync(path('echo'), echo());
+  const { child, done, until } = start('wcet', 'echo');
+  child.stdin.write('ready\n');
+  await until('stderr', /ready/);
+  // Between two reads the signal itself ends the process.
+  await sleep(500);
+  child.kill('SIGINT');
+  expect((await done).stderr).toBe('ready\n');
+});
+
 describe('refuses', () => {
   it.each([
     ['a.trace -w 1 --warmup 2', 'set the same count'],
@@ -98,6 +115,11 @@ describe('refuses', () => {
     ['jacobi --export-trace t --daemon local', 'leave out --daemon'],
     ['jacobi --export-trace t --cycles 5 --save s', 'leave out --save'],
     ['jacobi --export-trace t --json t.core1', 'would overwrite t.core1'],
+    ['jacobi --file b.trace --json b.trace', '--json would overwrite b.trace'],
+    [
+      'a.trace --machine champsim_config.json --cycles 5 --save champsim_config.json',
+      '--save would overwrite',
+    ],
     ['jacobi --export-trace nowhere/t', 'cannot write nowhere/t'],
   ])('%s', async (line, message) => {
     expect(await run(line)).toMatchObject({
