@@ -9,6 +9,12 @@ export class DiskFull extends DaemonError {
   }
 }
 
+export class Stopping extends DaemonError {
+  constructor() {
+    super('UNAVAILABLE', 'the daemon is stopping');
+  }
+}
+
 export function isDiskFull(error: unknown): boolean {
   if (error instanceof DiskFull || ['ENOSPC', 'EDQUOT'].includes(errorCode(error) ?? '')) return true;
   return error instanceof Error && isDiskFull(error.cause);

@@ -6,7 +6,7 @@ const GiB = 1024 * MiB;
 const MIN_CATCHING_UP = 4;
 
 /** Listed in docs/daemon.md. */
-export const DEFAULT_LIMITS = Object.freeze({
+const DEFAULT_LIMITS = Object.freeze({
   connections: 1024,
   frameBytes: 4 * MiB,
   /** For each connection: requests whose replies have not yet left. */

@@ -7,7 +7,7 @@ import { readStudy } from './study-file.js';
 
 const pathOf = (name: string): string => packagePath('scenarios', 'studies', `${name}.yaml`);
 
-export function bundledStudyNames(): string[] {
+function bundledStudyNames(): string[] {
   const folder = packagePath('scenarios', 'studies');
   const files = existsSync(folder) ? readdirSync(folder) : [];
   return files.flatMap((file) => /^(.+)\.yaml$/.exec(file)?.[1] ?? []).sort();

@@ -98,7 +98,9 @@ export interface Comparison {
   sweep?: SweepResult;
 }
 
-export type Verdict = 'reproduced' | 'same direction' | 'not reproduced';
+export const VERDICTS = ['reproduced', 'same direction', 'not reproduced'] as const;
+
+export type Verdict = (typeof VERDICTS)[number];
 
 export interface JudgedClaim {
   text: string;

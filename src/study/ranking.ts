@@ -8,15 +8,19 @@ export function usualMean(unit: MetricColumn['unit'], values: readonly number[])
   return unit === 'ratio' ? geometricMean(values) : mean(values);
 }
 
+/** A workload on which the baseline failed does not count. */
+export function countedPoints(points: Point[], baseline: string): Point[] {
+  const lost = points.filter(({ variant, error }) => variant === baseline && error !== undefined);
+  return points.filter(({ workload }) => !lost.some((point) => point.workload === workload));
+}
+
 /**
  * Means leave out figures that are not defined, and workloads on which the baseline failed. A variant that
  * failed on any other has none, as a mean over fewer workloads could not be set beside the rest.
  */
 export function rank(points: Point[], baseline: string, rankedBy: MetricColumn): Standing[] {
-  const lost = points.filter(({ variant, error }) => variant === baseline && error !== undefined);
   const counted = new Map(points.map(({ variant }): [string, Point[]] => [variant, []]));
-  for (const point of points)
-    if (!lost.some(({ workload }) => workload === point.workload)) counted.get(point.variant)?.push(point);
+  for (const point of countedPoints(points, baseline)) counted.get(point.variant)?.push(point);
   const standings = [...counted].map(([variant, own]) => standingOf(variant, own));
   const sign = rankedBy.better === 'lower' ? -1 : 1;
   const score = ({ summary }: Standing): number =>

@@ -1,5 +1,5 @@
 import { printable, table } from '../analysis/report-text.js';
-import type { Comparison, StudyResult } from './comparison.js';
+import { VERDICTS, type Comparison, type JudgedClaim, type StudyResult } from './comparison.js';
 import { formatFigure } from './figure-text.js';
 import { frontOf, leadersOf } from './sweep/pareto.js';
 
@@ -69,9 +69,6 @@ function workloadTable({ columns, rankedBy, ranking, workloads, points }: Compar
 }
 
 export function studyLines({ study, summary, paper, notes, claims, experiments }: StudyResult): string[] {
-  const tally = ['reproduced', 'same direction', 'not reproduced'].map(
-    (verdict) => `${claims.filter((claim) => claim.verdict === verdict).length} ${verdict}`,
-  );
   return [
     paper
       ? `${study}: ${paper.author}, "${paper.title}", ${paper.year}`
@@ -86,9 +83,16 @@ export function studyLines({ study, summary, paper, notes, claims, experiments }
       `${String(index + 1).padStart(2)}. ${text}`,
       `    paper ${paperText}   ours ${oursText}${problem ? ` (${problem})` : ''}   ${verdict}`,
     ]),
-    ...(claims.length > 0 ? ['', `${tally.join(', ')}.`] : []),
+    ...(claims.length > 0 ? ['', tallyOf(claims)] : []),
     ...notes,
   ].map(printable);
+}
+
+export function tallyOf(claims: JudgedClaim[]): string {
+  const counts = VERDICTS.map(
+    (verdict) => `${claims.filter((claim) => claim.verdict === verdict).length} ${verdict}`,
+  );
+  return `${counts.join(', ')}.`;
 }
 
 /** A Markdown table of the claims of several studies. */

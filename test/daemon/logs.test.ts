@@ -5,14 +5,14 @@ import { expect, it } from 'vitest';
 import { Sampler } from '../../src/daemon/process/sampler.js';
 import { thinned } from '../../src/daemon/store/checkpoints.js';
 import { InputLog } from '../../src/daemon/store/input-log.js';
-import { OutputLog, START_OF_OUTPUT } from '../../src/daemon/store/output-log.js';
+import { OutputLog } from '../../src/daemon/store/output-log.js';
 import { RunFolder } from '../../src/daemon/store/run-folder.js';
 import { SampleLog } from '../../src/daemon/store/sample-log.js';
 import { temporaryFolder } from './harness.js';
 
 function contents(log) {
   let text = '';
-  for (let piece = log.read(START_OF_OUTPUT); piece !== null; piece = log.read(piece.next))
+  for (let piece = log.read(log.find(0)); piece !== null; piece = log.read(piece.next))
     text += piece.output.data;
   return text;
 }

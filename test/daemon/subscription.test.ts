@@ -13,7 +13,7 @@ function hostedRun(keptOutputBytes) {
     createdAtMs: 0,
     progress: { cycle: 0, instructions: 0 },
   };
-  return new HostedRun(new RunFolder(temporaryFolder()), newRecord(run, {}), { keptOutputBytes });
+  return new HostedRun(new RunFolder(temporaryFolder()), newRecord(run), { keptOutputBytes });
 }
 
 function drain(subscription) {

@@ -1,7 +1,7 @@
 import { DaemonError } from '../../../clients/typescript/errors.js';
 import type { EventFilter } from '../../../clients/typescript/index.js';
 import type { Goal } from '../../run/live/watched-run.js';
-import { asFailure, DiskFull, isDiskFull } from '../failures.js';
+import { asFailure, DiskFull, isDiskFull, Stopping } from '../failures.js';
 import type { Answer } from '../process/run-messages.js';
 import { InputLog } from '../store/input-log.js';
 import type { Origin } from '../store/run-record.js';
@@ -371,6 +371,6 @@ export class RunDriver implements Contender {
     if (run.ended && run.info.failure !== null) return DaemonError.from(run.info.failure);
     if (run.ended || leaving === null)
       return new DaemonError('WRONG_STATE', `run ${run.info.id} has already ended`);
-    return new DaemonError('UNAVAILABLE', 'the daemon is stopping');
+    return new Stopping();
   }
 }

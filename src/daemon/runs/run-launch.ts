@@ -23,7 +23,7 @@ export type Launch = (
 export function blankRun(id: string, folder: RunFolder, { limits }: RunServices): HostedRun {
   const progress = { cycle: 0, instructions: 0 };
   const run = withDefaults<Run>('Run', { id, state: 'QUEUED', createdAtMs: Date.now(), progress });
-  return new HostedRun(folder, newRecord(run, {}), limits);
+  return new HostedRun(folder, newRecord(run), limits);
 }
 
 export function launchFrom(request: CreateRequest, { uploads }: RunServices): Launch {

@@ -1,7 +1,7 @@
 import { AsyncSubject, EMPTY, firstValueFrom, merge, type Observable } from 'rxjs';
 import { DaemonError } from '../../../clients/typescript/errors.js';
 import type { CreateRequest, Failure, ForkRequest, Run } from '../../../clients/typescript/index.js';
-import { asFailure, requireRoom, requireState } from '../failures.js';
+import { asFailure, requireRoom, requireState, Stopping } from '../failures.js';
 import { removeStrayFiles } from '../store/checkpoints.js';
 import { type Origin, readOrigin, writeOrigin } from '../store/run-record.js';
 import type { RunStore } from '../store/run-store.js';
@@ -140,9 +140,7 @@ export class Supervisor {
         if (!this.live.has(id))
           await Promise.resolve(worker?.close()).finally(() => this.store.remove(folder));
       });
-    this.launching.set(launched, () =>
-      worker?.breakOff(new DaemonError('UNAVAILABLE', 'the daemon is stopping')),
-    );
+    this.launching.set(launched, () => worker?.breakOff(new Stopping()));
     return launched.finally(() => this.launching.delete(launched));
   }
 
@@ -226,6 +224,6 @@ export class Supervisor {
   }
 
   private requireServing(): void {
-    if (this.stopping) throw new DaemonError('UNAVAILABLE', 'the daemon is stopping');
+    if (this.stopping) throw new Stopping();
   }
 }

@@ -27,7 +27,7 @@ import { answerRunRequest } from './run-requests.js';
 import type { Services } from './services.js';
 import { SharedEvent } from './shared-event.js';
 import { Subscription } from './subscription.js';
-import { Uploader } from '../store/upload-store.js';
+import { Uploader } from './uploader.js';
 
 const enum CloseCode {
   Malformed = 1007,

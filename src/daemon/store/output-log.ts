@@ -12,8 +12,6 @@ export interface OutputCursor {
   offset: number;
 }
 
-export const START_OF_OUTPUT: OutputCursor = { position: 0, offset: 0 };
-
 /**
  * A guest's output, kept on disk. Each client reads at its own cursor, so a late or slow one misses
  * nothing and costs no memory.
@@ -73,7 +71,7 @@ export class OutputLog {
   /** The piece that holds the byte at `target`, or else the end of the whole pieces. */
   find(target: number): OutputCursor {
     const size = sizeOf(this.path);
-    let { position, offset } = START_OF_OUTPUT;
+    let [position, offset] = [0, 0];
     let [window, windowStart]: [Buffer, number] = [Buffer.alloc(0), 0];
     while (offset < target && position + HEADER_BYTES <= size) {
       if (position + HEADER_BYTES > windowStart + window.length) {

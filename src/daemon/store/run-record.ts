@@ -78,8 +78,8 @@ const storedRecord = z.object({
   uploads: z.array(z.string()).default([]),
 });
 
-export function newRecord(run: Run, fields: Partial<RunRecord>): RunRecord {
-  return parseRecord({ format: RECORD_FORMAT, run, replayable: true, ...fields });
+export function newRecord(run: Run): RunRecord {
+  return parseRecord({ format: RECORD_FORMAT, run, replayable: true });
 }
 
 export function readRecord(folder: RunFolder): RunRecord {

@@ -4,7 +4,7 @@ import { element, type Content, type Markup } from './markup.js';
 export const NOT_DEFINED = 'not defined';
 
 /** A generous mean for the plots' 12-pixel type, since nothing here can measure text. */
-export const CHARACTER_WIDTH = 6.8;
+const CHARACTER_WIDTH = 6.8;
 const LONGEST_LABEL = 30;
 
 /** What an axis below a plot takes, with its title. */

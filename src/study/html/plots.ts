@@ -1,6 +1,7 @@
 import { findMetric } from '../../analysis/metrics/catalogue.js';
 import type { Comparison, MetricColumn } from '../comparison.js';
 import { formatFigure } from '../figure-text.js';
+import { countedPoints } from '../ranking.js';
 import { linearAxis, storageAxis } from './axis.js';
 import { barPlot, barScale, stackedPlot, type Bar } from './bars.js';
 import { element, type Content, type Markup } from './markup.js';
@@ -108,9 +109,7 @@ export function axisOf(column: MetricColumn, values: number[]): TitledAxis {
 }
 
 function outcomes({ ranking, points, baseline }: Comparison): Content {
-  // As in the ranking, a workload on which the baseline failed does not count.
-  const lost = points.filter(({ variant, error }) => variant === baseline && error !== undefined);
-  const counted = points.filter(({ workload }) => !lost.some((point) => point.workload === workload));
+  const counted = countedPoints(points, baseline);
   const stacks = ranking.map(({ variant }) => ({
     name: variant,
     shares: outcomeShares(counted.filter((point) => point.variant === variant)),

@@ -1,11 +1,11 @@
 import type { Comparison, StudyResult } from '../comparison.js';
 import { leadersOf } from '../sweep/pareto.js';
-import { remarksOn } from '../text-report.js';
+import { remarksOn, tallyOf } from '../text-report.js';
 import { frontSection } from './front.js';
 import { element, htmlOf, type Content } from './markup.js';
 import { plotsOf } from './plots.js';
 import { STYLE } from './style.js';
-import { claimsTable, definitions, rankedTable, VERDICT_SIGNS } from './tables.js';
+import { claimsTable, definitions, rankedTable } from './tables.js';
 
 /** One HTML file that has no script and loads nothing. */
 export function renderComparison(comparison: Comparison): string {
@@ -17,15 +17,12 @@ export function renderComparison(comparison: Comparison): string {
 
 /** As `renderComparison`, with the claims first and then each experiment. */
 export function renderStudy({ study, summary, paper, notes, claims, experiments }: StudyResult): string {
-  const tally = Object.keys(VERDICT_SIGNS).map(
-    (verdict) => `${claims.filter((claim) => claim.verdict === verdict).length} ${verdict}`,
-  );
   return page(study, [
     paper && element('p', {}, `${paper.author}, `, element('cite', {}, paper.title), `, ${paper.year}.`),
     element('p', {}, summary),
     claims.length === 0
       ? null
-      : [element('h2', {}, 'Claims'), element('p', {}, `${tally.join(', ')}.`), claimsTable(claims)],
+      : [element('h2', {}, 'Claims'), element('p', {}, tallyOf(claims)), claimsTable(claims)],
     list(notes, 'note'),
     experiments.map((experiment) => [
       element('h2', {}, `Experiment: ${experiment.name}`),

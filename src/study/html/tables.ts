@@ -4,7 +4,7 @@ import { NOT_DEFINED } from './drawing.js';
 import { element, type Content, type Markup } from './markup.js';
 
 /** A sign beside the colour, for readers who cannot tell the colours apart. */
-export const VERDICT_SIGNS: Record<Verdict, string> = {
+const VERDICT_SIGNS: Record<Verdict, string> = {
   reproduced: '✓',
   'same direction': '≈',
   'not reproduced': '✗',
