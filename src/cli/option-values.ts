@@ -1,7 +1,7 @@
 import { InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../kernel/errors.js';
 import { parseBytes, parseCount } from '../kernel/quantities.js';
-import { DEFAULT_RECONNECT_SECONDS } from './daemon-access.js';
+import { DEFAULT_RECONNECT_SECONDS } from './live/daemon-access.js';
 
 /** The most that a 32-bit field of the protocol holds, and that a timer can wait. */
 export const MAX_WIRE_NUMBER = 2 ** 31 - 1;

@@ -10,7 +10,7 @@ import { liveAddress, removeAddress, writeAddress } from './discovery.js';
 import { FrontDoor } from './server/front-door.js';
 import { isDiskFull } from './failures.js';
 import { type Limits, resolveLimits } from './limits.js';
-import { Metrics } from './metrics.js';
+import { Metrics } from './monitoring/metrics.js';
 import type { OtlpOptions } from './monitoring/otlp.js';
 import { release } from './release.js';
 import { Capacity } from './runs/capacity.js';

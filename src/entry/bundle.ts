@@ -9,5 +9,5 @@ export async function serveRun(): Promise<void> {
 }
 
 export async function serveJobs(): Promise<void> {
-  (await import('../cli/job-worker.js')).serveJobs();
+  (await import('../cli/batch/job-worker.js')).serveJobs();
 }

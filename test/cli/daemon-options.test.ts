@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { buildProgram } from '../../src/cli/program.js';
-import { describeRun } from '../../src/cli/run-description.js';
+import { describeRun } from '../../src/cli/live/run-description.js';
 
 /** Each of these must be refused before a daemon is looked for. */
 it.each([

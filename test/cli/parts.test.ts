@@ -2,7 +2,7 @@ import { closeSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFile
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { guestFiles } from '../../src/cli/host-files.js';
-import { openInside } from '../../src/cli/output-folder.js';
+import { openInside } from '../../src/cli/run/output-folder.js';
 import { buildProgram } from '../../src/cli/program.js';
 import { ProgressFigures } from '../../src/cli/progress-display.js';
 import { packagePath } from '../../src/kernel/package-path.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { csvWriter } from '../../src/cli/sample-stream.js';
+import { csvWriter } from '../../src/cli/live/sample-stream.js';
 import { eventually, sandbox, SHORT } from '../cli/harness.js';
 
 const { fetchline, start, serve, readJson } = sandbox();

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { replayCommand } from '../../src/cli/seed-search.js';
+import { replayCommand } from '../../src/cli/run/seed-search.js';
 import { sandbox } from '../cli/harness.js';
 import { testDaemon } from '../daemon/harness.js';
 

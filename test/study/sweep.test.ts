@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { findWorkload } from '../../src/cli/find-workload.js';
-import { jsonPieces } from '../../src/cli/json-pieces.js';
+import { jsonPieces } from '../../src/cli/batch/json-pieces.js';
 import { Plugins } from '../../src/run/plugins/plugins.js';
 import { metricNamed } from '../../src/study/compare.js';
 import { planExperiment } from '../../src/study/plan.js';

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, it } from 'vitest';
-import { runSource } from '../../src/cli/run-source.js';
+import { runSource } from '../../src/cli/run/run-source.js';
 import { listBundledWorkloads } from '../../src/workload/bundled.js';
 import { groupMembers, KERNELS, listCollections, mixMembers } from '../../src/workload/collections.js';
 import { describeWith } from '../support/requirements.js';

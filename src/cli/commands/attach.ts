@@ -1,10 +1,10 @@
 import { type Command, Option } from 'commander';
 import type { Client } from '../../../clients/typescript/index.js';
 import { InputError } from '../../kernel/errors.js';
-import { type DaemonOptions, withLastingDaemon } from '../daemon-access.js';
-import { Delivery, type DeliveryOptions } from '../delivery.js';
+import { type DaemonOptions, withLastingDaemon } from '../live/daemon-access.js';
+import { Delivery, type DeliveryOptions } from '../run/delivery.js';
 import { ExitStatus } from '../exit-status.js';
-import type { FollowOptions } from '../follow-run.js';
+import type { FollowOptions } from '../live/follow-run.js';
 import type { Invocation } from '../invocation.js';
 import {
   daemonOption,
@@ -52,7 +52,7 @@ export function addAttach(program: Command, invocation: Invocation): void {
         format: streams ? undefined : format,
         stdoutIsTaken: streams,
       });
-      const { fetchEndedRun, followRun } = await import('../follow-run.js');
+      const { fetchEndedRun, followRun } = await import('../live/follow-run.js');
       process.once('SIGINT', () => {
         screen.notice(`detached from run ${runId}`);
         process.exit(ExitStatus.Cancelled);
@@ -84,7 +84,7 @@ async function streamOf(
   { format, stats: patterns = ['*'], interval, recorded }: AttachOptions,
   screen: Screen,
 ): Promise<FollowOptions['stream']> {
-  const { csvWriter, jsonLinesWriter } = await import('../sample-stream.js');
+  const { csvWriter, jsonLinesWriter } = await import('../live/sample-stream.js');
   const samples = { patterns, sampleIntervalMs: interval, recorded };
   if (format === 'jsonl') return { samples, write: jsonLinesWriter(screen, patterns) };
   // The first recorded sample may lack statistics that later ones have.

@@ -56,7 +56,7 @@ export function addBounds(program: Command, invocation: Invocation): void {
     .addOption(jsonOption())
     .option('--quiet', 'leave out the report')
     .action(async (options: BoundsCommandOptions) => {
-      const { bounds } = await import('../bounds-command.js');
+      const { bounds } = await import('../realtime/bounds-output.js');
       invocation.exitStatus = bounds(options, invocation.screen);
     });
 }

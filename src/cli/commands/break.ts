@@ -3,11 +3,11 @@ import type { Breakpoint, Client, Draft, Run, Threshold } from '../../../clients
 import { printable, table } from '../../analysis/report-text.js';
 import { InputError } from '../../kernel/errors.js';
 import { parseCount } from '../../kernel/quantities.js';
-import { withDaemon } from '../daemon-access.js';
+import { withDaemon } from '../live/daemon-access.js';
 import type { Invocation } from '../invocation.js';
 import { countFrom, nonEmpty, once, refuseOptions, smallNumber } from '../option-values.js';
-import { runCommand, type RunCommandOptions } from '../run-command.js';
-import { conditionOf } from '../run-description.js';
+import { runCommand, type RunCommandOptions } from '../live/run-command.js';
+import { conditionOf } from '../live/run-description.js';
 
 const ACTIONS = ['cycle', 'address', 'lock', 'phase', 'stat', 'clear'] as const;
 /** What the protocol takes for every breakpoint. */

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
-import { runCommand, type RunCommandOptions, steer } from '../run-command.js';
+import { runCommand, type RunCommandOptions, steer } from '../live/run-command.js';
 
 export function addCancel(program: Command, { screen }: Invocation): void {
   runCommand(program, 'cancel', 'end a run on a daemon, keeping its result so far').action(

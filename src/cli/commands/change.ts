@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
-import { runCommand, type RunCommandOptions, steer } from '../run-command.js';
+import { runCommand, type RunCommandOptions, steer } from '../live/run-command.js';
 
 export function addChange(program: Command, { screen }: Invocation): void {
   runCommand(program, 'change', "change a run's prefetchers or throttles at its present cycle")

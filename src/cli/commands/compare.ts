@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { CacheLevel } from '../../prefetch/prefetcher.js';
-import { addBatchOptions, type BatchOptions } from '../batch-options.js';
+import { addBatchOptions, type BatchOptions } from '../batch/batch-options.js';
 import type { Invocation } from '../invocation.js';
 import { nonEmpty, repeated } from '../option-values.js';
 
@@ -39,7 +39,7 @@ export function addCompare(program: Command, invocation: Invocation): void {
     .option('--rank-by <metric>', 'the metric that orders the table', nonEmpty)
     .option('--columns <metrics>', 'the metrics of the table, with commas between', nonEmpty);
   addBatchOptions(command).action(async (workloads: string[], options: CompareOptions) => {
-    const { compare } = await import('../batch-commands.js');
+    const { compare } = await import('../batch/batch-commands.js');
     invocation.exitStatus = await compare(workloads, options, invocation.screen);
   });
 }

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { InputError } from '../../kernel/errors.js';
-import { withDaemon } from '../daemon-access.js';
+import { withDaemon } from '../live/daemon-access.js';
 import type { Invocation } from '../invocation.js';
 import { daemonOption } from '../option-values.js';
-import { stateOf } from '../run-description.js';
+import { stateOf } from '../live/run-description.js';
 
 export function addDelete(program: Command, { screen }: Invocation): void {
   program

@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { isatty } from 'node:tty';
 import type { Command } from 'commander';
-import { withDaemon } from '../daemon-access.js';
-import { Delivery } from '../delivery.js';
+import { withDaemon } from '../live/daemon-access.js';
+import { Delivery } from '../run/delivery.js';
 import type { Invocation } from '../invocation.js';
 import type { Screen } from '../screen.js';
 import { stopSignal } from '../stop-signal.js';
@@ -50,8 +50,8 @@ export function addDemo(program: Command, invocation: Invocation): void {
 
 async function watch(url: string, screen: Screen): Promise<number> {
   const { progressLines } = await import('../progress-display.js');
-  const { runRemotely } = await import('../remote-run.js');
-  const { runSource } = await import('../run-source.js');
+  const { runRemotely } = await import('../run/remote-run.js');
+  const { runSource } = await import('../run/run-source.js');
   const { findBundled } = await import('../find-workload.js');
   const source = await runSource([WORKLOAD], [], { param: PARAMETERS }, findBundled);
   screen.printLines([`Running ${WORKLOAD} with four threads on a daemon at ${new URL(url).origin}`]);

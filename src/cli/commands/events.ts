@@ -3,13 +3,19 @@ import { lastValueFrom, takeWhile, tap } from 'rxjs';
 import type { BusEvents, Event } from '../../../clients/typescript/index.js';
 import { grouped } from '../../analysis/report-text.js';
 import { InputError } from '../../kernel/errors.js';
-import { addFilterOptions, EVENT_TITLES, eventLine, filterOf, type FilterOptions } from '../bus-events.js';
-import { type DaemonOptions, withLastingDaemon } from '../daemon-access.js';
+import {
+  addFilterOptions,
+  EVENT_TITLES,
+  eventLine,
+  filterOf,
+  type FilterOptions,
+} from '../live/bus-events.js';
+import { type DaemonOptions, withLastingDaemon } from '../live/daemon-access.js';
 import { ExitStatus } from '../exit-status.js';
 import type { Invocation } from '../invocation.js';
 import { countFrom, reconnectOption } from '../option-values.js';
-import { runCommand, type RunCommandOptions } from '../run-command.js';
-import { describeRun } from '../run-description.js';
+import { runCommand, type RunCommandOptions } from '../live/run-command.js';
+import { describeRun } from '../live/run-description.js';
 import type { Screen } from '../screen.js';
 
 type EventsOptions = RunCommandOptions & DaemonOptions & FilterOptions & { count?: number };

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { addAddressOptions, type AddressOptions, EVENT_TITLES, eventLine } from '../bus-events.js';
-import { withDaemon } from '../daemon-access.js';
+import { addAddressOptions, type AddressOptions, EVENT_TITLES, eventLine } from '../live/bus-events.js';
+import { withDaemon } from '../live/daemon-access.js';
 import { ExitStatus } from '../exit-status.js';
 import type { Invocation } from '../invocation.js';
 import { countFrom } from '../option-values.js';
-import { runCommand, type RunCommandOptions } from '../run-command.js';
-import { describeRun, runListing } from '../run-description.js';
+import { runCommand, type RunCommandOptions } from '../live/run-command.js';
+import { describeRun, runListing } from '../live/run-description.js';
 
 type FollowOptions = RunCommandOptions & AddressOptions & { maxCycles?: number };
 

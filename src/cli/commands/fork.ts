@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { withDaemon } from '../daemon-access.js';
+import { withDaemon } from '../live/daemon-access.js';
 import { ExitStatus } from '../exit-status.js';
-import type { ForkOptions } from '../fork-variants.js';
+import type { ForkOptions } from '../live/fork-variants.js';
 import type { Invocation } from '../invocation.js';
 import { countFrom, nonEmpty, refuseOptions, repeated } from '../option-values.js';
-import { runCommand, type RunCommandOptions } from '../run-command.js';
-import { describeRun, runListing } from '../run-description.js';
+import { runCommand, type RunCommandOptions } from '../live/run-command.js';
+import { describeRun, runListing } from '../live/run-description.js';
 
 const DEFAULT_WATCH_CYCLES = 100_000;
 
@@ -32,13 +32,13 @@ export function addFork(program: Command, invocation: Invocation): void {
       if (options.watch) refuseOptions(options, ['json', 'paused'], 'has no effect with --watch');
       else refuseOptions(options, ['every', 'stats'], 'needs --watch');
       await withDaemon(options.daemon, async (client) => {
-        const { forkVariants, deleteAll } = await import('../fork-variants.js');
+        const { forkVariants, deleteAll } = await import('../live/fork-variants.js');
         const paused = options.paused ?? options.watch;
         const forks = await forkVariants(client, runId, { ...options, paused }, screen);
         if (options.json) return screen.printJson(forks.map(runListing));
         if (!options.watch) return screen.printLines(forks.map(({ id }) => id));
 
-        const { readAll, watchInLockStep } = await import('../lock-step.js');
+        const { readAll, watchInLockStep } = await import('../live/lock-step.js');
         const watch = { everyCycles: options.every ?? DEFAULT_WATCH_CYCLES, patterns: options.stats ?? [] };
         const first = await readAll(client, forks, watch.patterns).catch(async (error: unknown) => {
           await deleteAll(client, forks);

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import type { Table } from '../../../clients/typescript/index.js';
 import { grouped, printable, table } from '../../analysis/report-text.js';
-import { addAddressOptions, type AddressOptions } from '../bus-events.js';
-import { withDaemon } from '../daemon-access.js';
+import { addAddressOptions, type AddressOptions } from '../live/bus-events.js';
+import { withDaemon } from '../live/daemon-access.js';
 import type { Invocation } from '../invocation.js';
 import { smallNumber } from '../option-values.js';
-import { runCommand, type RunCommandOptions } from '../run-command.js';
+import { runCommand, type RunCommandOptions } from '../live/run-command.js';
 
 type InspectOptions = RunCommandOptions & AddressOptions & { set?: number };
 

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { JournalEntry, Run } from '../../../clients/typescript/index.js';
 import { grouped, printable, table } from '../../analysis/report-text.js';
-import { withDaemon } from '../daemon-access.js';
+import { withDaemon } from '../live/daemon-access.js';
 import type { Invocation } from '../invocation.js';
-import { runCommand, type RunCommandOptions } from '../run-command.js';
-import { describeRun, runListing } from '../run-description.js';
+import { runCommand, type RunCommandOptions } from '../live/run-command.js';
+import { describeRun, runListing } from '../live/run-description.js';
 import { shellWord } from '../shell-word.js';
 
 export function addJournal(program: Command, { screen }: Invocation): void {

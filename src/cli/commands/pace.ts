@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { cyclesPerSecond } from '../option-values.js';
-import { runCommand, type RunCommandOptions, steer } from '../run-command.js';
+import { runCommand, type RunCommandOptions, steer } from '../live/run-command.js';
 
 export function addPace(program: Command, { screen }: Invocation): void {
   runCommand(program, 'pace', 'slow a run down for watching')

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import { withDaemon } from '../daemon-access.js';
+import { withDaemon } from '../live/daemon-access.js';
 import { requireReplaceableFile } from '../host-files.js';
 import type { Invocation } from '../invocation.js';
 import { nonEmpty } from '../option-values.js';
-import { runCommand, type RunCommandOptions, showRun } from '../run-command.js';
+import { runCommand, type RunCommandOptions, showRun } from '../live/run-command.js';
 
 export function addPause(program: Command, { screen }: Invocation): void {
   runCommand(program, 'pause', 'pause a run on a daemon')
@@ -14,7 +14,7 @@ export function addPause(program: Command, { screen }: Invocation): void {
       await withDaemon(daemon, async (client) => {
         showRun(screen, options, await client.pause(runId));
         if (save === undefined) return;
-        const { downloadSnapshot } = await import('../follow-run.js');
+        const { downloadSnapshot } = await import('../live/follow-run.js');
         await client.save(runId);
         await downloadSnapshot(client, runId, save);
       });

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { type DaemonOptions, withLastingDaemon } from '../daemon-access.js';
-import { Delivery, type DeliveryOptions } from '../delivery.js';
+import { type DaemonOptions, withLastingDaemon } from '../live/daemon-access.js';
+import { Delivery, type DeliveryOptions } from '../run/delivery.js';
 import type { Invocation } from '../invocation.js';
 import {
   daemonOption,
@@ -11,7 +11,7 @@ import {
   reconnectOption,
   refuseOptions,
 } from '../option-values.js';
-import { describeRun } from '../run-description.js';
+import { describeRun } from '../live/run-description.js';
 
 export function addResult(program: Command, invocation: Invocation): void {
   program
@@ -28,7 +28,7 @@ export function addResult(program: Command, invocation: Invocation): void {
     .action(async (runId: string, options: DeliveryOptions & DaemonOptions & { wait: boolean }) => {
       if (!options.wait) refuseOptions(options, ['reconnect'], 'has no effect with --no-wait');
       const delivery = new Delivery(invocation.screen, options);
-      const { fetchEndedRun } = await import('../follow-run.js');
+      const { fetchEndedRun } = await import('../live/follow-run.js');
       invocation.exitStatus = await withLastingDaemon(options, invocation.screen, async (client) => {
         const run = await client.get(runId);
         if (options.wait && (run.state === 'PAUSED' || run.state === 'QUEUED' || run.waitingForInput)) {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Invocation } from '../invocation.js';
 import { countFrom } from '../option-values.js';
-import { runCommand, type RunCommandOptions, steer } from '../run-command.js';
+import { runCommand, type RunCommandOptions, steer } from '../live/run-command.js';
 
 export function addRewind(program: Command, { screen }: Invocation): void {
   runCommand(program, 'rewind', 'take a run back to an earlier cycle, and pause it there')

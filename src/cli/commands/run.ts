@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { withChange } from '../change-option.js';
-import { withLastingDaemon } from '../daemon-access.js';
-import { Delivery } from '../delivery.js';
+import { withChange } from '../run/change-option.js';
+import { withLastingDaemon } from '../live/daemon-access.js';
+import { Delivery } from '../run/delivery.js';
 import type { Invocation } from '../invocation.js';
 import {
   countFrom,
@@ -18,7 +18,7 @@ import {
   repeated,
 } from '../option-values.js';
 import { addPluginOption } from '../plugin-option.js';
-import { checkRunOptions, type RunOptions } from '../run-options.js';
+import { checkRunOptions, type RunOptions } from '../run/run-options.js';
 
 export function addRun(program: Command, invocation: Invocation): void {
   addPluginOption(program.command('run'))
@@ -85,18 +85,18 @@ export function addRun(program: Command, invocation: Invocation): void {
 async function run(workloads: string[], options: RunOptions, invocation: Invocation): Promise<number> {
   checkRunOptions(workloads, options);
   const delivery = new Delivery(invocation.screen, options);
-  const { runSource } = await import('../run-source.js');
+  const { runSource } = await import('../run/run-source.js');
   const source = await runSource(workloads, invocation.guestArguments, options);
   if ('request' in source) delivery.warn(source.request.warnings ?? []);
   if (options.seeds !== undefined && 'request' in source) {
-    const { searchSeeds } = await import('../seed-search.js');
+    const { searchSeeds } = await import('../run/seed-search.js');
     return searchSeeds(source.request, options.seeds, delivery, invocation.words);
   }
   if (options.daemon === undefined) {
-    const { runEmbedded } = await import('../embedded-run.js');
+    const { runEmbedded } = await import('../run/embedded-run.js');
     return runEmbedded(source, delivery, options);
   }
-  const { runRemotely } = await import('../remote-run.js');
+  const { runRemotely } = await import('../run/remote-run.js');
   return withLastingDaemon(options, invocation.screen, (client) =>
     runRemotely(client, source, delivery, options),
   );

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Run } from '../../../clients/typescript/index.js';
 import { grouped, printable, shortened, table } from '../../analysis/report-text.js';
-import { withDaemon } from '../daemon-access.js';
+import { withDaemon } from '../live/daemon-access.js';
 import type { Invocation } from '../invocation.js';
 import { countFrom, daemonOption, MAX_WIRE_NUMBER } from '../option-values.js';
-import { originOf, reasonOf, runListing, stateOf } from '../run-description.js';
+import { originOf, reasonOf, runListing, stateOf } from '../live/run-description.js';
 
 const TITLES = ['id', 'state', 'name', 'workloads', 'created (UTC)', 'cycles', 'instructions'];
 const NAME_COLUMN = TITLES.indexOf('name');

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { InputError } from '../../kernel/errors.js';
-import { withDaemon } from '../daemon-access.js';
+import { withDaemon } from '../live/daemon-access.js';
 import type { Invocation } from '../invocation.js';
 import { countFrom, repeated } from '../option-values.js';
-import { runCommand, type RunCommandOptions } from '../run-command.js';
+import { runCommand, type RunCommandOptions } from '../live/run-command.js';
 
 const MAX_POINTS = 10_000;
 
@@ -26,7 +26,7 @@ export function addSeries(program: Command, { screen }: Invocation): void {
       const { stats: patterns = [], sum: sums = [], from: fromCycle = 0, to: toCycle, points } = options;
       if (fromCycle > (toCycle ?? Infinity)) throw new InputError('--from is beyond --to; swap them');
       const { csvLine } = await import('../../study/csv.js');
-      const { noSuchStatistic, unmatched } = await import('../sample-stream.js');
+      const { noSuchStatistic, unmatched } = await import('../live/sample-stream.js');
       const [series, known] = await withDaemon(options.daemon, (client) =>
         Promise.all([
           client.series(runId, { patterns, sums, fromCycle, toCycle, maxPoints: points }),

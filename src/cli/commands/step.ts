@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import type { Draft, StepRequest } from '../../../clients/typescript/index.js';
 import { InputError } from '../../kernel/errors.js';
-import { addFilterOptions, filterOf, type FilterOptions } from '../bus-events.js';
+import { addFilterOptions, filterOf, type FilterOptions } from '../live/bus-events.js';
 import type { Invocation } from '../invocation.js';
 import { countFrom, refuseOptions } from '../option-values.js';
-import { runCommand, type RunCommandOptions, steer } from '../run-command.js';
+import { runCommand, type RunCommandOptions, steer } from '../live/run-command.js';
 
 interface StepOptions extends RunCommandOptions, FilterOptions {
   cycles?: number;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { addBatchOptions, type BatchOptions } from '../batch-options.js';
+import { addBatchOptions, type BatchOptions } from '../batch/batch-options.js';
 import type { Invocation } from '../invocation.js';
 import { nonEmpty, repeated } from '../option-values.js';
 
@@ -19,7 +19,7 @@ export function addStudy(program: Command, invocation: Invocation): void {
   addBatchOptions(command)
     .option('--markdown <file>', 'write the claims and verdicts as a table; - for stdout', nonEmpty)
     .action(async (name: string, workloads: string[], options: StudyOptions) => {
-      const { study } = await import('../batch-commands.js');
+      const { study } = await import('../batch/batch-commands.js');
       invocation.exitStatus = await study(name, workloads, options, invocation.screen);
     });
 }

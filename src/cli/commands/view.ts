@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { withDaemon } from '../daemon-access.js';
+import { withDaemon } from '../live/daemon-access.js';
 import type { Invocation } from '../invocation.js';
 import { daemonOption } from '../option-values.js';
 

@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseCount } from '../../kernel/quantities.js';
 import type { Invocation } from '../invocation.js';
 import { countFrom, countOrRegion, nonEmpty, repeated } from '../option-values.js';
-import type { WcetCommandOptions } from '../wcet-output.js';
+import type { WcetCommandOptions } from '../realtime/wcet-output.js';
 
 /** Keeps a table quick to work out. */
 const MAX_LISTED = 100_000;
@@ -33,7 +33,7 @@ export function addWcet(program: Command, invocation: Invocation): void {
     .option('--access <cycles>', 'with --blocks: the time of an access, in place of a machine', countFrom(1))
     .option('--json', 'print JSON')
     .action(async (name: string | undefined, options: WcetCommandOptions) => {
-      const { printWcet } = await import('../wcet-output.js');
+      const { printWcet } = await import('../realtime/wcet-output.js');
       await printWcet(name, options, invocation);
     });
 }

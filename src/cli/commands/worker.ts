@@ -20,7 +20,7 @@ export function addWorker(program: Command, invocation: Invocation): void {
     .option('--idle <seconds>', 'end after this long without a job (default: never)', countFrom(1))
     .option('--input-cache <size>', 'how much of the fetched inputs to keep (default: 20GiB)', memorySize);
   addPluginOption(command).action(async (options: WorkerOptions) => {
-    const { work } = await import('../worker-life.js');
+    const { work } = await import('../batch/worker-life.js');
     await work(options, invocation.screen);
   });
 }

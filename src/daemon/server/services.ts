@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Limits } from '../limits.js';
-import type { Metrics } from '../metrics.js';
+import type { Metrics } from '../monitoring/metrics.js';
 import type { Supervisor } from '../runs/supervisor.js';
 import type { UploadStore } from '../store/upload-store.js';
 

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
-import { InputError } from '../kernel/errors.js';
-import type { MachineChange, RunRequest } from '../run/request.js';
+import { InputError } from '../../kernel/errors.js';
+import type { MachineChange, RunRequest } from '../../run/request.js';
 import { type DeliveryOptions, NO_CHAMPSIM_FORMAT } from './delivery.js';
-import { refuseOverwriting } from './host-files.js';
-import { flagOf, refuseOptions as refuse } from './option-values.js';
+import { refuseOverwriting } from '../host-files.js';
+import { flagOf, refuseOptions as refuse } from '../option-values.js';
 
 export interface RunOptions extends DeliveryOptions {
   machine?: string;

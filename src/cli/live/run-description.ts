@@ -1,6 +1,6 @@
 // A run on a daemon, in words and as JSON.
-import type { Breakpoint, Run } from '../../clients/typescript/index.js';
-import { grouped, printable } from '../analysis/report-text.js';
+import type { Breakpoint, Run } from '../../../clients/typescript/index.js';
+import { grouped, printable } from '../../analysis/report-text.js';
 
 /** For a finished run, how it ended. */
 export function stateOf(run: Run): string {

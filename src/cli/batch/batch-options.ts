@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { InputError } from '../kernel/errors.js';
-import type { Lengths } from '../study/experiment.js';
-import type { Shard } from '../study/shards/division.js';
-import { countFrom, countOrRegion, jsonOption, nonEmpty, quietOption, repeated } from './option-values.js';
-import { addPluginOption } from './plugin-option.js';
+import { InputError } from '../../kernel/errors.js';
+import type { Lengths } from '../../study/experiment.js';
+import type { Shard } from '../../study/shards/division.js';
+import { countFrom, countOrRegion, jsonOption, nonEmpty, quietOption, repeated } from '../option-values.js';
+import { addPluginOption } from '../plugin-option.js';
 
 export const DEFAULT_WAIT_SECONDS = 600;
 export const DEFAULT_SHARD_DIR = 'shards';

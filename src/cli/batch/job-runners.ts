@@ -1,13 +1,13 @@
 import { availableParallelism } from 'node:os';
-import { release } from '../daemon/release.js';
-import { packagePath } from '../kernel/package-path.js';
-import type { PluginSource } from '../run/plugins/source.js';
-import type { JobRunner } from '../study/jobs/job.js';
-import { JobKeys } from '../study/jobs/job-keys.js';
-import { ProcessPool } from '../study/jobs/process-pool.js';
-import { parseAddress } from '../study/redis/address.js';
+import { release } from '../../daemon/release.js';
+import { packagePath } from '../../kernel/package-path.js';
+import type { PluginSource } from '../../run/plugins/source.js';
+import type { JobRunner } from '../../study/jobs/job.js';
+import { JobKeys } from '../../study/jobs/job-keys.js';
+import { ProcessPool } from '../../study/jobs/process-pool.js';
+import { parseAddress } from '../../study/redis/address.js';
 import { DEFAULT_WAIT_SECONDS, type BatchOptions } from './batch-options.js';
-import type { Screen } from './screen.js';
+import type { Screen } from '../screen.js';
 
 const MODEL_FILES = ['bundle.cjs', 'trace-worker.js'];
 
@@ -34,8 +34,8 @@ export async function openRunner(
 ): Promise<OpenRunner> {
   if (redis === undefined) return localPool(jobs);
   const address = parseAddress(redis);
-  const { connect } = await import('../study/redis/connection.js');
-  const { RedisRunner } = await import('../study/redis/runner.js');
+  const { connect } = await import('../../study/redis/connection.js');
+  const { RedisRunner } = await import('../../study/redis/runner.js');
   return new RedisRunner(await connect(address), {
     address: address.shown,
     build: { release: release(), model: keys.model },

@@ -1,10 +1,10 @@
-import { InputError } from '../kernel/errors.js';
-import { findByName } from '../machine/loading/tree.js';
-import { presets } from '../machine/presets.js';
-import { presetOf, resolveMachine } from '../machine/resolve.js';
-import type { MachineConfig } from '../machine/schema.js';
-import { loadPlugins } from '../run/plugins/load.js';
-import type { PluginSource } from '../run/plugins/source.js';
+import { InputError } from '../../kernel/errors.js';
+import { findByName } from '../../machine/loading/tree.js';
+import { presets } from '../../machine/presets.js';
+import { presetOf, resolveMachine } from '../../machine/resolve.js';
+import type { MachineConfig } from '../../machine/schema.js';
+import { loadPlugins } from '../../run/plugins/load.js';
+import type { PluginSource } from '../../run/plugins/source.js';
 import type { RunOptions } from './run-options.js';
 
 /** A machine that is left for the daemon to resolve. */

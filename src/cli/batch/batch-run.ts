@@ -1,14 +1,14 @@
 import { join } from 'node:path';
-import { runComparison } from '../study/compare.js';
-import type { Comparison } from '../study/comparison.js';
-import { Batch } from '../study/jobs/batch.js';
-import type { JobKeys } from '../study/jobs/job-keys.js';
-import { ResultCache } from '../study/jobs/result-cache.js';
-import { jobsOf, type Plan } from '../study/plan.js';
-import { cacheFolder } from '../workload/trace/cache-folder.js';
+import { runComparison } from '../../study/compare.js';
+import type { Comparison } from '../../study/comparison.js';
+import { Batch } from '../../study/jobs/batch.js';
+import type { JobKeys } from '../../study/jobs/job-keys.js';
+import { ResultCache } from '../../study/jobs/result-cache.js';
+import { jobsOf, type Plan } from '../../study/plan.js';
+import { cacheFolder } from '../../workload/trace/cache-folder.js';
 import type { BatchOptions } from './batch-options.js';
 import { keysOfThisBuild, openRunner } from './job-runners.js';
-import type { Screen } from './screen.js';
+import type { Screen } from '../screen.js';
 
 const REDRAW_MS = 200;
 const BAR_CELLS = 24;

@@ -4,14 +4,14 @@ import {
   type Draft,
   type NamedUpload,
   uploadFile,
-} from '../../clients/typescript/index.js';
-import type { InputFile } from '../run/request.js';
-import { tracesOfSnapshot } from '../run/snapshot.js';
+} from '../../../clients/typescript/index.js';
+import type { InputFile } from '../../run/request.js';
+import { tracesOfSnapshot } from '../../run/snapshot.js';
 import type { Delivery } from './delivery.js';
-import { ExitStatus } from './exit-status.js';
-import { fetchEndedRun, followRun } from './follow-run.js';
-import { readPipedInput } from './host-input.js';
-import type { ProgressDisplay } from './progress-display.js';
+import { ExitStatus } from '../exit-status.js';
+import { fetchEndedRun, followRun } from '../live/follow-run.js';
+import { readPipedInput } from '../host-input.js';
+import type { ProgressDisplay } from '../progress-display.js';
 import type { RunOptions } from './run-options.js';
 import type { RunSource } from './run-source.js';
 

@@ -1,11 +1,11 @@
 // Steps the forks of one run together, so that each line compares them over the very same cycles.
 import { filter, firstValueFrom } from 'rxjs';
-import type { Client, Run } from '../../clients/typescript/index.js';
-import { grouped, percent, printable, table } from '../analysis/report-text.js';
-import { InputError } from '../kernel/errors.js';
+import type { Client, Run } from '../../../clients/typescript/index.js';
+import { grouped, percent, printable, table } from '../../analysis/report-text.js';
+import { InputError } from '../../kernel/errors.js';
 import { stateOf } from './run-description.js';
 import { noSuchStatistic, unmatched } from './sample-stream.js';
-import type { Screen } from './screen.js';
+import type { Screen } from '../screen.js';
 
 const CYCLE_WIDTH = 13;
 const MIN_COLUMN_WIDTH = 10;

@@ -1,6 +1,6 @@
-import type { Client } from '../../clients/typescript/index.js';
-import { InputError } from '../kernel/errors.js';
-import type { Screen } from './screen.js';
+import type { Client } from '../../../clients/typescript/index.js';
+import { InputError } from '../../kernel/errors.js';
+import type { Screen } from '../screen.js';
 
 /** The value of `--daemon` that stands for the user's own daemon on this machine. */
 const LOCAL = 'local';
@@ -38,7 +38,7 @@ async function withClient<T>(
   reconnect: number,
   use: (client: Client) => Promise<T>,
 ): Promise<T> {
-  const { connect } = await import('../../clients/typescript/index.js');
+  const { connect } = await import('../../../clients/typescript/index.js');
   const client = await connect(url === undefined || url === LOCAL ? await localUrl() : url, { reconnect });
   try {
     return await use(client);
@@ -48,7 +48,7 @@ async function withClient<T>(
 }
 
 async function localUrl(): Promise<string> {
-  const { findLocalDaemon } = await import('../daemon/discovery.js');
+  const { findLocalDaemon } = await import('../../daemon/discovery.js');
   const url = await findLocalDaemon();
   if (url !== null) return url;
   throw new InputError(

@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Slicer } from '../daemon/slicer.js';
-import { errorMessage } from '../kernel/errors.js';
-import type { Job, JobOutcome } from '../study/jobs/job.js';
-import { JobRun } from '../study/jobs/job-run.js';
-import type { WorkerMessage } from '../study/jobs/process-pool.js';
+import { Slicer } from '../../daemon/slicer.js';
+import { errorMessage } from '../../kernel/errors.js';
+import type { Job, JobOutcome } from '../../study/jobs/job.js';
+import { JobRun } from '../../study/jobs/job-run.js';
+import type { WorkerMessage } from '../../study/jobs/process-pool.js';
 
 const REPORT_MS = 250;
 

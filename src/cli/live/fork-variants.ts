@@ -1,8 +1,8 @@
-import { type Client, DaemonError, type Run } from '../../clients/typescript/index.js';
-import { InputError } from '../kernel/errors.js';
-import type { Variant } from '../study/experiment.js';
-import type { Screen } from './screen.js';
-import { type Choices, namedVariants, variedVariants } from './variant-options.js';
+import { type Client, DaemonError, type Run } from '../../../clients/typescript/index.js';
+import { InputError } from '../../kernel/errors.js';
+import type { Variant } from '../../study/experiment.js';
+import type { Screen } from '../screen.js';
+import { type Choices, namedVariants, variedVariants } from '../variant-options.js';
 
 /** Watching takes two subscriptions for each, of a connection's 256. */
 const MAX_FORKS = 100;

@@ -1,16 +1,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { InputInterrupted } from '../daemon/blocking-io.js';
-import { tuneCompilerFor } from '../daemon/compiler-hints.js';
-import { Slicer } from '../daemon/slicer.js';
-import { InputError } from '../kernel/errors.js';
-import type { GuestConsole } from '../ports/workload.js';
-import { exportPaths } from '../run/observers/trace-export.js';
-import type { RunRequest } from '../run/request.js';
-import { Simulation } from '../run/simulation.js';
+import { InputInterrupted } from '../../daemon/blocking-io.js';
+import { tuneCompilerFor } from '../../daemon/compiler-hints.js';
+import { Slicer } from '../../daemon/slicer.js';
+import { InputError } from '../../kernel/errors.js';
+import type { GuestConsole } from '../../ports/workload.js';
+import { exportPaths } from '../../run/observers/trace-export.js';
+import type { RunRequest } from '../../run/request.js';
+import { Simulation } from '../../run/simulation.js';
 import type { Delivery } from './delivery.js';
-import { refuseOverwriting, requireWritableFile } from './host-files.js';
-import { readInputBlocking } from './host-input.js';
-import { progressBar, type ProgressDisplay } from './progress-display.js';
+import { refuseOverwriting, requireWritableFile } from '../host-files.js';
+import { readInputBlocking } from '../host-input.js';
+import { progressBar, type ProgressDisplay } from '../progress-display.js';
 import type { RunOptions } from './run-options.js';
 import type { RunSource } from './run-source.js';
 

@@ -1,14 +1,14 @@
 import { appendFileSync, writeFileSync } from 'node:fs';
-import { grouped, shortened } from '../analysis/report-text.js';
-import { formatReport, isTrafficRun } from '../analysis/report.js';
-import { errorMessage, InputError } from '../kernel/errors.js';
-import { withFile } from '../kernel/file-errors.js';
-import type { ExportedTrace } from '../run/observers/trace-export.js';
-import type { RunResult } from '../run/result.js';
-import { ExitStatus } from './exit-status.js';
-import { requireReplaceableFile, requireWritableFile, requireWritableFolder } from './host-files.js';
+import { grouped, shortened } from '../../analysis/report-text.js';
+import { formatReport, isTrafficRun } from '../../analysis/report.js';
+import { errorMessage, InputError } from '../../kernel/errors.js';
+import { withFile } from '../../kernel/file-errors.js';
+import type { ExportedTrace } from '../../run/observers/trace-export.js';
+import type { RunResult } from '../../run/result.js';
+import { ExitStatus } from '../exit-status.js';
+import { requireReplaceableFile, requireWritableFile, requireWritableFolder } from '../host-files.js';
 import { type Chunks, fillAndClose, openInside } from './output-folder.js';
-import type { Screen, Stream } from './screen.js';
+import type { Screen, Stream } from '../screen.js';
 
 export const NO_CHAMPSIM_FORMAT =
   '--format champsim needs timed cores, which a functional run and a traffic run lack; leave it out';
@@ -123,7 +123,7 @@ export class Delivery {
   private async formatFor(result: RunResult): Promise<Format> {
     if (this.options.format !== 'champsim') return { text: formatReport, json: () => result };
     if (result.functional || isTrafficRun(result)) throw new InputError(NO_CHAMPSIM_FORMAT);
-    const { champSimJson, champSimText } = await import('../analysis/champsim-output.js');
+    const { champSimJson, champSimText } = await import('../../analysis/champsim-output.js');
     return { text: champSimText, json: champSimJson };
   }
 

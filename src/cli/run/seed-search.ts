@@ -1,13 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { grouped } from '../analysis/report-text.js';
-import { Slicer } from '../daemon/slicer.js';
-import type { GuestConsole } from '../ports/workload.js';
-import type { RunRequest } from '../run/request.js';
-import type { RunResult } from '../run/result.js';
-import { Simulation } from '../run/simulation.js';
+import { grouped } from '../../analysis/report-text.js';
+import { Slicer } from '../../daemon/slicer.js';
+import type { GuestConsole } from '../../ports/workload.js';
+import type { RunRequest } from '../../run/request.js';
+import type { RunResult } from '../../run/result.js';
+import { Simulation } from '../../run/simulation.js';
 import type { Delivery } from './delivery.js';
-import { readInputBlocking } from './host-input.js';
-import { shellWord } from './shell-word.js';
+import { readInputBlocking } from '../host-input.js';
+import { shellWord } from '../shell-word.js';
 
 interface Attempt {
   result: RunResult;

@@ -1,7 +1,7 @@
-import { type Client, DaemonError } from '../../clients/typescript/index.js';
-import { grouped } from '../analysis/report-text.js';
-import { inputReader } from './host-input.js';
-import type { Screen } from './screen.js';
+import { type Client, DaemonError } from '../../../clients/typescript/index.js';
+import { grouped } from '../../analysis/report-text.js';
+import { inputReader } from '../host-input.js';
+import type { Screen } from '../screen.js';
 
 /** Each call sends a run on a daemon one more chunk of this process's standard input, in order. */
 export function inputFeeder(client: Client, runId: string, screen: Screen): () => void {

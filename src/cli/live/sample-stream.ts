@@ -1,10 +1,10 @@
 // A run's samples on stdout, for `attach --format jsonl|csv`.
-import type { Event, Sample } from '../../clients/typescript/index.js';
-import { InputError } from '../kernel/errors.js';
-import { nameMatcher } from '../kernel/name-pattern.js';
-import { csvLine } from '../study/csv.js';
+import type { Event, Sample } from '../../../clients/typescript/index.js';
+import { InputError } from '../../kernel/errors.js';
+import { nameMatcher } from '../../kernel/name-pattern.js';
+import { csvLine } from '../../study/csv.js';
 import { runListing } from './run-description.js';
-import type { Screen } from './screen.js';
+import type { Screen } from '../screen.js';
 
 const CSV_COLUMNS = ['event', 'cycle', 'instructions', 'phase', 'hostSeconds', 'skipped', 'note'] as const;
 

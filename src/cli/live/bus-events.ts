@@ -1,8 +1,8 @@
 // The options that pick bus events, and the lines that show them.
 import type { Command } from 'commander';
-import type { BusEvent, Draft, EventFilter } from '../../clients/typescript/index.js';
-import { printable } from '../analysis/report-text.js';
-import { nonEmpty, repeated, smallNumber } from './option-values.js';
+import type { BusEvent, Draft, EventFilter } from '../../../clients/typescript/index.js';
+import { printable } from '../../analysis/report-text.js';
+import { nonEmpty, repeated, smallNumber } from '../option-values.js';
 
 export interface AddressOptions {
   address?: string;

@@ -1,6 +1,6 @@
 import { closeSync, constants, lstatSync, mkdirSync, openSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { writeAll } from '../daemon/blocking-io.js';
+import { writeAll } from '../../daemon/blocking-io.js';
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 

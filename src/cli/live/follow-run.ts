@@ -7,14 +7,14 @@ import {
   type Event,
   type Run,
   type Sample,
-} from '../../clients/typescript/index.js';
-import { grouped } from '../analysis/report-text.js';
-import { withFile } from '../kernel/file-errors.js';
-import type { RunResult } from '../run/result.js';
-import type { Delivery, EndedRun } from './delivery.js';
+} from '../../../clients/typescript/index.js';
+import { grouped } from '../../analysis/report-text.js';
+import { withFile } from '../../kernel/file-errors.js';
+import type { RunResult } from '../../run/result.js';
+import type { Delivery, EndedRun } from '../run/delivery.js';
 import { inputFeeder } from './input-feeder.js';
-import { fillAndClose } from './output-folder.js';
-import { progressBar, type ProgressDisplay } from './progress-display.js';
+import { fillAndClose } from '../run/output-folder.js';
+import { progressBar, type ProgressDisplay } from '../progress-display.js';
 import { describeRun, reasonOf, stateOf } from './run-description.js';
 import type { EventWriter } from './sample-stream.js';
 

@@ -1,10 +1,10 @@
 // What the commands about one run on a daemon have in common.
 import type { Command } from 'commander';
-import type { Client, Run } from '../../clients/typescript/index.js';
+import type { Client, Run } from '../../../clients/typescript/index.js';
 import { withDaemon } from './daemon-access.js';
-import { daemonOption } from './option-values.js';
+import { daemonOption } from '../option-values.js';
 import { describeRun, runListing } from './run-description.js';
-import type { Screen } from './screen.js';
+import type { Screen } from '../screen.js';
 
 export interface RunCommandOptions {
   daemon?: string;

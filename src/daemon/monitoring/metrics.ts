@@ -1,9 +1,9 @@
 import { statfsSync } from 'node:fs';
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { RunState } from '../../clients/typescript/index.js';
-import { RunMetrics } from './monitoring/run-metrics.js';
-import { release } from './release.js';
-import type { Supervisor } from './runs/supervisor.js';
+import type { RunState } from '../../../clients/typescript/index.js';
+import { RunMetrics } from './run-metrics.js';
+import { release } from '../release.js';
+import type { Supervisor } from '../runs/supervisor.js';
 
 const STATES: readonly RunState[] = ['QUEUED', 'RUNNING', 'PAUSED', 'FINISHED', 'ABORTED'];
 

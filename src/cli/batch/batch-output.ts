@@ -1,13 +1,13 @@
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { InputError } from '../kernel/errors.js';
-import { withFile } from '../kernel/file-errors.js';
-import type { Comparison } from '../study/comparison.js';
-import { remarksOn } from '../study/text-report.js';
+import { InputError } from '../../kernel/errors.js';
+import { withFile } from '../../kernel/file-errors.js';
+import type { Comparison } from '../../study/comparison.js';
+import { remarksOn } from '../../study/text-report.js';
 import type { BatchOptions } from './batch-options.js';
-import { ExitStatus } from './exit-status.js';
-import { refuseOverwriting, requireWritableFile } from './host-files.js';
-import type { Screen } from './screen.js';
+import { ExitStatus } from '../exit-status.js';
+import { refuseOverwriting, requireWritableFile } from '../host-files.js';
+import type { Screen } from '../screen.js';
 
 const FORMATS = ['json', 'csv', 'html', 'markdown'] as const;
 

@@ -1,20 +1,20 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { release } from '../daemon/release.js';
-import { withFile } from '../kernel/file-errors.js';
-import { runComparison } from '../study/compare.js';
-import type { Comparison } from '../study/comparison.js';
-import { Batch } from '../study/jobs/batch.js';
-import { hasFailed, type JobRunner } from '../study/jobs/job.js';
-import { jobsOf, type Plan } from '../study/plan.js';
-import { Division, type Shard } from '../study/shards/division.js';
-import { SHARD_ENDING, writeShard } from '../study/shards/shard-file.js';
+import { release } from '../../daemon/release.js';
+import { withFile } from '../../kernel/file-errors.js';
+import { runComparison } from '../../study/compare.js';
+import type { Comparison } from '../../study/comparison.js';
+import { Batch } from '../../study/jobs/batch.js';
+import { hasFailed, type JobRunner } from '../../study/jobs/job.js';
+import { jobsOf, type Plan } from '../../study/plan.js';
+import { Division, type Shard } from '../../study/shards/division.js';
+import { SHARD_ENDING, writeShard } from '../../study/shards/shard-file.js';
 import { DEFAULT_SHARD_DIR, type BatchOptions } from './batch-options.js';
 import { runBatch } from './batch-run.js';
-import { ExitStatus } from './exit-status.js';
-import { requireWritableFile } from './host-files.js';
+import { ExitStatus } from '../exit-status.js';
+import { requireWritableFile } from '../host-files.js';
 import { keysOfThisBuild } from './job-runners.js';
-import type { Screen } from './screen.js';
+import type { Screen } from '../screen.js';
 
 /** Runs one share of the plans' jobs, and writes their outcomes to a file. */
 export async function runShard(

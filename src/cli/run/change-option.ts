@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from 'commander';
-import { parseCount } from '../kernel/quantities.js';
-import type { MachineChange } from '../run/request.js';
+import { parseCount } from '../../kernel/quantities.js';
+import type { MachineChange } from '../../run/request.js';
 
 /** Adds a `CYCLE:KEY=VALUE` to the earlier ones. Those for one cycle make one change. */
 export function withChange(text: string, earlier: MachineChange[] = []): MachineChange[] {

@@ -1,18 +1,18 @@
-import { InputError } from '../kernel/errors.js';
-import { loadPlugins } from '../run/plugins/load.js';
-import type { PluginSource } from '../run/plugins/source.js';
-import type { InputFile, MachineChange, RunRequest } from '../run/request.js';
-import { isSnapshotFile } from '../run/snapshot-file.js';
-import { changesOfSnapshot, pluginsOfSnapshot } from '../run/snapshot.js';
-import { checkLoadSettings } from '../run/traffic/load-check.js';
-import { buildEachOnce } from '../run/workloads/bundled.js';
-import { coresNeeded } from '../run/workloads/default-cores.js';
-import { identified, isLoadFile } from '../run/workloads/workload-kind.js';
+import { InputError } from '../../kernel/errors.js';
+import { loadPlugins } from '../../run/plugins/load.js';
+import type { PluginSource } from '../../run/plugins/source.js';
+import type { InputFile, MachineChange, RunRequest } from '../../run/request.js';
+import { isSnapshotFile } from '../../run/snapshot-file.js';
+import { changesOfSnapshot, pluginsOfSnapshot } from '../../run/snapshot.js';
+import { checkLoadSettings } from '../../run/traffic/load-check.js';
+import { buildEachOnce } from '../../run/workloads/bundled.js';
+import { coresNeeded } from '../../run/workloads/default-cores.js';
+import { identified, isLoadFile } from '../../run/workloads/workload-kind.js';
 import { inOrder } from './change-option.js';
-import { expandMixes, findKernels, findWorkload, type FoundWorkload } from './find-workload.js';
-import { guestFiles } from './host-files.js';
+import { expandMixes, findKernels, findWorkload, type FoundWorkload } from '../find-workload.js';
+import { guestFiles } from '../host-files.js';
 import { chooseMachine, type DaemonChoice } from './machine-choice.js';
-import { assignments, environmentOf } from './option-values.js';
+import { assignments, environmentOf } from '../option-values.js';
 import {
   checkKeepsInputs,
   checkLoadOptions,

@@ -1,19 +1,19 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { boundsText } from '../analysis/realtime/bounds-text.js';
-import { searchDeadlines } from '../analysis/realtime/deadline-search.js';
-import { machineBounds, type MachineBounds } from '../analysis/realtime/machine-bounds.js';
-import { grouped, percent, printable } from '../analysis/report-text.js';
-import { InputError } from '../kernel/errors.js';
-import { withFile } from '../kernel/file-errors.js';
-import { resolveMachine } from '../machine/resolve.js';
-import type { MachineConfig } from '../machine/schema.js';
-import { searchTraffic } from '../run/traffic/traffic-search.js';
-import { loadYaml } from '../scenario/loads/load-text.js';
-import type { BoundsCommandOptions as Options } from './commands/bounds.js';
-import { ExitStatus } from './exit-status.js';
-import { requireWritableFile } from './host-files.js';
-import type { Screen } from './screen.js';
+import { boundsText } from '../../analysis/realtime/bounds-text.js';
+import { searchDeadlines } from '../../analysis/realtime/deadline-search.js';
+import { machineBounds, type MachineBounds } from '../../analysis/realtime/machine-bounds.js';
+import { grouped, percent, printable } from '../../analysis/report-text.js';
+import { InputError } from '../../kernel/errors.js';
+import { withFile } from '../../kernel/file-errors.js';
+import { resolveMachine } from '../../machine/resolve.js';
+import type { MachineConfig } from '../../machine/schema.js';
+import { searchTraffic } from '../../run/traffic/traffic-search.js';
+import { loadYaml } from '../../scenario/loads/load-text.js';
+import type { BoundsCommandOptions as Options } from '../commands/bounds.js';
+import { ExitStatus } from '../exit-status.js';
+import { requireWritableFile } from '../host-files.js';
+import type { Screen } from '../screen.js';
 
 interface Outcome {
   result: MachineBounds;

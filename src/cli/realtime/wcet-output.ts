@@ -1,15 +1,15 @@
-import { blockCost, type BlockTiming } from '../analysis/realtime/wcet/block.js';
-import type { WcetMode } from '../analysis/realtime/wcet/timing.js';
-import { estimateText, savingsText } from '../analysis/realtime/wcet/wcet-text.js';
-import { InputError } from '../kernel/errors.js';
-import type { GuestConsole } from '../ports/workload.js';
-import { estimateWcet, machineTiming } from '../run/wcet-run.js';
-import { readInputBlocking } from './host-input.js';
-import type { Invocation } from './invocation.js';
-import { chooseMachine } from './machine-choice.js';
-import { refuseOptions as refuse } from './option-values.js';
-import type { RunOptions } from './run-options.js';
-import { runSource } from './run-source.js';
+import { blockCost, type BlockTiming } from '../../analysis/realtime/wcet/block.js';
+import type { WcetMode } from '../../analysis/realtime/wcet/timing.js';
+import { estimateText, savingsText } from '../../analysis/realtime/wcet/wcet-text.js';
+import { InputError } from '../../kernel/errors.js';
+import type { GuestConsole } from '../../ports/workload.js';
+import { estimateWcet, machineTiming } from '../../run/wcet-run.js';
+import { readInputBlocking } from '../host-input.js';
+import type { Invocation } from '../invocation.js';
+import { chooseMachine } from '../run/machine-choice.js';
+import { refuseOptions as refuse } from '../option-values.js';
+import type { RunOptions } from '../run/run-options.js';
+import { runSource } from '../run/run-source.js';
 
 const DEFAULT_MACHINE = 'bluetree';
 const DEFAULT_LOADS = [0, 1, 2, 3, 4];
