@@ -18,6 +18,7 @@ let url;
 beforeAll(async () => {
   writeFileSync(path('a.trace'), mixedTrace(3000, 1));
   writeFileSync(path('b.trace'), mixedTrace(3000, 2));
+  writeFileSync(path('mine.txt'), 'Fetchline traffic uniform');
   const records = Array.from({ length: 500 }, (_, i) => ({ ip: 0x1000 + 4 * i }));
   writeFileSync(path('cloud.trace'), traceBytes(records, { cloudsuite: true }));
   writeFileSync(
@@ -120,6 +121,7 @@ describe('refuses', () => {
       'a.trace --machine champsim_config.json --cycles 5 --save champsim_config.json',
       '--save would overwrite',
     ],
+    ['mine.txt --cycles 5 --save mine.txt', '--save would overwrite mine.txt'],
     ['jacobi --export-trace nowhere/t', 'cannot write nowhere/t'],
   ])('%s', async (line, message) => {
     expect(await run(line)).toMatchObject({

@@ -149,9 +149,13 @@ function checkOutputs(workloads: string[], options: RunOptions): void {
   refuseOverwriting('--json', json, [...workloads, ...inputs, save]);
 }
 
-/** Once it is known which files the run reads. */
-export function checkKeepsInputs(options: RunOptions, { workloads, files }: RunRequest): void {
-  const inputs = [...workloads, ...files].map(({ path }) => path);
+/** For a run from its start. `typed` are the names of its workloads, which may be scripts that were compiled. */
+export function checkKeepsInputs(
+  options: RunOptions,
+  typed: string[],
+  { workloads, files }: RunRequest,
+): void {
+  const inputs = [...typed.filter(existsSync), ...[...workloads, ...files].map(({ path }) => path)];
   for (const name of ['json', 'save', 'timeline', 'requests'] as const)
     refuseOverwriting(flagOf(name), options[name], inputs);
 }

@@ -69,7 +69,7 @@ export async function runSource(
     wrap: options.wrap,
     warnings,
   };
-  checkKeepsInputs(options, request);
+  checkKeepsInputs(options, names, request);
   return { request, forDaemon };
 }
 
