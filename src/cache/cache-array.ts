@@ -1,33 +1,19 @@
 import { LineState } from '../ports/cache.js';
 import type { Context } from '../ports/context.js';
 import type { CacheSets, Way } from '../ports/inspection.js';
-import type { Memory } from '../ports/memory.js';
 import { isAwaited, isDemand, Origin, type Message } from '../ports/message.js';
 import { newLedger } from '../prefetch/ledger.js';
 import { PrefetchUnit, type PrefetchTarget } from '../prefetch/prefetch-unit.js';
-import { EvictionCause, type CacheLevel } from '../prefetch/prefetcher.js';
+import { EvictionCause } from '../prefetch/prefetcher.js';
 import type { PrefetchRecorder } from '../prefetch/recorder.js';
 import { Outcome, type AccessCounts } from './access-counts.js';
+import type { CacheOptions } from './cache-options.js';
 import { MshrFile } from './mshr-file.js';
 import { duplicateOf, PrefetchBuffer } from './prefetch-buffer.js';
 import type { ReplacementPolicy } from './replacement/policy.js';
 import { createReplacement } from './replacement/registry.js';
-import { lineSizeOf, type CacheSettings } from './settings.js';
-import { TagArray, type BankBits } from './tag-array.js';
-
-export interface CacheOptions<Settings = CacheSettings> {
-  /** The prefix of its statistics. */
-  name: string;
-  level: CacheLevel;
-  /** The core, or for the LLC the bank. */
-  index: number;
-  /** Of the whole machine. */
-  cores: number;
-  settings: Settings;
-  memory: Pick<Memory, 'capacity' | 'cyclesPerLine'>;
-  bankBits?: BankBits;
-  counts: AccessCounts;
-}
+import { lineSizeOf } from './settings.js';
+import { TagArray } from './tag-array.js';
 
 /** What every cache level has: tags, MSHRs, replacement, counters and perhaps a prefetch unit. */
 export class CacheArray implements CacheSets {

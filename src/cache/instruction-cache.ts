@@ -2,7 +2,7 @@ import type { CacheController } from '../coherence/cache-controller.js';
 import type { Context } from '../ports/context.js';
 import { MessageKind, type Message } from '../ports/message.js';
 import { FillLevel } from '../prefetch/prefetcher.js';
-import type { CacheOptions } from './cache-array.js';
+import type { CacheOptions } from './cache-options.js';
 import { L1Cache } from './l1-cache.js';
 import type { L2Cache } from './l2-cache.js';
 import type { L1iSettings } from './settings.js';

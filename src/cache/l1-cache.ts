@@ -10,7 +10,7 @@ import {
 import type { Context } from '../ports/context.js';
 import { isWrite, MessageKind, Supplier, type Message } from '../ports/message.js';
 import { EvictionCause, type FillLevel } from '../prefetch/prefetcher.js';
-import type { CacheOptions } from './cache-array.js';
+import type { CacheOptions } from './cache-options.js';
 import type { L2Cache } from './l2-cache.js';
 import { PairedRequests } from './paired-requests.js';
 import { PrivateCache } from './private-cache.js';

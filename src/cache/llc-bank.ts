@@ -17,7 +17,8 @@ import {
 } from '../ports/message.js';
 import type { PrefetchTarget } from '../prefetch/prefetch-unit.js';
 import type { AccessCounts } from './access-counts.js';
-import { CacheArray, type CacheOptions } from './cache-array.js';
+import { CacheArray } from './cache-array.js';
+import type { CacheOptions } from './cache-options.js';
 import type { LlcSettings } from './settings.js';
 
 export interface LlcBankOptions {

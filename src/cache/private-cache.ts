@@ -6,7 +6,8 @@ import type { Context } from '../ports/context.js';
 import { MessageKind, type Message } from '../ports/message.js';
 import type { PrefetchTarget } from '../prefetch/prefetch-unit.js';
 import { FillLevel, type EvictionCause } from '../prefetch/prefetcher.js';
-import { CacheArray, type CacheOptions } from './cache-array.js';
+import { CacheArray } from './cache-array.js';
+import type { CacheOptions } from './cache-options.js';
 
 /** Where a private cache sends its misses. */
 export interface NextLevel {

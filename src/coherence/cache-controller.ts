@@ -13,6 +13,7 @@ import {
 } from '../ports/message.js';
 import { EvictionCause } from '../prefetch/prefetcher.js';
 import { CacheAction, CacheEvent, CacheState } from './cache-protocol.js';
+import { eventOf, grantOf, stableState } from './cache-terms.js';
 import type { Fabric } from './fabric.js';
 import type { CoherenceSettings } from './settings.js';
 import { Transactions, type Transaction } from './transactions.js';
@@ -246,7 +247,7 @@ export class CacheController {
         transaction.acks--;
         return true;
       case CacheAction.fill: {
-        const request = takeRequest(transaction);
+        const request = transaction.takeRequest();
         this.fabric.checker?.checkGrant(this.core, message.line, grantOf(next));
         const cycles = this.fabric.context.bus.now - request.sentAt;
         this.observer?.gained(this.core, message.line, next === CacheState.M, cycles);
@@ -254,7 +255,7 @@ export class CacheController {
         return true;
       }
       case CacheAction.refuse: {
-        const request = takeRequest(transaction);
+        const request = transaction.takeRequest();
         request.kind = MessageKind.Dropped;
         this.portOf(request.source).deliver(request);
         return true;
@@ -326,53 +327,5 @@ export class CacheController {
       const message = this.stalled.shift();
       if (message !== null) this.receive(message);
     }
-  }
-}
-
-function takeRequest(transaction: Transaction): Message {
-  const { request } = transaction;
-  if (request === null) throw new InvariantError(`no request awaits line ${transaction.line}`);
-  transaction.request = null;
-  return request;
-}
-
-function stableState(state: LineState): CacheState {
-  // The first four cache states are numbered as the line states are.
-  return state as number as CacheState;
-}
-
-function grantOf(state: CacheState): LineState {
-  return state <= CacheState.M ? (state as number as LineState) : LineState.Shared;
-}
-
-function eventOf(message: Message, transaction: Transaction | null): CacheEvent {
-  switch (message.kind) {
-    case MessageKind.Read:
-      return CacheEvent.Load;
-    case MessageKind.ReadForWrite:
-      return CacheEvent.Store;
-    case MessageKind.Inv:
-      return CacheEvent.Inv;
-    case MessageKind.FwdGetS:
-      return CacheEvent.FwdGetS;
-    case MessageKind.FwdGetM:
-      return CacheEvent.FwdGetM;
-    case MessageKind.Recall:
-      return CacheEvent.Recall;
-    case MessageKind.PutAck:
-      return CacheEvent.PutAck;
-    case MessageKind.DataShared:
-      return CacheEvent.DataShared;
-    case MessageKind.DataExclusive:
-      return CacheEvent.DataExclusive;
-    case MessageKind.DataModified:
-    case MessageKind.Grant:
-      return message.acks + (transaction?.acks ?? 0) === 0 ? CacheEvent.Ownership : CacheEvent.EarlyOwnership;
-    case MessageKind.InvAck:
-      return transaction?.acks === 1 ? CacheEvent.LastInvAck : CacheEvent.InvAck;
-    case MessageKind.Dropped:
-      return CacheEvent.Dropped;
-    default:
-      throw new InvariantError(`a cache controller received a message of kind ${message.kind}`);
   }
 }

@@ -1,3 +1,4 @@
+import { InvariantError } from '../kernel/errors.js';
 import type { Context } from '../ports/context.js';
 import { Supplier, type Message } from '../ports/message.js';
 import { CacheState } from './cache-protocol.js';
@@ -13,6 +14,13 @@ export class Transaction {
   /** The private cache's request that a miss or an upgrade will answer. */
   request: Message | null = null;
   next: Transaction | null = null;
+
+  takeRequest(): Message {
+    const { request } = this;
+    if (request === null) throw new InvariantError(`no request awaits line ${this.line}`);
+    this.request = null;
+    return request;
+  }
 }
 
 const enum Table {

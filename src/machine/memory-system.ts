@@ -1,5 +1,5 @@
 import { AccessCounts } from '../cache/access-counts.js';
-import type { CacheOptions } from '../cache/cache-array.js';
+import type { CacheOptions } from '../cache/cache-options.js';
 import { CompressedL2 } from '../cache/compression/compressed-l2.js';
 import { IdealInstructionCache, InfiniteInstructionCache } from '../cache/ideal-instruction-caches.js';
 import { PrefetchingInstructionCache } from '../cache/instruction-cache.js';

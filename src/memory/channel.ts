@@ -6,11 +6,13 @@ import { MessageKind, MessageQueue, type Message, type MessagePool } from '../po
 import type { AddressMap } from './address-map.js';
 import { BankObserver } from './bank-observer.js';
 import { Banks } from './banks.js';
+import { ChannelCounts } from './channel-counts.js';
 import type { Clients } from './clients.js';
 import { Command, type IssuedCommand } from './command.js';
 import type { Contention } from './contention.js';
 import type { Device } from './device.js';
 import type { DramClock } from './dram-clock.js';
+import { RankFairness } from './rank-fairness.js';
 import { ReadAges, type Dropper } from './read-ages.js';
 import { RequestQueue } from './request-queue.js';
 import { RowOutcome, type Request } from './request.js';
@@ -54,14 +56,13 @@ export class Channel implements Ticker, Dropper {
   private readonly clients: Clients;
   private readonly controllerLatency: number;
   private readonly turnaround: number;
-  private readonly counters;
-  /** Here a conflict counts as a miss. */
-  private readonly byQueue = { reads: { rowHits: 0, rowMisses: 0 }, writes: { rowHits: 0, rowMisses: 0 } };
+  private readonly counts: ChannelCounts;
 
   private readonly banks: Banks;
   /** Null unless the scheduler is prefetch-aware. */
   private readonly ages: ReadAges | null;
   private readonly drain: WriteDrain;
+  private readonly fairness: RankFairness;
   private readonly reads: RequestQueue;
   private readonly writes: RequestQueue;
   /** One line for reads and writes alike: writes get no answer, so only the reads behind them push back. */
@@ -70,8 +71,6 @@ export class Channel implements Ticker, Dropper {
   /** The latest arrival or step. Nothing can be planned for an earlier cycle. */
   private cycle = 0;
   private dataEndsAt = 0;
-  /** A request that has been kept off the data bus for too long by other ranks. */
-  private starved: Request | null = null;
 
   /** Null if the next step is a refresh or a change of direction. */
   private planned: Request | null = null;
@@ -88,25 +87,14 @@ export class Channel implements Ticker, Dropper {
     this.clients = parts.clients;
     this.controllerLatency = settings.controllerLatency;
     this.turnaround = settings.turnaround;
-    context.statistics.add(`dram.channel${channel}`, this.byQueue);
-    this.counters = context.statistics.add('dram', {
-      rowHits: 0,
-      rowMisses: 0,
-      rowConflicts: 0,
-      forwardedReads: 0,
-      mergedWrites: 0,
-      writeDrains: 0,
-      queueFull: 0,
-      promotions: 0,
-      droppedPrefetches: 0,
-      busBusyCycles: 0,
-    });
+    this.counts = new ChannelCounts(context, channel);
 
     const { holdBank } = settings;
     this.banks = new Banks(this.device, { channel, holdBank, check: context.check, log: parts.log });
     const plain = createScheduler(settings);
     const aware = createPrefetchAwareScheduler(settings, context.feedback);
     this.drain = new WriteDrain(settings);
+    this.fairness = new RankFairness(this.banks);
     this.reads = new RequestQueue(Command.Read, settings.readQueue, this.banks, aware ?? plain);
     this.writes = new RequestQueue(Command.Write, settings.writeQueue, this.banks, plain);
     this.serving = this.reads;
@@ -153,7 +141,7 @@ export class Channel implements Ticker, Dropper {
       this.admit(message, bank, row);
       this.plan();
     } else {
-      this.counters.queueFull++;
+      this.counts.totals.queueFull++;
       this.overflow.push(message);
     }
     this.setAlarm();
@@ -165,21 +153,21 @@ export class Channel implements Ticker, Dropper {
     while (this.plannedAt < arrival) this.step();
     const request = this.reads.find(line, bank);
     if (request?.isPrefetch) {
-      this.counters.promotions++;
+      this.counts.totals.promotions++;
       request.isPrefetch = false;
       request.overtaken = 0;
       this.cycle = Math.max(this.cycle, arrival);
       this.reads.choose(bank);
       this.plan();
     } else if (this.overflow.promote(line)) {
-      this.counters.promotions++;
+      this.counts.totals.promotions++;
     }
     this.setAlarm();
   }
 
   drop(prefetch: Request): void {
-    this.counters.droppedPrefetches++;
-    if (prefetch === this.starved) this.starved = null;
+    this.counts.totals.droppedPrefetches++;
+    if (prefetch === this.fairness.starved) this.fairness.starved = null;
     this.observer?.readLeft(prefetch.bank, prefetch.message.core, this.cycle);
     this.reads.remove(prefetch, false);
     this.clients.refuse(prefetch.message, Math.max(this.controllerLatency, 1));
@@ -235,10 +223,10 @@ export class Channel implements Ticker, Dropper {
       this.observer?.readQueued(bank, message.core, this.cycle);
       this.ages?.watch(request, this.bus.now);
     } else if (isWrite) {
-      this.counters.mergedWrites++;
+      this.counts.totals.mergedWrites++;
       this.messages.release(message);
     } else {
-      this.counters.forwardedReads++;
+      this.counts.totals.forwardedReads++;
       this.clients.reply(message, Math.max(this.controllerLatency, 1));
     }
   }
@@ -256,7 +244,7 @@ export class Channel implements Ticker, Dropper {
     this.chooseDirection();
     const { banks } = this;
     const soonest = Math.max(this.cycle, banks.timing.commandBusFreeAt);
-    const best = this.serving.first(soonest, this.starved);
+    const best = this.serving.first(soonest, this.fairness.starved);
     let bestAt = Infinity;
     if (best !== null) bestAt = Math.max(banks.timing.earliest(best.command, best.bank), soonest);
     // Writes that are left with no reads start once the last read's data is off the bus.
@@ -272,8 +260,8 @@ export class Channel implements Ticker, Dropper {
     if (this.drain.wantsWrites(isDraining, reads.length, writes.length, cycle >= dataEndsAt) === isDraining)
       return;
     this.serving = isDraining ? reads : writes;
-    this.starved = null;
-    if (!isDraining) this.counters.writeDrains++;
+    this.fairness.starved = null;
+    if (!isDraining) this.counts.totals.writeDrains++;
     if (this.turnaround === 0) return;
     const { access } = this.serving;
     const dataFrom = Math.max(cycle, dataEndsAt) + this.turnaround;
@@ -314,19 +302,13 @@ export class Channel implements Ticker, Dropper {
   }
 
   private transfer(request: Request): void {
-    const { counters, device } = this;
+    const { counts, device } = this;
     this.dataEndsAt = this.cycle + this.dataLatency(request.command) + device.tBL;
-    counters.busBusyCycles += device.tBL;
+    counts.totals.busBusyCycles += device.tBL;
     if (--request.burstsLeft > 0) return;
 
-    if (request.outcome === RowOutcome.Hit) counters.rowHits++;
-    else if (request.outcome === RowOutcome.Miss) counters.rowMisses++;
-    else counters.rowConflicts++;
-    const queue = request.command === Command.Read ? this.byQueue.reads : this.byQueue.writes;
-    if (request.outcome === RowOutcome.Hit) queue.rowHits++;
-    else queue.rowMisses++;
-    if (request === this.starved) this.starved = null;
-    else if (device.ranks > 1 && this.starved === null) this.noteRanksOvertaken(request);
+    counts.served(request);
+    if (device.ranks > 1) this.fairness.served(request, this.serving, this.cycle);
 
     if (request.command === Command.Read) {
       const delay = (this.clock.coreCycleFrom(this.dataEndsAt) - this.bus.now) | 0;
@@ -338,19 +320,6 @@ export class Channel implements Ticker, Dropper {
     }
     this.serving.remove(request, true);
     if (this.overflow.head !== null) this.admitOverflow();
-  }
-
-  /** A change of rank costs a gap on the bus, so the rank that has the bus is always ready first. */
-  private noteRanksOvertaken(served: Request): void {
-    const { choices, busyBanks } = this.serving;
-    let oldest = served;
-    for (let place = 0; place < busyBanks; place++) {
-      const request = choices[place];
-      if (!request.hitsRow || request.order > oldest.order) continue;
-      const isReady = this.banks.timing.gates[request.bankGate] <= this.cycle;
-      if (isReady && !this.banks.shareRank(request.bank, served.bank)) oldest = request;
-    }
-    if (oldest !== served && ++oldest.overtaken >= this.serving.scheduler.patience) this.starved = oldest;
   }
 
   private dataLatency(access: Command): number {

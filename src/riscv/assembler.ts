@@ -36,7 +36,7 @@ export const enum Accesses {
 }
 
 /** t6: a jump over more than a megabyte overwrites it. */
-export const FAR_JUMP_REGISTER = 31;
+const FAR_JUMP_REGISTER = 31;
 
 export interface Assembly {
   code: Uint8Array;

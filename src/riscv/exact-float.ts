@@ -40,7 +40,7 @@ const GUARD_BITS = 128;
 const exactly = (value: number): Rounded => ({ value, flags: 0 });
 const abs = (value: bigint): bigint => (value < 0n ? -value : value);
 
-export function isNegative(value: number): boolean {
+function isNegative(value: number): boolean {
   return value < 0 || Object.is(value, -0);
 }
 

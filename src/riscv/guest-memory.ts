@@ -10,7 +10,7 @@ export { GuestFault, type FaultKind } from './guest-fault.js';
 export const PAGE_SIZE = 4096;
 /** The first address that cannot be mapped: the top of Sv39's user half. */
 export const ADDRESS_LIMIT = 2 ** 38;
-export const DEFAULT_MEMORY_LIMIT = 4 * 2 ** 30;
+const DEFAULT_MEMORY_LIMIT = 4 * 2 ** 30;
 
 export const enum Page {
   Shift = 12,
@@ -177,13 +177,6 @@ export class GuestMemory implements Restorable {
   /** A negative value is written in two's complement. */
   writeU64(address: number, value: number): void {
     this.writeBytes(address, new Uint8Array(Uint32Array.of(value, Math.floor(value / 2 ** 32)).buffer));
-  }
-
-  /** Decodes UTF-8 up to the first zero byte, or `maxLength` bytes if none comes sooner. */
-  readCString(address: number, maxLength = 4096): string {
-    let length = 0;
-    while (length < maxLength && this.readBytes(address + length, 1)[0] !== 0) length++;
-    return new TextDecoder().decode(this.readBytes(address, length));
   }
 
   /** Drops all decoded code. Writes and changes of mapping already drop what they affect. */

@@ -60,7 +60,7 @@ describe('guest memory', () => {
     expect(memory.readU64(edge - 4)).toBe(0);
     expect(() => memory.readU32(-8)).toThrow('load from unmapped address 0xfffffffffffffff8');
     memory.loadBytes(edge - 2, new TextEncoder().encode('loader'));
-    expect(memory.readCString(edge - 2)).toBe('loader');
+    expect(new TextDecoder().decode(memory.readBytes(edge - 2, 6))).toBe('loader');
   });
 
   it('moves contents', () => {

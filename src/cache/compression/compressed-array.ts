@@ -3,7 +3,7 @@ import type { LineContents } from '../../ports/contents.js';
 import type { Context } from '../../ports/context.js';
 import type { Message } from '../../ports/message.js';
 import type { EvictionCause } from '../../prefetch/prefetcher.js';
-import type { CacheOptions } from '../cache-array.js';
+import type { CacheOptions } from '../cache-options.js';
 import type { L2Settings } from '../settings.js';
 import { BaseDeltaImmediate } from './bdi.js';
 import { MeteredArray } from './liveness.js';

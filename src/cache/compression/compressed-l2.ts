@@ -3,7 +3,7 @@ import type { Port } from '../../kernel/port.js';
 import { LineState } from '../../ports/cache.js';
 import type { Context } from '../../ports/context.js';
 import { MessageKind, type Message } from '../../ports/message.js';
-import type { CacheOptions } from '../cache-array.js';
+import type { CacheOptions } from '../cache-options.js';
 import { L2Cache } from '../l2-cache.js';
 import { compressionDelay, type L2Settings } from '../settings.js';
 import { CompressedArray } from './compressed-array.js';

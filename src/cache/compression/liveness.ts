@@ -3,7 +3,8 @@ import type { LineState } from '../../ports/cache.js';
 import type { Bus, Context } from '../../ports/context.js';
 import type { Message } from '../../ports/message.js';
 import type { EvictionCause } from '../../prefetch/prefetcher.js';
-import { CacheArray, type CacheOptions } from '../cache-array.js';
+import { CacheArray } from '../cache-array.js';
+import type { CacheOptions } from '../cache-options.js';
 import type { L2Settings } from '../settings.js';
 import { ResidentLru } from './resident-lru.js';
 

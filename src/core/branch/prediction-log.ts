@@ -3,7 +3,7 @@ import { Info, Ring, type InstructionRing } from '../../ports/instruction-ring.j
 import { Next, type Predictions } from '../../ports/look-ahead.js';
 import { ConfidenceEstimator } from './confidence.js';
 
-export const enum Estimate {
+const enum Estimate {
   None = -1,
 }
 
