@@ -12,7 +12,7 @@ import { mixedTrace } from '../support/synthetic-trace.js';
 import { percent, printTable, scratch } from './measure.js';
 
 const LONG_JOBS = Number(process.env.JOBS ?? 8);
-const LONG = `workloads: ["matmul:size=512"]\ninstructions: ${process.env.INSTRUCTIONS ?? '12M'}`;
+const LONG = `workloads: ["matmul:size=512"]\ninstructions: ${process.env.INSTRUCTIONS ?? '8M'}`;
 const TINY = 'workloads: [tiny.trace]';
 const [FEW, MANY] = [50, 450];
 const INPUT_MIB = 512;
