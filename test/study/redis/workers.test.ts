@@ -164,11 +164,11 @@ describeWith(['redis'], 'workers', () => {
     await unfit.until('stderr', /refusing the jobs of .* that need its mine.ts/);
     await study.until('stderr', /no worker .* plug-ins .*--plugin mine.ts/);
     await untilDone(0);
-    const fit = await startWorker(hosts[1], '--plugin', 'renamed.ts', '--idle', '4');
+    const fit = await startWorker(hosts[1], '--plugin', 'renamed.ts', '--idle', '8');
     const remote = await study.done;
     const here = await home.fetchline(...command.split(' '), '--jobs', '1', '--json', '-');
     expect(JSON.parse(remote.stdout).points).toEqual(JSON.parse(here.stdout).points);
-    expect(await fit.done).toMatchObject({ status: 0, stderr: expect.stringContaining('4 s without a job') });
+    expect(await fit.done).toMatchObject({ status: 0, stderr: expect.stringContaining('8 s without a job') });
     expect([unfit, fit].map((worker) => jobsDone(worker).length)).toEqual([1, 1]);
     expect(readdirSync(hosts[1].path('cache/inputs'))).toContain(createHash('sha256').digest('hex'));
   });
