@@ -15,7 +15,7 @@ export const COLOURS = {
   yellow: '#f0e442',
   grey: '#8b929c',
   pale: '#c9ced6',
-  // From Paul Tol's muted scheme, for the one chart that needs twelve.
+  // After Paul Tol's muted scheme, for the one chart that needs twelve.
   indigo: '#5b4bb5',
   wine: '#882255',
   olive: '#999933',
