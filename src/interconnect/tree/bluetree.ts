@@ -40,7 +40,7 @@ export class Bluetree implements Funnel {
     const { buffers, sources } = this;
     let moved = false;
     for (let node: number = Node.Root; node < buffers.length; node++) {
-      if (!buffers[node].hasRoom) continue;
+      if (!buffers[node].hasRoom || this.hasEmptyBuffersBelow(node)) continue;
       const winner = this.winnerAt(node, now);
       const packet = sources[winner].peek(now);
       if (packet === null) continue;
@@ -61,6 +61,12 @@ export class Bluetree implements Funnel {
 
   inputsAbove(leaf: number): PacketQueue[] {
     return pathOf(this.sources, leaf).filter((source) => source instanceof PacketQueue);
+  }
+
+  /** A short cut for inner multiplexers, most of which are idle in a large tree. */
+  private hasEmptyBuffersBelow(node: number): boolean {
+    const { buffers } = this;
+    return 2 * node < buffers.length && buffers[2 * node].length + buffers[2 * node + 1].length === 0;
   }
 
   /** The source that a multiplexer would take from. That of `Node.None` is always empty. */

@@ -41,10 +41,15 @@ export class PacketQueue implements PacketSource {
   length = 0;
   private tail: Packet | null = null;
 
-  constructor(readonly capacity = Infinity) {}
+  /** `capacity` as a small integer, which V8 keeps in the object itself. */
+  private readonly limit: number;
+
+  constructor(readonly capacity = Infinity) {
+    this.limit = Math.min(capacity, 2 ** 30) | 0;
+  }
 
   get hasRoom(): boolean {
-    return this.length < this.capacity;
+    return this.length < this.limit;
   }
 
   push(packet: Packet): void {
