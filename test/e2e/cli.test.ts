@@ -12,6 +12,7 @@ beforeAll(async () => {
   ({ url } = await serve('--data-dir', 'data'));
   straight = await fetchline('run', ...SHORT, '--quiet', '--json', 'reference.json');
   reference = readJson('reference.json');
+  writeFileSync(path('some.trace'), Buffer.alloc(64));
 });
 
 const places = [
@@ -195,7 +196,7 @@ describe('bad input', () => {
     ['run jacobi --save x', 'needs --cycles'],
     ['run jacobi --json nowhere/x.json', 'cannot write nowhere/x.json'],
     ['run jacobi --file missing', 'cannot read missing'],
-    ['run reference.json --param a=1', 'bundled workloads'],
+    ['run some.trace --param a=1', 'bundled workloads'],
     ['result 12345678', 'no run "12345678"'],
     ['runs --daemon nonsense', 'http://'],
     ['list everything', 'prefetchers'],
