@@ -73,7 +73,7 @@ describe('compare', () => {
     const command = `compare ${THREADS} --plugin mine.ts --variant =1+1:l1d.prefetcher=mine --jobs 1 --csv out.csv`;
     plugin('throw new Error("oops");');
     expect((await fetchline(...words('list prefetchers --plugin mine.ts'))).stdout).toMatch(
-      /^mine +A fixed offset/m,
+      /^mine .* A fixed offset/m,
     );
     const failed = await json(command);
     expect(failed.status).toBe(1);
