@@ -86,7 +86,11 @@ describe('the figures of a machine', () => {
 
   it('add the way down, the prefetcher and the stream cache in the full mode', () => {
     expect(timingOf(at(1))).toMatchObject({ plainAccess: 850, access: 850, lookup: 0 });
-    expect(timingOf(at(1), 'full')).toMatchObject({ plainAccess: 854, access: 854 + 6 * 50 + 3 + 4, lookup: 3 });
+    expect(timingOf(at(1), 'full')).toMatchObject({
+      plainAccess: 854,
+      access: 854 + 6 * 50 + 3 + 4,
+      lookup: 3,
+    });
   });
 
   it("give round robin among four AMC's 79 cycles before a request is taken", () => {
