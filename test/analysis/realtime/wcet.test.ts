@@ -233,6 +233,7 @@ describe('fetchline wcet', () => {
     const screen = {
       print: (_stream, text) => (stdout += text),
       printLines: (lines) => (stdout += lines.join('\n')),
+      printJson: (value) => (stdout += JSON.stringify(value)),
       pass: vi.fn(),
       warn: vi.fn(),
     };

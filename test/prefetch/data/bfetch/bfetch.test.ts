@@ -12,7 +12,7 @@ import { Rig } from './rig.js';
 const [S0, A0] = [8, 10];
 
 /** `ld t0,0(a0); addi a0,a0,64; bne`, with the executed a0 two rounds behind decode. */
-function loop(parameters = {}, facts = {}, definition: any = bfetch, base = 0x8000) {
+function loop(parameters = {}, facts = {}, definition = bfetch, base = 0x8000) {
   const rig = new Rig(definition, parameters, facts);
   rig.path.targets.set(0x2008, 0x2000);
   for (const address of [base + 0x40, base + 0x80]) {

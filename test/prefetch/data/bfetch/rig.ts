@@ -1,7 +1,7 @@
 import { BranchKind, Operation } from '../../../../src/ports/instruction-ring.js';
 import { Next, type PredictedPath } from '../../../../src/ports/look-ahead.js';
 import { AtomicKind } from '../../../../src/ports/values.js';
-import type { ExecutedEvent, PrefetcherDefinition } from '../../../../src/prefetch/prefetcher.js';
+import type { ExecutedEvent } from '../../../../src/prefetch/prefetcher.js';
 import { FakeHost } from '../../../support/prefetch-host.js';
 
 /** Predicts the targets that a test gives it, and that every other branch falls through. */
@@ -33,11 +33,11 @@ const OPERATIONS = {
 /** Plays the part of a core for one engine. Time passes only in `run`. */
 export class Rig {
   readonly path = new ScriptedPath();
-  readonly host: FakeHost<any>;
-  readonly engine: any;
+  readonly host;
+  readonly engine;
   sequence = 0;
 
-  constructor(definition: PrefetcherDefinition<any>, parameters = {}, facts = {}) {
+  constructor(definition, parameters = {}, facts = {}) {
     this.host = new FakeHost(definition, parameters, { level: 'l1d', path: this.path, ...facts });
     this.engine = this.host.prefetcher;
   }

@@ -13,7 +13,7 @@ const LOCK = 0x9000;
 const { LoadReserved, StoreConditional, Swap, Other } = AtomicKind;
 const { DirectJump, DirectCall, Return } = BranchKind;
 
-function newRig(parameters = {}, definition: any = sbfetch, facts = {}) {
+function newRig(parameters = {}, definition = sbfetch, facts = {}) {
   const rig = new Rig(definition, parameters, facts);
   Object.assign(rig.host.registers, { [S0]: LOCK, [S1]: 0xa000, [S2]: 0xb000 });
   return rig;
