@@ -1,9 +1,8 @@
-import { field, Major, signExtend } from './instruction.js';
+import { Encoding, field, Major, signExtend } from './instruction.js';
 import { Register } from './registers.js';
 
 /** An encoding that no extension will ever define. */
 const ILLEGAL = 0;
-const EBREAK = 0x00100073;
 
 /** The 32-bit instruction that a compressed one stands for; an illegal one for a reserved encoding. */
 export function expandCompressed(parcel: number): number {
@@ -99,7 +98,7 @@ function expandQuadrant2(parcel: number): number {
       const variant = field(parcel, 12, 12);
       if (rs2 !== 0) return typeI(Major.Register, 0, rd, variant === 1 ? rd : 0, rs2); // c.add, c.mv
       if (rd !== 0) return typeI(Major.JumpRegister, 0, variant === 1 ? Register.Ra : 0, rd, 0); // c.jalr, c.jr
-      return variant === 1 ? EBREAK : ILLEGAL;
+      return variant === 1 ? Encoding.Ebreak : ILLEGAL;
     }
     case 5:
       return typeS(Major.StoreFloat, 3, Register.Sp, rs2, doubleStoreOffset); // c.fsdsp

@@ -2,11 +2,8 @@ import { BranchKind, Info, Operation } from '../ports/instruction-ring.js';
 import { expandCompressed } from './compressed.js';
 import { decodeFloat, decodeMultiplyAdd, FIRST_FLOAT } from './float-decoder.js';
 import { GuestFault, hex } from './guest-fault.js';
-import { Atomic, Csr, field, instruction, Major, Op, type Instruction } from './instruction.js';
+import { Atomic, Csr, Encoding, field, instruction, Major, Op, type Instruction } from './instruction.js';
 
-const ECALL = 0x00000073;
-const EBREAK = 0x00100073;
-const PAUSE = 0x0100000f;
 const ONE_LOAD = 1 << Info.LoadsShift;
 const ONE_STORE = 1 << Info.StoresShift;
 
@@ -35,7 +32,7 @@ export function lengthOf(encoding: number): number {
 /** Decodes a 16-bit or 32-bit instruction. Throws the fault of an illegal one, or of an ebreak. */
 export function decode(encoding: number): Instruction {
   const expanded = lengthOf(encoding) === 4 ? encoding | 0 : expandCompressed(encoding);
-  if (expanded === EBREAK) throw new GuestFault('breakpoint', 0, 'breakpoint (ebreak)');
+  if (expanded === Encoding.Ebreak) throw new GuestFault('breakpoint', 0, 'breakpoint (ebreak)');
   const decoded = decodeExpanded(expanded);
   if (decoded !== undefined) return decoded;
   throw new GuestFault(
@@ -83,7 +80,7 @@ export function decodeExpanded(encoding: number): Instruction | undefined {
     case Major.Atomic:
       return decodeAtomic(encoding);
     case Major.Fence:
-      if (encoding === PAUSE) return instruction(Op.Or, {});
+      if (encoding === Encoding.Pause) return instruction(Op.Or, {});
       if (field(encoding, 14, 12) > 1) return undefined;
       return instruction(Op.Serialising, { detail: encoding, info: Operation.Fence });
     case Major.System:
@@ -210,7 +207,8 @@ function decodeAtomic(encoding: number): Instruction | undefined {
 }
 
 function decodeSystem(encoding: number): Instruction | undefined {
-  if (encoding === ECALL) return instruction(Op.SystemCall, { detail: encoding, info: Operation.SystemCall });
+  if (encoding === Encoding.Ecall)
+    return instruction(Op.SystemCall, { detail: encoding, info: Operation.SystemCall });
   const { rd, funct3, rs1 } = commonFields(encoding);
   const csr = encoding >>> 20;
   const action = funct3 & 3;

@@ -1,3 +1,4 @@
+import { RISC_V, SectionType, SIZE } from './elf-format.js';
 import type { ElfSymbol } from './elf-symbols.js';
 import { ByteWriter } from './elf-writer-bytes.js';
 import { debugSections, type LineRow } from './elf-writer-dwarf.js';
@@ -24,19 +25,10 @@ export interface Executable {
 }
 
 const PAGE = 4096;
-const SIZE = { fileHeader: 64, programHeader: 56, sectionHeader: 64, symbol: 24 };
 const SYMBOL_TYPES = { label: 0, object: 1, function: 2 };
 const GLOBAL = 0x10;
 /** Segment flags (read, write, execute) and section flags (write, allocate, execute). */
 const FLAGS = { code: { segment: 5, section: 6 }, data: { segment: 6, section: 3 } };
-
-const enum SectionType {
-  Bytes = 1,
-  Symbols = 2,
-  Strings = 3,
-  Note = 7,
-  Zeros = 8,
-}
 
 interface SectionHeader {
   name: string;
@@ -93,7 +85,7 @@ export function writeElf({ entry, sections, symbols, notes, lines }: Executable)
   });
 
   // 64 bits, little-endian, version 1; an executable for RISC-V.
-  const head = new ByteWriter().u8(0x7f, 0x45, 0x4c, 0x46, 2, 1, 1).align(16).u16(2, 243).u32(1);
+  const head = new ByteWriter().u8(0x7f, 0x45, 0x4c, 0x46, 2, 1, 1).align(16).u16(2, RISC_V).u32(1);
   head.u64(entry, SIZE.fileHeader, sectionTable).u32(0);
   head.u16(SIZE.fileHeader, SIZE.programHeader, sections.length);
   head.u16(SIZE.sectionHeader, headers.length + 1, headers.length);

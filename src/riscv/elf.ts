@@ -1,4 +1,5 @@
-import { InputError } from '../kernel/errors.js';
+import { ElfFile } from './elf-file.js';
+import { RISC_V, SectionType, SIZE } from './elf-format.js';
 import { SymbolTable, type ElfSymbol } from './elf-symbols.js';
 
 export interface Segment {
@@ -28,8 +29,6 @@ export interface ElfProgram {
   notes: ElfNote[];
 }
 
-const SIZE = { fileHeader: 64, programHeader: 56, sectionHeader: 64, symbol: 24 };
-
 const enum FileType {
   Relocatable = 1,
   Executable = 2,
@@ -42,17 +41,10 @@ const enum SegmentType {
   Stack = 0x6474e551,
 }
 
-const enum SectionType {
-  Symbols = 2,
-  Note = 7,
-  NoBits = 8,
-}
-
 const enum SectionFlag {
   Compressed = 0x800,
 }
 
-const RISC_V = 243;
 const OTHER_MACHINES = new Map([
   [3, '32-bit x86'],
   [8, 'MIPS'],
@@ -101,7 +93,7 @@ export function readElfSection(name: string, image: Uint8Array, sectionName: str
   if (table === undefined) return null;
   const names = file.range(table.offset, table.size, 'section names');
   const section = sections.find((candidate) => file.text(names, candidate.name) === sectionName);
-  if (section === undefined || section.type === SectionType.NoBits || section.isCompressed) return null;
+  if (section === undefined || section.type === SectionType.Zeros || section.isCompressed) return null;
   return file.range(section.offset, section.size, sectionName);
 }
 
@@ -110,54 +102,6 @@ export function readElfNote(name: string, image: Uint8Array, { owner, type }: El
   const file = new ElfFile(name, image);
   const notes = readNotes(file, readSections(file));
   return notes.find((note) => note.owner === owner && note.type === type)?.data ?? null;
-}
-
-/** Bounds-checked little-endian reads. */
-class ElfFile {
-  private readonly view: DataView;
-  private readonly decoder = new TextDecoder();
-
-  constructor(
-    private readonly name: string,
-    readonly image: Uint8Array,
-  ) {
-    this.view = new DataView(image.buffer, image.byteOffset, image.length);
-  }
-
-  u16(offset: number): number {
-    return this.view.getUint16(offset, true);
-  }
-
-  u32(offset: number): number {
-    return this.view.getUint32(offset, true);
-  }
-
-  u64(offset: number): number {
-    return this.u32(offset) + this.u32(offset + 4) * 2 ** 32;
-  }
-
-  /** Refuses the file unless it holds this range. */
-  range(offset: number, length: number, what: string): Uint8Array {
-    if (offset + length > this.image.length) {
-      const size = `it has ${this.image.length} bytes, too few for its ${what}`;
-      throw this.refuse(`is truncated or corrupt: ${size}. Copy or build it again.`);
-    }
-    return this.image.subarray(offset, offset + length);
-  }
-
-  text(table: Uint8Array, offset: number): string {
-    const longest = table.subarray(offset, offset + 1024);
-    const end = longest.indexOf(0);
-    return this.decoder.decode(end < 0 ? longest : longest.subarray(0, end));
-  }
-
-  refuse(problem: string): InputError {
-    return new InputError(`${this.name} ${problem}`);
-  }
-
-  corrupt(problem: string): InputError {
-    return this.refuse(`is corrupt: ${problem}. Copy or build it again.`);
-  }
 }
 
 function checkKind(file: ElfFile): void {

@@ -24,6 +24,13 @@ export const enum Major {
   Mask = 0x7f,
 }
 
+/** The instructions that are told by all their bits. */
+export const enum Encoding {
+  Ecall = 0x00000073,
+  Ebreak = 0x00100073,
+  Pause = 0x0100000f,
+}
+
 export const enum Csr {
   Fflags = 1,
   Frm = 2,
