@@ -125,7 +125,11 @@ export function Profiles({
 }): VNode {
   const programs = views.flatMap(([run, view]) =>
     (view?.programs ?? []).map((program, at, all) => {
-      const owner = [views.length > 1 && nameOf(run), all.length > 1 && `${program.workload} (core ${at})`];
+      // Traces have no profile, so a program's place in this list need not be its core.
+      const owner = [
+        views.length > 1 && nameOf(run),
+        all.length > 1 && `${program.workload} (program ${at + 1})`,
+      ];
       return { run, program, owner: owner.filter(Boolean).join(': ') };
     }),
   );
