@@ -1,7 +1,15 @@
 import type { VNode } from 'preact';
 import type { Run } from '../../typescript/browser.js';
-import { figure } from '../core/format.js';
-import { cycleOf, nameOf, type RunPair, type Statistics, total, useStatistics } from '../core/run-data.js';
+import { figure, sum } from '../core/format.js';
+import {
+  cycleOf,
+  nameOf,
+  owners,
+  type RunPair,
+  type Statistics,
+  total,
+  useStatistics,
+} from '../core/run-data.js';
 
 const PATTERNS = [
   'core*.instructions',
@@ -19,14 +27,14 @@ function figuresOf(run: Run, statistics: Statistics = {}): Record<string, number
   const instructions = total(statistics, /^core\d+\.instructions$/);
   const values = (name: RegExp): number[] =>
     Object.keys(statistics).flatMap((key) => (name.test(key) ? [statistics[key]] : []));
-  const ipcs = values(/^core\d+\.instructions$/).map(
-    (count, core) => count / statistics[`core${core}.cycles`] || 0,
+  const ipcs = owners(statistics, /^(core\d+)\.instructions$/).map(
+    (core) => statistics[`${core}.instructions`] / statistics[`${core}.cycles`] || 0,
   );
   const perThousand = (count: number): number => (instructions > 0 ? (1000 * count) / instructions : NaN);
   return {
     [run.functional ? 'turn' : 'cycle']: cycleOf(run),
     instructions: run.progress?.instructions || NaN,
-    'IPC, all cores': instructions > 0 && !run.functional ? ipcs.reduce((a, b) => a + b) : NaN,
+    'IPC, all cores': instructions > 0 && !run.functional ? sum(ipcs) : NaN,
     'L1D MPKI': run.functional ? NaN : perThousand(total(statistics, /^core\d+\.l1d\.misses$/)),
     'LLC MPKI': perThousand(statistics['llc.misses']),
     invalidations: statistics['coherence.invalidations'],

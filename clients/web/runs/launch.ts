@@ -91,7 +91,7 @@ function workloadNames({ source, bundled, uploads }: Launch): string[] {
 }
 
 /** Says what sets it apart from the default. */
-export function suggestedName(launch: Launch): string {
+function suggestedName(launch: Launch): string {
   const preset = launch.preset === 'default' ? [] : [`on ${launch.preset}`];
   return [workloadNames(launch).join(' + '), ...parametersOf(launch), ...preset, ...pairsOf(launch.settings)]
     .join(' ')

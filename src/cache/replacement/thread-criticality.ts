@@ -5,8 +5,8 @@ import type { PolicyShape } from './policy.js';
 import { Interval } from './rrip.js';
 
 /**
- * TCPAC-C (Panda and Balachandran): a prefetched line is kept for longer if its thread is accurate or
- * critical. While the throttle's traits do not apply, this is PACMan.
+ * TCPAC-C (Panda and Balachandran, 2014): a prefetched line is kept for longer if its thread is accurate
+ * or critical. While the throttle's traits do not apply, this is PACMan.
  */
 export class ThreadCriticalityReplacement extends PacmanHm {
   private readonly feedback: Feedback;

@@ -11,8 +11,8 @@ const enum Rank {
 }
 
 /**
- * TCPAC-D (Panda and Balachandran): the demands of the threads that hold a program back go even before row
- * hits. While the throttle's traits do not apply, this is PADC.
+ * TCPAC-D (Panda and Balachandran, 2014): the demands of the threads that hold a program back go even
+ * before row hits. While the throttle's traits do not apply, this is PADC.
  */
 export class ThreadCriticalityScheduler extends Padc {
   private traitsApplied = false;
