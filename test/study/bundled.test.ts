@@ -18,7 +18,9 @@ it('lists the studies', async () => {
 });
 
 it.each(studies)('$name runs in its quick form', async ({ name, path }) => {
-  const { status, stdout, stderr } = await fetchline('study', name, '--quick', '--quiet', '--json', '-');
+  // Each further process would compile the simulator again.
+  const words = `study ${name} --quick --jobs 1 --quiet --json -`.split(' ');
+  const { status, stdout, stderr } = await fetchline(...words);
   expect(status, stderr).toBe(0);
   const { claims } = JSON.parse(stdout) as StudyResult;
   expect(claims).toHaveLength(readStudy(path).claims.length);
