@@ -9,6 +9,8 @@ const SORT = { threads: 1, keys: 1500 };
 
 describe.each(['out-of-order', 'in-order'])('on an %s core', (model) => {
   const set = [`core.model=${model}`, 'translation.ideal=true'];
+  const lateTraining = model === 'out-of-order' ? ['core.branch.trainAtCommit=true'] : [];
+  const tournament = ['cores=1', 'core.branch.predictor=tournament', ...lateTraining];
 
   it('a register keeps its old value while its producer waits on a miss', () => {
     // The chain's loads are `ld r, 0(r)`: while one misses, r still holds the address that it missed on.
@@ -95,7 +97,6 @@ describe.each(['out-of-order', 'in-order'])('on an %s core', (model) => {
         bin.right += Number(isRight);
       },
     });
-    const tournament = ['cores=1', 'core.branch.predictor=tournament', 'core.branch.trainAtCommit=true'];
     simulateWithSpy('merge-sort', spy, { param: SORT, set: [...set, ...tournament] }, WATCHER);
     expect([decodes, redirects]).toEqual([branches, wrong]);
     expect(bins.sure.right / bins.sure.all).toBeGreaterThan(0.9);
@@ -121,7 +122,6 @@ describe.each(['out-of-order', 'in-order'])('on an %s core', (model) => {
         },
       };
     };
-    const tournament = ['cores=1', 'core.branch.predictor=tournament', 'core.branch.trainAtCommit=true'];
     simulateWithSpy('merge-sort', spy, { param: SORT, set: [...set, ...tournament] }, WATCHER);
     // They differ only at branches that the BTB does not know yet.
     expect(agreed / all).toBeGreaterThan(0.99);

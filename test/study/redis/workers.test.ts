@@ -157,8 +157,8 @@ describeWith(['redis'], 'workers', () => {
     writeFileSync(home.path('mine.ts'), plugin(1));
     writeFileSync(hosts[0].path('mine.ts'), plugin(2));
     writeFileSync(hosts[1].path('renamed.ts'), plugin(1));
-    writeFileSync(home.path('empty'), '');
-    const command = 'compare jacobi:size=8:sweeps=1 --file empty --plugin mine.ts --vary l1d.prefetcher=mine';
+    writeFileSync(home.path('blank'), '');
+    const command = 'compare jacobi:size=8:sweeps=1 --file blank --plugin mine.ts --vary l1d.prefetcher=mine';
     const unfit = await startWorker(hosts[0], '--plugin', 'mine.ts');
     const study = submit(command);
     await unfit.until('stderr', /refusing the jobs of .* that need its mine.ts/);
