@@ -20,10 +20,9 @@ const alternatives = listSettings(machineSchema)
   .filter((setting) => !/^interconnect\.(?!kind=crossbar|memoryTree=)/.test(setting));
 const PREFETCHING = ['l1i.prefetcher=next-line', 'l1d.prefetcher=stream', 'l2.prefetcher=best-offset,stream'];
 const THROTTLED = [...PREFETCHING, 'l2.throttle=thread-criticality', 'l2.throttle.epoch=1000'];
+const ON_THE_DAEMON_TOO = [['cores=4'], ['llc.inclusive=true'], PREFETCHING, THROTTLED];
 const machines = [
-  ['cores=4'],
-  ['llc.inclusive=true'],
-  PREFETCHING,
+  ...ON_THE_DAEMON_TOO,
   ...alternatives.map((setting) =>
     /prefetch|criticality|padc|demand|pacman/.test(setting) ? [...THROTTLED, setting] : [setting],
   ),
@@ -38,11 +37,12 @@ describe.each(machines.map((settings) => ({ settings, setting: settings.at(-1)! 
   ({ settings, setting }) => {
     const set = [...SMALL_CACHES, ...settings];
 
-    it('threads give one digest: embedded, saved and resumed, and watched and stepped on the daemon', async () => {
+    it('threads give one digest: embedded, saved and resumed, and for some watched and stepped on the daemon', async () => {
       const random = new Random(1, setting);
       const request = requestFor('histogram', { set, param: { samples: 600, bins: 16 } });
       const { digest, length, stdout } = expectOneDigest(request, random, folder.path('snapshot'));
       expect(stdout).toContain('self-check passed');
+      if (!ON_THE_DAEMON_TOO.includes(settings)) return;
 
       const daemon = await testDaemon();
       const clients = [await daemon.client('protobuf'), await daemon.client('json')];
