@@ -17,6 +17,7 @@ export class Slicer {
   constructor(
     private readonly simulation: Advancing,
     private readonly now: () => number = () => performance.now(),
+    private readonly sliceMs = SLICE_MS,
   ) {}
 
   /** Returns how many cycles it simulated, at most `maxCycles`. */
@@ -25,7 +26,7 @@ export class Slicer {
     let before = simulation.progress();
     const firstCycle = before.cycle;
     let callStart = this.now();
-    const deadline = callStart + SLICE_MS;
+    const deadline = callStart + this.sliceMs;
     while (!simulation.finished && before.cycle - firstCycle < maxCycles && callStart < deadline) {
       const wanted = Math.max(this.busyCallCycles, Math.floor(this.idleCycles * IDLE_SHARE));
       const cycles = Math.min(wanted, maxCycles - (before.cycle - firstCycle));

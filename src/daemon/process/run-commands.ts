@@ -22,6 +22,9 @@ import { Sampler } from './sampler.js';
 /** Taking a snapshot needs up to so many times the run's own memory. */
 const CHECKPOINT_MEMORY_FACTOR = 3;
 
+/** A client's command waits for the end of a slice. */
+const SLICE_MS = 12;
+
 interface OpenRun {
   plan: RunPlan;
   folder: RunFolder;
@@ -49,7 +52,7 @@ export class RunCommands implements Commands {
     tuneCompilerFor(simulation);
     const watched = new WatchedRun(simulation);
     const sampler = new Sampler(simulation, plan.create.sampleCycles, plan.sampleNames, plan.lastSampleCycle);
-    const slicer = new Slicer(new SampledRun(watched, sampler));
+    const slicer = new Slicer(new SampledRun(watched, sampler), undefined, SLICE_MS);
     this.opened = { plan, folder: new RunFolder(plan.runFolder), simulation, watched, sampler, slicer };
     this.checkMemory();
     const { workloads, machine, functional } = simulation.request;

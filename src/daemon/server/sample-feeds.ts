@@ -75,9 +75,11 @@ export class LiveSamples implements SampleFeed {
     if (isRepeat && run.info.state !== 'PAUSED') return;
     if (this.due !== null && this.due.progress?.cycle !== progress?.cycle) this.skipped++;
     this.due = this.latest = { progress, statistics, hostSeconds: run.record.hostSeconds };
-    // On a grid, so that all clients with one interval are served by one reading.
+    // On a grid, so that all clients with one interval are served by one reading. Each run has its own,
+    // or the clients of all would be served in one burst.
     const interval = this.intervalMs || DEFAULT_INTERVAL_MS;
-    this.nextAt = (Math.floor(performance.now() / interval) + 1) * interval;
+    const shift = run.info.createdAtMs % interval;
+    this.nextAt = (Math.floor((performance.now() - shift) / interval) + 1) * interval + shift;
   }
 }
 
