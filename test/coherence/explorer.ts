@@ -1,6 +1,7 @@
 import type { Protocols } from '../../src/coherence/fabric.js';
 import { LineState } from '../../src/ports/cache.js';
 import { MessageKind } from '../../src/ports/message.js';
+import { KIND_NAMES } from '../../src/run/live/events/message-words.js';
 import {
   Automaton,
   CacheBench,
@@ -192,28 +193,6 @@ function isQuiescent({ caches, home, network }: State) {
   const isIdle = ({ view }) => view.pending === null && !view.awaitsRead && !view.awaitsWrite;
   return network.length === 0 && !home.view.state.includes('_') && caches.every(isIdle);
 }
-
-const KIND_NAMES = {
-  [MessageKind.GetS]: 'GetS',
-  [MessageKind.GetM]: 'GetM',
-  [MessageKind.PutS]: 'PutS',
-  [MessageKind.PutE]: 'PutE',
-  [MessageKind.PutM]: 'PutM',
-  [MessageKind.Inv]: 'Inv',
-  [MessageKind.FwdGetS]: 'FwdGetS',
-  [MessageKind.FwdGetM]: 'FwdGetM',
-  [MessageKind.Recall]: 'Recall',
-  [MessageKind.PutAck]: 'PutAck',
-  [MessageKind.DataShared]: 'DataShared',
-  [MessageKind.DataExclusive]: 'DataExclusive',
-  [MessageKind.DataModified]: 'DataModified',
-  [MessageKind.Grant]: 'Grant',
-  [MessageKind.InvAck]: 'InvAck',
-  [MessageKind.Unblock]: 'Unblock',
-  [MessageKind.OwnerData]: 'OwnerData',
-  [MessageKind.OwnerAck]: 'OwnerAck',
-  [MessageKind.Dropped]: 'Dropped',
-};
 
 function fail(last: State, what: string): never {
   const trace: string[] = [];
