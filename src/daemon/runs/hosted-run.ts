@@ -35,8 +35,6 @@ export class HostedRun {
   readonly output: OutputLog;
   /** Those of the present cycle, if they have been read. */
   liveStatistics: Record<string, number> | null = null;
-  /** The latest that were read while it was live, of whatever cycle. */
-  recentStatistics: Record<string, number> | null = null;
   isDeleted = false;
   /** All who watch a run ask at its end, and share one reading. */
   private finalStatistics: WeakRef<Record<string, number>> | null = null;
@@ -82,11 +80,6 @@ export class HostedRun {
 
   announce(change: RunChange): void {
     for (const watcher of this.watchers) watcher.runChanged(change);
-  }
-
-  setStatistics(statistics: Record<string, number> | null): void {
-    this.liveStatistics = statistics;
-    this.recentStatistics = statistics ?? this.recentStatistics;
   }
 
   /** Resolves once the record, as it is now or later, is on disk. Calls that pile up share one write. */
@@ -208,7 +201,7 @@ export class HostedRun {
 
   private end(record: RunRecord): void {
     Object.assign(this.record, record);
-    this.liveStatistics = this.recentStatistics = this.openSamples = null;
+    this.liveStatistics = this.openSamples = null;
     this.announce('state');
   }
 }

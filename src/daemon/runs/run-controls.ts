@@ -100,7 +100,7 @@ export function change(driver: RunDriver, settings: string[]): Promise<void> {
       await worker.close();
       throw error;
     }
-    run.setStatistics(null);
+    run.liveStatistics = null;
     // The change stands, whatever becomes of this process.
     await worker.readStatistics().catch(() => undefined);
     run.announce('statistics');
@@ -191,7 +191,7 @@ export async function rewind(driver: RunDriver, { cycle, dropChanges }: RewindRe
     );
     run.record.checkpoints = usableAt(run.record.checkpoints, target, changes.length);
     run.record.rewinding = true;
-    run.setStatistics(null);
+    run.liveStatistics = null;
     const still = { hitBreakpoint: 0, stopReason: '', failure: null };
     run.update({ ...still, progress: progressAt(run, target), changes, catchingUp: true });
     await run.save();

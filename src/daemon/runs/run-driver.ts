@@ -238,7 +238,7 @@ export class RunDriver implements Contender {
     motion.spend(slice, began);
     this.crashes = 0;
     const wanted = motion.isHalted || [...run.watchers].some((watcher) => watcher.wantsStatistics());
-    run.setStatistics(null);
+    run.liveStatistics = null;
     run.record.run = { ...run.info, progress: wireProgress(slice.progress) };
     for (const watcher of run.watchers) watcher.sawEvents(slice.events);
     if (wanted) await worker.readStatistics();

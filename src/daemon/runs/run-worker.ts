@@ -114,7 +114,7 @@ export class RunWorker {
   }
 
   async readStatistics(): Promise<void> {
-    this.run.setStatistics(await this.call('statistics', null));
+    this.run.liveStatistics = await this.call('statistics', null);
   }
 
   /** Only where the run stands, never while catching up. */
